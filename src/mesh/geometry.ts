@@ -1,0 +1,64 @@
+import { type Mesh, next } from "./mesh.ts";
+
+export interface Box {
+  minX: number;
+  maxX: number;
+  minY: number;
+  maxY: number;
+}
+
+/** The bounding box of the first `count` points, given as x, y pairs. */
+export function boundingBox(points: ArrayLike<number>, count: number = points.length / 2): Box {
+  const box: Box = { minX: Infinity, maxX: -Infinity, minY: Infinity, maxY: -Infinity };
+  for (let i = 0; i < count; i++) {
+    const x = points[2 * i];
+    const y = points[2 * i + 1];
+    if (x < box.minX) box.minX = x;
+    if (x > box.maxX) box.maxX = x;
+    if (y < box.minY) box.minY = y;
+    if (y > box.maxY) box.maxY = y;
+  }
+  return box;
+}
+
+export function boxSize(box: Box): number {
+  return Math.max(box.maxX - box.minX, box.maxY - box.minY);
+}
+
+/** The largest coordinate in the box, which sets the spacing of 64-bit numbers there. */
+export function boxReach(box: Box): number {
+  return Math.max(-box.minX, box.maxX, -box.minY, box.maxY);
+}
+
+export function cellArea({ points, cells }: Mesh, cell: number): number {
+  const a = 2 * cells[3 * cell];
+  const b = 2 * cells[3 * cell + 1];
+  const c = 2 * cells[3 * cell + 2];
+  const x = points[a];
+  const y = points[a + 1];
+  return ((points[b] - x) * (points[c + 1] - y) - (points[c] - x) * (points[b + 1] - y)) / 2;
+}
+
+export function edgeLength({ points, cells }: Mesh, halfEdge: number): number {
+  const a = 2 * cells[halfEdge];
+  const b = 2 * cells[next(halfEdge)];
+  return Math.hypot(points[b] - points[a], points[b + 1] - points[a + 1]);
+}
+
+/** Writes the x, y pairs of a cell's three corners. */
+export function cellCorners({ points, cells }: Mesh, cell: number, out: Float64Array): void {
+  for (let k = 0; k < 3; k++) {
+    out[2 * k] = points[2 * cells[3 * cell + k]];
+    out[2 * k + 1] = points[2 * cells[3 * cell + k] + 1];
+  }
+}
+
+/** Writes the x, y pairs of a half-edge's start and end. */
+export function edgeCorners({ points, cells }: Mesh, halfEdge: number, out: Float64Array): void {
+  const a = 2 * cells[halfEdge];
+  const b = 2 * cells[next(halfEdge)];
+  out[0] = points[a];
+  out[1] = points[a + 1];
+  out[2] = points[b];
+  out[3] = points[b + 1];
+}
