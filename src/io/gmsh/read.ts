@@ -1,0 +1,128 @@
+// Walks the sections of a Gmsh file. The format is set out in the Gmsh manual, under "MSH file format".
+
+import { InputError } from "../../errors.ts";
+import type { Mesh } from "../../mesh/mesh.ts";
+import { Scanner } from "../scanner.ts";
+import { showText } from "../text.ts";
+import { buildMesh } from "./build.ts";
+import { Content } from "./content.ts";
+import { BinaryFields, type Fields, TextFields } from "./fields.ts";
+import { Version2 } from "./version2.ts";
+import { Version4 } from "./version4.ts";
+
+interface Format {
+  readonly version: number;
+  /** The width of a real number, or in 4.1 of a size. */
+  readonly dataSize: number;
+  readonly littleEndian: boolean;
+}
+
+/** `wasText` tells that the bytes come from a string, which cannot have kept binary data intact. */
+export function readGmsh(bytes: Uint8Array, name: string, wasText: boolean): Mesh {
+  const scanner = new Scanner(bytes, name, "Copy the file again, or save it again from Gmsh.");
+  const format = readFormat(scanner);
+  if (scanner.binary && wasText) {
+    throw new InputError(`${name}: this is a binary file given as a string. Give its bytes, as a Uint8Array.`);
+  }
+  const start = scanner.position;
+  const read = (longBytes: number): Content => {
+    scanner.position = start;
+    return readSections(scanner, format, longBytes);
+  };
+  // Binary 4.0 writes counts as C's unsigned long, four bytes on Windows and eight elsewhere, and does not say which.
+  const content = scanner.binary && format.version === 4 ? readEitherWidth(read) : read(format.dataSize);
+  return buildMesh(content, name);
+}
+
+function readEitherWidth(read: (longBytes: number) => Content): Content {
+  try {
+    return read(8);
+  } catch (fault) {
+    try {
+      return read(4);
+    } catch {
+      throw fault;
+    }
+  }
+}
+
+function readFormat(scanner: Scanner): Format {
+  let section = nextSection(scanner);
+  for (; section === "$Comments"; section = nextSection(scanner)) skipSection(scanner, section);
+  if (section !== "$MeshFormat") scanner.fail("only comments may come before the $MeshFormat section.");
+  const version = scanner.real("the version");
+  if (![2, 2.1, 2.2, 4, 4.1].includes(version)) {
+    scanner.fail(`MSH ${version} cannot be read.`, 'Save the mesh as MSH 4.1 or 2.2, with "gmsh -format msh41".');
+  }
+  const fileType = scanner.integer("the file type");
+  if (fileType !== 0 && fileType !== 1) scanner.fail(`the file type is ${fileType}, not 0 (text) or 1 (binary).`);
+  const dataSize = scanner.integer("the data size");
+  let littleEndian = true;
+  if (fileType === 1) {
+    if (dataSize !== 4 && dataSize !== 8) scanner.fail(`the data size is ${dataSize}, not 4 or 8.`);
+    scanner.skipLine();
+    scanner.binary = true;
+    const one = new BinaryFields(scanner, true, 4, 8).integer("the mark of the byte order");
+    if (one !== 1 && one !== 1 << 24) scanner.fail("the file says it is binary, but has no mark of its byte order.");
+    littleEndian = one === 1;
+  }
+  scanner.expect("$EndMeshFormat");
+  return { version, dataSize, littleEndian };
+}
+
+function readSections(scanner: Scanner, { version, dataSize, littleEndian }: Format, longBytes: number): Content {
+  const content = new Content();
+  const fields: Fields = scanner.binary
+    ? new BinaryFields(scanner, littleEndian, version < 4 ? 4 : longBytes, version < 4 ? dataSize : 8)
+    : new TextFields(scanner);
+  const reader =
+    version < 4 ? new Version2(scanner, fields, content) : new Version4(scanner, fields, content, version === 4);
+  const seen = new Set<string>();
+  for (let section = nextSection(scanner); section; section = nextSection(scanner)) {
+    seen.add(section);
+    if (section === "$PhysicalNames") readNames(scanner, content);
+    if (section === "$PhysicalNames" || reader.read(section)) scanner.expect(endOf(section));
+    else skipSection(scanner, section);
+  }
+  if (!seen.has("$Nodes") && !seen.has("$ParametricNodes")) scanner.fail("the file ends without a $Nodes section.");
+  if (!seen.has("$Elements")) scanner.fail("the file ends without an $Elements section.");
+  if (seen.has("$Periodic")) content.notes.push("Periodic links are not used: periodic sides are plain boundaries.");
+  return content;
+}
+
+/** Moves to the body of the next section and returns its heading. Gmsh allows any text between sections. */
+function nextSection(scanner: Scanner): string | null {
+  scanner.section = null;
+  while (!scanner.atEnd()) {
+    const word = scanner.word();
+    if (word.startsWith("$End")) scanner.fail(`${showText(word)} closes a section that was never opened.`);
+    scanner.skipLine();
+    if (!word.startsWith("$")) continue;
+    scanner.section = /^\$\w{1,40}$/.test(word) ? word : showText(word);
+    return word;
+  }
+  return null;
+}
+
+function endOf(section: string): string {
+  return `$End${section.slice(1)}`;
+}
+
+function skipSection(scanner: Scanner, section: string): void {
+  if (!scanner.skipPast(endOf(section))) scanner.fail(`the section is never closed by ${showText(endOf(section))}.`);
+}
+
+/** Names are text even in a binary file. MSH 2.0 gives no dimension, so its names hold for lines and cells alike. */
+function readNames(scanner: Scanner, content: Content): void {
+  for (let left = scanner.integer("the number of names"); left > 0; left--) {
+    const first = scanner.integer("the dimension of a physical group");
+    const rest = scanner.restOfLine();
+    const [, second, text] = /^(?:([-+]?\d+)(?:\s+|(?=")))?(.*)$/s.exec(rest) ?? [];
+    const name = text.startsWith('"') ? /^"(.*)"/s.exec(text)?.[1] : text;
+    if (name === undefined) scanner.fail(`the name ${showText(text.slice(1))} has no closing quote.`, "Add it.");
+    if (name === "") continue;
+    for (const dimension of second === undefined ? [1, 2] : [first]) {
+      content.elements(dimension)?.names.set(Math.abs(Number(second ?? first)), name);
+    }
+  }
+}

@@ -1,0 +1,218 @@
+// Reads words, lines and numbers from the bytes of a file, and says where a fault lies. Knows no file format.
+
+import { InputError } from "../errors.ts";
+import { decodeText, showText } from "./text.ts";
+
+const lineFeed: number = 10;
+const carriageReturn: number = 13;
+const space: number = 32;
+const plus: number = 43;
+const minus: number = 45;
+const point: number = 46;
+const zero: number = 48;
+
+/** The powers of ten that a 64-bit number holds exactly. */
+const powersOfTen: Float64Array = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+/** No word or line worth decoding is longer. */
+const longestText: number = 4096;
+
+function isBlank(byte: number): boolean {
+  return byte === space || (byte >= 9 && byte <= carriageReturn);
+}
+
+function isLineEnd(byte: number): boolean {
+  return byte === lineFeed || byte === carriageReturn;
+}
+
+export class Scanner {
+  /** The next byte to read. */
+  position: number = 0;
+  /** The part of the file being read, for messages. */
+  section: string | null = null;
+  /** Whether the file holds binary data, so that messages count bytes and not lines. */
+  binary: boolean = false;
+
+  constructor(
+    readonly bytes: Uint8Array,
+    private readonly name: string,
+    /** What to do about a damaged file. */
+    private readonly remedy: string,
+  ) {}
+
+  /** Whether only white space is left. */
+  atEnd(): boolean {
+    return this.skipBlanks() === this.bytes.length;
+  }
+
+  /** The next run of bytes without white space, or "" at the end of the file. */
+  word(): string {
+    const start = this.skipBlanks();
+    this.skipWord();
+    return this.text(start, this.position);
+  }
+
+  skipWord(): void {
+    this.skipBlanks();
+    while (!this.endsWord(this.position)) this.position++;
+  }
+
+  /** Reads the given word, or fails. */
+  expect(word: string): void {
+    const start = this.skipBlanks();
+    if (this.word() === word) return;
+    this.position = start;
+    this.unexpected(word);
+  }
+
+  /** The rest of the line, trimmed. Stops before the line ending. */
+  restOfLine(): string {
+    const start = this.position;
+    this.findLineEnd();
+    return this.text(start, this.position).trim();
+  }
+
+  /** Moves past exactly one line ending, since binary data may begin with bytes that look like white space. */
+  skipLine(): void {
+    this.findLineEnd();
+    if (this.bytes[this.position] === carriageReturn) this.position++;
+    if (this.bytes[this.position] === lineFeed) this.position++;
+  }
+
+  /** Moves past the next occurrence of `marker` that ends a word. Stays and returns false if there is none. */
+  skipPast(marker: string): boolean {
+    const { bytes } = this;
+    const wanted = new TextEncoder().encode(marker);
+    for (let at = bytes.indexOf(wanted[0], this.position); at >= 0; at = bytes.indexOf(wanted[0], at + 1)) {
+      let matched = 1;
+      while (matched < wanted.length && bytes[at + matched] === wanted[matched]) matched++;
+      if (matched < wanted.length || !this.endsWord(at + matched)) continue;
+      this.position = at + matched;
+      return true;
+    }
+    return false;
+  }
+
+  /** A whole number below 2^53 in size. `what` names it in a message: "a node number". */
+  integer(what: string): number {
+    const { bytes } = this;
+    let at = this.skipBlanks();
+    const sign = bytes[at];
+    if (sign === minus || sign === plus) at++;
+    const first = at;
+    let value = 0;
+    for (; at < bytes.length; at++) {
+      const digit = bytes[at] - zero;
+      if (digit < 0 || digit > 9) break;
+      value = 10 * value + digit;
+    }
+    if (at === first || !this.endsWord(at) || value > Number.MAX_SAFE_INTEGER) this.unexpected(what);
+    this.position = at;
+    return sign === minus ? 0 - value : value;
+  }
+
+  /** A finite decimal number, rounded as `Number` rounds it. Fortran's exponent letter D is accepted. */
+  real(what: string): number {
+    const { bytes } = this;
+    let at = this.skipBlanks();
+    const sign = bytes[at];
+    if (sign === minus || sign === plus) at++;
+    const first = at;
+    let significand = 0;
+    let pointAt = -1;
+    for (; at < bytes.length; at++) {
+      const digit = bytes[at] - zero;
+      if (digit >= 0 && digit <= 9) significand = 10 * significand + digit;
+      else if (bytes[at] === point && pointAt < 0) pointAt = at;
+      else break;
+    }
+    if (at - first === (pointAt < 0 ? 0 : 1)) this.unexpected(what);
+    const digitsEnd = at;
+    let exponent = 0;
+    if (!this.endsWord(at)) {
+      if (!"eEdD".includes(String.fromCharCode(bytes[at++]))) this.unexpected(what);
+      const exponentSign = bytes[at];
+      if (exponentSign === minus || exponentSign === plus) at++;
+      const exponentStart = at;
+      while (bytes[at] >= zero && bytes[at] <= zero + 9) exponent = 10 * exponent + (bytes[at++] - zero);
+      if (at === exponentStart || !this.endsWord(at)) this.unexpected(what);
+      if (exponentSign === minus) exponent = -exponent;
+    }
+
+    const power = pointAt < 0 ? exponent : exponent - (digitsEnd - pointAt - 1);
+    let value: number;
+    if (significand <= Number.MAX_SAFE_INTEGER && Math.abs(power) < powersOfTen.length) {
+      // Both operands are exact, so the one operation rounds correctly.
+      value = power < 0 ? significand / powersOfTen[-power] : significand * powersOfTen[power];
+    } else {
+      if (at - first > longestText) this.unexpected(what);
+      const codes: number[] = [];
+      for (let i = first; i < at; i++) codes.push(i === digitsEnd ? 0x65 : bytes[i]);
+      value = Number(String.fromCharCode(...codes));
+      if (!Number.isFinite(value)) this.unexpected(what);
+    }
+    this.position = at;
+    return sign === minus ? -value : value;
+  }
+
+  /** Moves past `length` bytes of binary data and returns where they begin. */
+  take(length: number, what: string): number {
+    const start = this.position;
+    if (start + length > this.bytes.length) this.cutShort(what);
+    this.position += length;
+    return start;
+  }
+
+  /** Refuses the file at the current position. */
+  fail(cause: string, remedy: string = this.remedy): never {
+    const place = this.binary ? `byte ${this.position}` : `line ${this.lineNumber()}`;
+    throw new InputError(`${this.name}, ${place}${this.section ? ` in ${this.section}` : ""}: ${cause} ${remedy}`);
+  }
+
+  private cutShort(what: string): never {
+    this.fail(`the file ends where ${what} should be, so it is cut short or a count in it is wrong.`);
+  }
+
+  private unexpected(what: string): never {
+    if (this.atEnd()) this.cutShort(what);
+    const found = this.word();
+    if (/^[-+]?\d+,\d+(e[-+]?\d+)?$/i.test(found)) {
+      this.fail(`expected ${what} but found ${showText(found)}.`, "Write decimal points, and spaces between numbers.");
+    }
+    this.fail(`expected ${what} but found ${showText(found)}, so this place or a count before it is wrong.`);
+  }
+
+  private lineNumber(): number {
+    const { bytes } = this;
+    let line = 1;
+    for (let at = 0; at < this.position; at++) {
+      if (bytes[at] === lineFeed || (bytes[at] === carriageReturn && !this.endsInLineFeed(at))) line++;
+    }
+    return line;
+  }
+
+  /** Text converted twice ends its lines with two carriage returns and a line feed. */
+  private endsInLineFeed(at: number): boolean {
+    return this.bytes[this.bytes[at + 1] === carriageReturn ? at + 2 : at + 1] === lineFeed;
+  }
+
+  private skipBlanks(): number {
+    const { bytes } = this;
+    let at = this.position;
+    while (at < bytes.length && isBlank(bytes[at])) at++;
+    this.position = at;
+    return at;
+  }
+
+  private findLineEnd(): void {
+    while (this.position < this.bytes.length && !isLineEnd(this.bytes[this.position])) this.position++;
+  }
+
+  private endsWord(at: number): boolean {
+    return at >= this.bytes.length || isBlank(this.bytes[at]);
+  }
+
+  private text(start: number, end: number): string {
+    return decodeText(this.bytes.subarray(start, Math.min(end, start + longestText)));
+  }
+}
