@@ -3,6 +3,8 @@
 /** Bytes 0x80 to 0x9f of Windows-1252. Some Node versions decode them as Latin-1, so TextDecoder will not do. */
 const windowsCharacters: string = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
 
+const strictDecoder: TextDecoder = new TextDecoder("utf-8", { fatal: true });
+
 /** The bytes of a file without its byte-order mark. UTF-16 becomes UTF-8, and binary data is left as it is. */
 export function plainBytes(content: Uint8Array | ArrayBuffer | string): Uint8Array {
   let bytes: Uint8Array;
@@ -24,15 +26,22 @@ function wideEncoding([first, second, third, fourth]: Uint8Array): string | null
   return null;
 }
 
-/** Decodes UTF-8, or Windows-1252 where the bytes are not valid UTF-8. */
-export function decodeText(bytes: Uint8Array): string {
+/** The text, or null if the bytes are not valid UTF-8. */
+export function decodeUtf8(bytes: Uint8Array): string | null {
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    return strictDecoder.decode(bytes);
   } catch {
-    let text = "";
-    for (const byte of bytes) text += windowsCharacters[byte - 0x80] ?? String.fromCharCode(byte);
-    return text;
+    return null;
   }
+}
+
+/** Decodes UTF-8, or else Windows-1252. */
+export function decodeText(bytes: Uint8Array): string {
+  return decodeUtf8(bytes) ?? Array.from(bytes, windowsCharacter).join("");
+}
+
+function windowsCharacter(byte: number): string {
+  return windowsCharacters[byte - 0x80] ?? String.fromCharCode(byte);
 }
 
 /** Text from a file, fit for a message: quoted, short, and without control characters. */

@@ -1,9 +1,9 @@
 // Walks the sections of a Gmsh file. The format is set out in the Gmsh manual, under "MSH file format".
 
-import { InputError } from "../../errors.ts";
+import { InputError, showList } from "../../errors.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import { Scanner } from "../scanner.ts";
-import { showText } from "../text.ts";
+import { decodeUtf8, showText } from "../text.ts";
 import { buildMesh } from "./build.ts";
 import { Content } from "./content.ts";
 import { BinaryFields, type Fields, TextFields } from "./fields.ts";
@@ -93,11 +93,11 @@ function readSections(scanner: Scanner, { version, dataSize, littleEndian }: For
 /** Moves to the body of the next section and returns its heading. Gmsh allows any text between sections. */
 function nextSection(scanner: Scanner): string | null {
   scanner.section = null;
-  while (!scanner.atEnd()) {
+  for (; !scanner.atEnd(); scanner.skipLine()) {
+    if (scanner.bytes[scanner.position] !== "$".charCodeAt(0)) continue;
     const word = scanner.word();
     if (word.startsWith("$End")) scanner.fail(`${showText(word)} closes a section that was never opened.`);
     scanner.skipLine();
-    if (!word.startsWith("$")) continue;
     scanner.section = /^\$\w{1,40}$/.test(word) ? word : showText(word);
     return word;
   }
@@ -114,15 +114,23 @@ function skipSection(scanner: Scanner, section: string): void {
 
 /** Names are text even in a binary file. MSH 2.0 gives no dimension, so its names hold for lines and cells alike. */
 function readNames(scanner: Scanner, content: Content): void {
+  const guessed: string[] = [];
   for (let left = scanner.integer("the number of names"); left > 0; left--) {
     const first = scanner.integer("the dimension of a physical group");
+    const start = scanner.position;
     const rest = scanner.restOfLine();
     const [, second, text] = /^(?:([-+]?\d+)(?:\s+|(?=")))?(.*)$/s.exec(rest) ?? [];
     const name = text.startsWith('"') ? /^"(.*)"/s.exec(text)?.[1] : text;
     if (name === undefined) scanner.fail(`the name ${showText(text.slice(1))} has no closing quote.`, "Add it.");
     if (name === "") continue;
+    if (decodeUtf8(scanner.bytes.subarray(start, scanner.position)) === null) guessed.push(showText(name));
     for (const dimension of second === undefined ? [1, 2] : [first]) {
       content.elements(dimension)?.names.set(Math.abs(Number(second ?? first)), name);
     }
   }
+  if (guessed.length === 0) return;
+  content.notes.push(
+    `Names that are not UTF-8 were read as Windows-1252: ${showList(guessed)}. If they look wrong, save the .geo ` +
+      "file as UTF-8 and mesh again.",
+  );
 }
