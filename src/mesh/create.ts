@@ -42,7 +42,8 @@ export function createMesh(arrays: MeshArrays): Mesh {
   if (repeats.length > 0) {
     ({ cells, cellIndex } = mergeRepeatedCells(points, cells, repeats, fail));
     index = new HalfEdgeIndex(cells, nodeCount);
-    notes.push(`${cellIndex.length - cells.length / 3} repeated cells of ${name} were merged.`);
+    const merged = cellIndex.length - cells.length / 3;
+    notes.push(counted(merged, `repeated cell of ${name} was merged.`, `repeated cells of ${name} were merged.`));
   }
   const twins = index.twins();
 
@@ -71,7 +72,10 @@ export function createMesh(arrays: MeshArrays): Mesh {
       for (const halfEdge of sides) boundaries.add(halfEdge);
     }
   }
-  if (strayLines > 0) notes.push(`${strayLines} tagged lines of ${name} are no edge of a cell and were left out.`);
+  if (strayLines > 0) {
+    const one = `tagged line of ${name} is no edge of a cell and was left out.`;
+    notes.push(counted(strayLines, one, `tagged lines of ${name} are no edge of a cell and were left out.`));
+  }
 
   const vertices = numberVertices(points, cells, twins, notes);
   return {
@@ -86,6 +90,10 @@ export function createMesh(arrays: MeshArrays): Mesh {
     boundaries: boundaries.finish(),
     notes,
   };
+}
+
+function counted(count: number, one: string, many: string): string {
+  return `${count} ${count === 1 ? one : many}`;
 }
 
 function isIndex(value: number, count: number): boolean {
@@ -143,7 +151,7 @@ function orientCells(
     cells[first + ((turn + 1) % 3)] = b;
     cells[first + ((turn + 2) % 3)] = c;
   }
-  if (clockwise > 0) notes.push(`${clockwise} clockwise cells were turned round.`);
+  if (clockwise > 0) notes.push(`${counted(clockwise, "clockwise cell was", "clockwise cells were")} turned round.`);
   return cells;
 }
 
@@ -183,7 +191,9 @@ function numberVertices(points: Float64Array, cells: Int32Array, twins: Int32Arr
   const used = nodes.length;
   if (used < nodeCount) {
     for (let corner = 0; corner < cells.length; corner++) cells[corner] = vertexOf[cells[corner]];
-    notes.push(`${nodeCount - used} nodes belong to no cell and were left out.`);
+    notes.push(
+      `${counted(nodeCount - used, "node belongs to no cell and was", "nodes belong to no cell and were")} left out.`,
+    );
   }
 
   const hasFan = new Uint8Array(used);
@@ -198,9 +208,8 @@ function numberVertices(points: Float64Array, cells: Int32Array, twins: Int32Arr
   }
   if (nodes.length > used) {
     const first = showPoint(points[2 * nodes[used]], points[2 * nodes[used] + 1]);
-    notes.push(
-      `Cells touch in a single point at ${nodes.length - used} places, such as ${first}. Nothing flows there.`,
-    );
+    const places = nodes.length === used + 1 ? first : `${nodes.length - used} places, such as ${first}`;
+    notes.push(`Cells touch in a single point at ${places}. Nothing flows there.`);
   }
   if (used === nodeCount && nodes.length === used) return points;
   return Float64Array.from({ length: 2 * nodes.length }, (_, i) => points[2 * nodes[i >> 1] + (i & 1)]);
