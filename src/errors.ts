@@ -3,9 +3,20 @@ export class InputError extends Error {
   override name = "InputError";
 }
 
+/** A run that ended before its time. */
+export class Interruption<Result = unknown> extends Error {
+  /** The last finished step, if there is one. */
+  result: Result | null = null;
+}
+
 /** The GPU is missing, ran out of memory or was lost. */
-export class DeviceError extends Error {
+export class DeviceError<Result = unknown> extends Interruption<Result> {
   override name = "DeviceError";
+}
+
+/** The caller's signal cancelled the run. */
+export class AbortError<Result = unknown> extends Interruption<Result> {
+  override name = "AbortError";
 }
 
 /** A number for a message: six digits at most. */

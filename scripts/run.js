@@ -1,0 +1,16 @@
+// npm start, npm test and the other commands that must work on a fresh clone.
+
+import { handOver, setUp } from "./setup.js";
+
+/** @type {Record<string, [string, ...string[]]>} */
+const COMMANDS = {
+  start: ["dist/cli.js", "solve", "demos/examples/heat-spreader.json", "--out", "heat-spreader.vtu"],
+  test: ["node_modules/vitest/vitest.mjs", "run", "--project", "browser", "--project", "node"],
+  long: ["node_modules/vitest/vitest.mjs", "run", "--project", "long"],
+  demo: ["node_modules/vite/bin/vite.js", "--config", "demos/vite.config.ts"],
+};
+
+const [name, ...args] = process.argv.slice(2);
+const [program, ...fixed] = COMMANDS[name];
+setUp();
+handOver(program, [...fixed, ...args]);

@@ -1,0 +1,159 @@
+// The kernels that every equation runs on. `cpu/` has them in 64-bit TypeScript, `webgpu/` in 32-bit WGSL.
+// Kernels are queued in order; only `read` waits.
+
+import type { Table } from "../element/table.ts";
+
+/** `count` records of `width` numbers on the device, in a layout of the backend's choosing. */
+export interface Reals {
+  readonly count: number;
+  readonly width: number;
+}
+
+/** Ties some slots of each cell's record to the entries of a global vector. */
+export interface MapData {
+  readonly count: number;
+  /** The slot in the record that each column of `codes` is about. */
+  readonly slots: Int32Array;
+  /** Twice the entry's index, plus one to negate. An entry outside the vector reads as zero and is not written. */
+  readonly codes: Int32Array;
+  /** The distance between two cells' codes. */
+  readonly stride: number;
+  /** The length of the global vector. */
+  readonly length: number;
+  /** Whether slots 1 and 2 hold differences from slot 0, as in the Lagrange basis. */
+  readonly anchored: boolean;
+}
+
+/** Compressed rows. */
+export interface SparseData {
+  readonly rowCount: number;
+  readonly columnCount: number;
+  readonly starts: Int32Array;
+  readonly columns: Int32Array;
+  readonly values: Float64Array;
+  /**
+   * Whether the first value of each row is the row's sum, and the others apply to x[column] - x[first column].
+   * Rounding then cannot make a constant leak out of a well-conducting island.
+   */
+  readonly anchored: boolean;
+}
+
+/** Handles to what a backend made of a `MapData` and a `SparseData`. */
+export interface CellMap {
+  readonly count: number;
+}
+export interface Sparse {
+  readonly rowCount: number;
+}
+
+/** A factor that stays on the device: sign × scalars[numerator] / scalars[denominator], or 0 if that is not positive. */
+export interface Ratio {
+  readonly scalars: Reals;
+  readonly numerator: number;
+  readonly denominator: number;
+  readonly sign: 1 | -1;
+}
+
+/** `count` dense matrices of `size` × `size` from `offset` on in one vector, for entries `first` on of another. */
+export interface Blocks {
+  readonly count: number;
+  readonly size: number;
+  readonly offset: number;
+  readonly first: number;
+}
+
+/** What holds at the ends of a fan. With none of these, the flux through both ends is given. */
+export const FAN_CLOSED = 1;
+export const FAN_FREE_START = 2;
+export const FAN_FREE_END = 4;
+
+/** Fans of cells round vertices. A fan of n cells has n + 1 spokes; a closed one repeats its first. */
+export interface FanData {
+  readonly degree: number;
+  readonly count: number;
+  /** For each fan 8 × its first spoke + its flags, and one more entry for the end. */
+  readonly heads: Int32Array;
+  /** For each spoke, 3 × record + corner of the cell that follows it. Unused for the last spoke of a fan. */
+  readonly corners: Int32Array;
+}
+
+/** Owns device memory until it is released. */
+export interface Arena {
+  /** Filled with zeros. */
+  reals(count: number, width?: number): Reals;
+  /** The values times `scale`. The backend may use the array itself, so a kernel that writes may change it. */
+  upload(values: Float64Array, width?: number, scale?: number): Reals;
+  cellMap(data: MapData): CellMap;
+  /** The matrix times `scale`. */
+  sparse(data: SparseData, scale?: number): Sparse;
+  release(): void;
+}
+
+export interface Backend {
+  readonly name: "cpu" | "webgpu";
+  /** What computes, in words. */
+  readonly description: string;
+  readonly precision: 32 | 64;
+  /** The most numbers that one `Reals` can hold. */
+  readonly capacity: number;
+  /** How many numbers a piece of work should span when the caller is free to choose. */
+  readonly chunk: number;
+
+  arena(): Arena;
+  /** A power of two that brings numbers of this size near one, if the precision needs it; else 1. */
+  scaleFor(magnitude: () => number): number;
+  /** The values times `scale`, record after record. They last until their arena is released or they are written. */
+  read(sources: readonly Reals[], scale?: number): Promise<Float64Array[]>;
+
+  /** out = table(weights, inputs) for each record, or out += with `add`. A missing factor counts as 1. */
+  contract(table: Table, weights: Reals | null, inputs: Reals | null, out: Reals, add?: boolean): void;
+  /**
+   * Eliminates the unknowns from `keep` on from packed symmetric matrices, last first. The leading block becomes
+   * the Schur complement; each other row holds its multipliers and the reciprocal of its pivot.
+   */
+  eliminate(matrices: Reals, size: number, keep: number): void;
+  /** Carries that elimination out on right-hand sides, of which a record may hold several. */
+  reduce(matrices: Reals, size: number, keep: number, vectors: Reals): void;
+  /** With the first `keep` slots solved and the others reduced, solves for the others. */
+  expand(matrices: Reals, size: number, keep: number, vectors: Reals): void;
+  /** out = Σ_modes (x, y) · metric (x, y) / 2 for vector fields in modes: their squared norm. */
+  cellNorms(metrics: Reals, fields: Reals, out: Reals): void;
+  /**
+   * The least broken Raviart-Thomas field on each fan with given divergences and jumps. A record of `spokes` is the
+   * integral of the source over the following cell, then the jump's moments; one of `out` is the moments of the
+   * flux that leaves the following cell. Moments run outwards from the vertex. `mass` and `loads` are the
+   * patch tables of each cell, with the curls eliminated.
+   */
+  solvePatches(fans: FanData, mass: Reals, loads: Reals, spokes: Reals, out: Reals): void;
+
+  gather(map: CellMap, vector: Reals, records: Reals): void;
+  /** Adds the records into the vector: the transpose of `gather`. */
+  scatter(map: CellMap, records: Reals, vector: Reals): void;
+  /** y += A x for the sum A of the leading blocks of packed cell matrices. The map is anchored, its slots 0, 1, ... */
+  multiplyCells(map: CellMap, matrices: Reals, x: Reals, y: Reals): void;
+  invertBlocks(blocks: Blocks, matrices: Reals): void;
+  multiplyBlocks(blocks: Blocks, matrices: Reals, x: Reals, y: Reals): void;
+
+  /** out = base + sign × A x, on the matrix's rows alone. `out` may be `base`. */
+  multiply(matrix: Sparse, x: Reals, out: Reals, base?: Reals | null, sign?: 1 | -1): void;
+  /** out = x + damping × weights × (b - A x), on the matrix's rows alone. A missing x is zero. */
+  relax(matrix: Sparse, weights: Reals, damping: number, b: Reals, x: Reals | null, out: Reals): void;
+
+  clear(vector: Reals): void;
+  dot(x: Reals, y: Reals, scalars: Reals, slot: number): void;
+  /** out = x + ratio × y. `out` is one of the two. */
+  update(out: Reals, x: Reals, ratio: Ratio, y: Reals): void;
+
+  /** Frees what the backend keeps between solves, and its device unless that was the caller's. */
+  destroy(): void;
+}
+
+/** Runs some work with an arena of its own. */
+export async function withArena<Result>(backend: Backend, work: (arena: Arena) => Promise<Result>): Promise<Result> {
+  const arena = backend.arena();
+  try {
+    return await work(arena);
+  } finally {
+    arena.release();
+  }
+}

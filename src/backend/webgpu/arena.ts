@@ -1,0 +1,102 @@
+// What lives on the device, and who frees it.
+
+import type { Arena, CellMap, MapData, Reals, Sparse, SparseData } from "../backend.ts";
+import { incidence, interleave, interleaveCodes, paddedLength, sliceRows } from "./layouts.ts";
+import type { BufferPool } from "./pool.ts";
+import type { CommandQueue } from "./queue.ts";
+
+export interface DeviceReals extends Reals {
+  readonly buffer: GPUBuffer;
+}
+
+/** Each part is made when a kernel first needs it. */
+export interface DeviceMap extends CellMap {
+  readonly data: MapData;
+  readonly slots: GPUBuffer;
+  codes(): GPUBuffer;
+  incidence(): { count: number; entries: GPUBuffer; sources: GPUBuffer };
+  /** Room for one record a cell. */
+  products(): DeviceReals;
+}
+
+export interface DeviceSparse extends Sparse {
+  readonly anchored: boolean;
+  readonly parts: readonly { firstRow: number; rows: number; entries: number; buffers: readonly GPUBuffer[] }[];
+}
+
+function once<Result>(make: () => Result): () => Result {
+  let result: Result | undefined;
+  return (): Result => {
+    result ??= make();
+    return result;
+  };
+}
+
+export class DeviceArena implements Arena {
+  private buffers: GPUBuffer[] = [];
+
+  constructor(
+    private readonly queue: CommandQueue,
+    private readonly pool: BufferPool,
+  ) {}
+
+  /** Records with any content. */
+  scratch(count: number, width: number): DeviceReals {
+    return { count, width, buffer: this.take(4 * paddedLength(count, width)) };
+  }
+
+  reals(count: number, width: number = 1): DeviceReals {
+    const reals = this.scratch(count, width);
+    this.queue.openEncoder().clearBuffer(reals.buffer, 0, 4 * paddedLength(count, width));
+    return reals;
+  }
+
+  upload(values: Float64Array, width: number = 1, scale: number = 1): DeviceReals {
+    return { count: values.length / width, width, buffer: this.store(interleave(values, width, scale)) };
+  }
+
+  store(words: Float32Array | Int32Array | Uint32Array): GPUBuffer {
+    const buffer = this.take(words.byteLength);
+    if (words.length > 0)
+      this.queue.device.queue.writeBuffer(buffer, 0, words.buffer, words.byteOffset, words.byteLength);
+    return buffer;
+  }
+
+  cellMap(data: MapData): DeviceMap {
+    return {
+      count: data.count,
+      data,
+      slots: this.store(data.slots),
+      codes: once(() => this.store(interleaveCodes(data))),
+      incidence: once(() => {
+        const { entries, sources } = incidence(data);
+        return { count: entries.length / 2 - 1, entries: this.store(entries), sources: this.store(sources) };
+      }),
+      products: once(() => this.scratch(data.count, data.slots.length)),
+    };
+  }
+
+  sparse(data: SparseData, scale: number = 1): DeviceSparse {
+    const parts = Array.from(
+      sliceRows(data, scale, this.pool.largest / 4),
+      ({ firstRow, rows, slices, columns, values }) => ({
+        firstRow,
+        rows,
+        entries: values.length,
+        buffers: [this.store(slices), this.store(columns), this.store(values)],
+      }),
+    );
+    return { rowCount: data.rowCount, anchored: data.anchored, parts };
+  }
+
+  release(): void {
+    this.pool.give(this.buffers);
+    this.buffers = [];
+  }
+
+  private take(bytes: number): GPUBuffer {
+    const buffer = this.pool.take(bytes);
+    this.buffers.push(buffer);
+    return buffer;
+  }
+}

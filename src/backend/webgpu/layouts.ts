@@ -1,0 +1,118 @@
+// Turns host arrays into the layouts that the shaders read.
+
+import type { Table } from "../../element/table.ts";
+import type { MapData, SparseData } from "../backend.ts";
+
+/** Records are interleaved in tiles of this many; see shaders/prelude.wgsl. */
+export const TILE = 32;
+
+export function paddedLength(count: number, width: number): number {
+  return Math.ceil(count / TILE) * TILE * width;
+}
+
+function recordStart(record: number, width: number): number {
+  return (record >> 5) * width * TILE + (record & 31);
+}
+
+export function interleave(values: Float64Array, width: number, scale: number): Float32Array<ArrayBuffer> {
+  const count = values.length / width;
+  const tiled = new Float32Array(paddedLength(count, width));
+  for (let record = 0, from = 0; record < count; record++) {
+    for (let k = 0, to = recordStart(record, width); k < width; k++, to += TILE) tiled[to] = values[from++] * scale;
+  }
+  return tiled;
+}
+
+export function separate(tiled: Float32Array, count: number, width: number, scale: number): Float64Array {
+  const values = new Float64Array(count * width);
+  for (let record = 0, to = 0; record < count; record++) {
+    for (let k = 0, from = recordStart(record, width); k < width; k++, from += TILE) values[to++] = tiled[from] * scale;
+  }
+  return values;
+}
+
+export function interleaveCodes({ count, slots, codes, stride }: MapData): Uint32Array<ArrayBuffer> {
+  const width = slots.length;
+  const tiled = new Uint32Array(paddedLength(count, width));
+  for (let cell = 0; cell < count; cell++) {
+    for (let k = 0, to = recordStart(cell, width); k < width; k++, to += TILE) tiled[to] = codes[cell * stride + k];
+  }
+  return tiled;
+}
+
+/** A map turned round, for shaders/scatter.wgsl. */
+export function incidence(map: MapData): { entries: Uint32Array<ArrayBuffer>; sources: Uint32Array<ArrayBuffer> } {
+  const { count, codes, stride, length } = map;
+  const width = map.slots.length;
+  const places = new Uint32Array(length);
+  let entryCount = 0;
+  for (let cell = 0; cell < count; cell++) {
+    for (let at = cell * stride, end = at + width; at < end; at++) {
+      if (codes[at] >> 1 < length && places[codes[at] >> 1]++ === 0) entryCount++;
+    }
+  }
+  const entries = new Uint32Array(2 * entryCount + 2);
+  let total = 0;
+  for (let index = 0, at = 0; index < length; index++) {
+    const sharers = places[index];
+    if (sharers === 0) continue;
+    entries[at++] = index;
+    entries[at++] = places[index] = total;
+    total += sharers;
+  }
+  entries[2 * entryCount + 1] = total;
+  const sources = new Uint32Array(total);
+  for (let cell = 0; cell < count; cell++) {
+    for (let k = 0; k < width; k++) {
+      const code = codes[cell * stride + k];
+      if (code >> 1 < length) sources[places[code >> 1]++] = (cell << 10) | (k << 1) | (code & 1);
+    }
+  }
+  return { entries, sources };
+}
+
+/** A table in groups of eight outputs, for shaders/contract.wgsl. */
+export function groupOutputs({ terms, inputs, outputs, values }: Table): Float32Array<ArrayBuffer> {
+  const depth = terms * inputs;
+  const grouped = new Float32Array(8 * Math.ceil(outputs / 8) * depth);
+  for (let row = 0; row < depth; row++) {
+    for (let k = 0; k < outputs; k++) grouped[((k >> 3) * depth + row) * 8 + (k & 7)] = values[row * outputs + k];
+  }
+  return grouped;
+}
+
+/** Consecutive rows of a sparse matrix, for shaders/sparse.wgsl. */
+export interface SlicedRows {
+  readonly firstRow: number;
+  readonly rows: number;
+  readonly slices: Uint32Array<ArrayBuffer>;
+  readonly columns: Uint32Array<ArrayBuffer>;
+  readonly values: Float32Array<ArrayBuffer>;
+}
+
+/** Cuts a matrix into parts of at most `capacity` stored entries. */
+export function* sliceRows(matrix: SparseData, scale: number, capacity: number): Generator<SlicedRows> {
+  const { rowCount, starts } = matrix;
+  for (let firstRow = 0, endRow = 0; firstRow < rowCount; firstRow = endRow) {
+    const slices = [0];
+    while (endRow < rowCount) {
+      const end = Math.min(rowCount, endRow + TILE);
+      let longest = 0;
+      for (let row = endRow; row < end; row++) longest = Math.max(longest, starts[row + 1] - starts[row]);
+      const total = slices[slices.length - 1] + longest * TILE;
+      if (total > capacity && endRow > firstRow) break;
+      slices.push(total);
+      endRow = end;
+    }
+    const columns = new Uint32Array(slices[slices.length - 1]);
+    const values = new Float32Array(columns.length);
+    for (let row = firstRow; row < endRow; row++) {
+      let to = slices[(row - firstRow) >> 5] + (row & 31);
+      for (let from = starts[row]; from < starts[row + 1]; from++, to += TILE) {
+        columns[to] = matrix.columns[from];
+        values[to] = matrix.values[from] * scale;
+      }
+    }
+    yield { firstRow, rows: endRow - firstRow, slices: Uint32Array.from(slices), columns, values };
+  }
+}

@@ -1,0 +1,104 @@
+// Cells in groups of one degree, and functions of the space cell by cell.
+
+import type { MapData } from "../backend/backend.ts";
+import { gather } from "../backend/cpu/cells.ts";
+import { contract } from "../backend/cpu/contract.ts";
+import { lagrangeToModes, restrictToLagrange } from "../element/lagrange.ts";
+import { modeCount } from "../element/modes.ts";
+import { type Ancestry, descendantCorners } from "../mesh/bisect.ts";
+import type { Mesh } from "../mesh/mesh.ts";
+import { groupByKey } from "../mesh/topology.ts";
+import type { Space } from "./space.ts";
+
+export interface CellGroup {
+  readonly degree: number;
+  readonly members: Int32Array;
+  /** As `cellCodes` gives them. */
+  readonly codes: Int32Array;
+}
+
+/** A function given by its modes on each cell: the form in which solutions are measured, written and drawn. */
+export interface BrokenPolynomial {
+  readonly mesh: Mesh;
+  readonly degree: number;
+  readonly modes: Float64Array;
+}
+
+/** The map of the first `width` basis functions of each cell into a vector of this length. */
+export function batchMap({ degree, members, codes }: CellGroup, width: number, length: number): MapData {
+  const slots = Int32Array.from({ length: width }, (_, k) => k);
+  return { count: members.length, slots, codes, stride: modeCount(degree), length, anchored: true };
+}
+
+/** Goes through a group in parts that fit the processor's cache, with a work array for each record width. */
+export function* splitBatch(
+  { degree, members, codes }: CellGroup,
+  widths: readonly number[],
+): Generator<{ part: CellGroup; first: number; scratch: Float64Array[] }> {
+  const step = Math.min(members.length, Math.max(64, Math.floor(2 ** 15 / Math.max(...widths))));
+  const scratch = widths.map((width) => new Float64Array(step * width));
+  const size = modeCount(degree);
+  for (let first = 0; first < members.length; first += step) {
+    const part = {
+      degree,
+      members: members.subarray(first, first + step),
+      codes: codes.subarray(first * size, (first + step) * size),
+    };
+    yield { part, first, scratch };
+  }
+}
+
+export function toModes(space: Space, groups: readonly CellGroup[], coefficients: Float64Array): BrokenPolynomial {
+  const stride = modeCount(space.maxDegree);
+  const modes = new Float64Array(space.mesh.cellCount * stride);
+  for (const group of groups) {
+    const size = modeCount(group.degree);
+    for (const { part, scratch } of splitBatch(group, [size, size])) {
+      const [local, own] = scratch;
+      gather(batchMap(part, size, space.size), coefficients, local, size);
+      contract(lagrangeToModes(group.degree), part.members.length, null, local, own);
+      for (let i = 0; i < part.members.length; i++) {
+        for (let k = 0, to = part.members[i] * stride; k < size; k++) modes[to + k] = own[i * size + k];
+      }
+    }
+  }
+  return { mesh: space.mesh, degree: space.maxDegree, modes };
+}
+
+/** The coefficients of a continuous function of the parent mesh. They are exact unless a degree was lowered. */
+export function fromParent(
+  space: Space,
+  groups: readonly CellGroup[],
+  parent: BrokenPolynomial,
+  { parents, paths }: Ancestry,
+): Float64Array {
+  const coefficients = new Float64Array(space.size);
+  const stride = modeCount(parent.degree);
+  for (const { degree, members, codes } of groups) {
+    const size = modeCount(degree);
+    const { starts, items } = groupByKey(
+      members.map((cell) => paths[cell]),
+      8,
+    );
+    const [modes, local] = [new Float64Array(256 * size), new Float64Array(256 * size)];
+    for (let path = 1; path < 8; path++) {
+      for (let first = starts[path]; first < starts[path + 1]; first += 256) {
+        const count = Math.min(256, starts[path + 1] - first);
+        for (let i = 0; i < count; i++) {
+          const from = parents[members[items[first + i]]] * stride;
+          for (let k = 0; k < Math.min(size, stride); k++) modes[i * size + k] = parent.modes[from + k];
+        }
+        contract(restrictToLagrange(degree, ...descendantCorners(path)), count, null, modes, local);
+        for (let i = 0; i < count; i++) {
+          for (let k = 0; k < size; k++) {
+            const code = codes[items[first + i] * size + k];
+            const anchor = k === 1 || k === 2 ? local[i * size] : 0;
+            coefficients[code >> 1] = anchor + local[i * size + k] * (1 - 2 * (code & 1));
+          }
+        }
+      }
+    }
+  }
+  coefficients[space.size - 1] = 0;
+  return coefficients;
+}

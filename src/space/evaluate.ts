@@ -1,0 +1,54 @@
+// A broken polynomial's gradient, and its value at a point.
+
+import { contract } from "../backend/cpu/contract.ts";
+import { gradient } from "../element/fields.ts";
+import { modeCount, polynomialAt } from "../element/modes.ts";
+import { makeTable, type Table } from "../element/table.ts";
+import { memo } from "../memo.ts";
+import { cellCorners } from "../mesh/geometry.ts";
+import type { Location } from "../mesh/locate.ts";
+import type { BrokenPolynomial } from "./batches.ts";
+
+const gradientTable = memo((degree: number): Table => {
+  const size = modeCount(degree);
+  return makeTable(1, size, 2 * size, (_, mode) =>
+    gradient(Float64Array.from({ length: size }, (_, k) => (k === mode ? 1 : 0))),
+  );
+});
+
+/** For each cell, the modes of the x component of M ∇u and then those of y, for a matrix M given by rows. */
+export function transformedGradient(
+  { mesh, degree, modes }: BrokenPolynomial,
+  matrixOf: (cell: number) => readonly number[],
+): Float64Array {
+  const size = modeCount(degree);
+  const result = new Float64Array(2 * modes.length);
+  contract(gradientTable(degree), mesh.cellCount, null, modes, result, true);
+  const corners = new Float64Array(6);
+  for (let cell = 0; cell < mesh.cellCount; cell++) {
+    cellCorners(mesh, cell, corners);
+    const [ax, ay, bx, by] = [
+      corners[2] - corners[0],
+      corners[3] - corners[1],
+      corners[4] - corners[0],
+      corners[5] - corners[1],
+    ];
+    const determinant = ax * by - ay * bx;
+    const matrix = matrixOf(cell);
+    for (let at = 2 * size * cell, end = at + size; at < end; at++) {
+      const x = (by * result[at] - ay * result[at + size]) / determinant;
+      const y = (ax * result[at + size] - bx * result[at]) / determinant;
+      result[at] = matrix[0] * x + matrix[1] * y;
+      result[at + size] = matrix[2] * x + matrix[3] * y;
+    }
+  }
+  return result;
+}
+
+/** Of the polynomials of this degree that `modes` holds, `count` to a cell, the values at a located point. */
+export function valuesAt(modes: Float64Array, degree: number, count: number, { cell, x, y }: Location): number[] {
+  const size = modeCount(degree);
+  return Array.from({ length: count }, (_, k) =>
+    polynomialAt(modes.subarray((cell * count + k) * size, (cell * count + k + 1) * size), x, y),
+  );
+}

@@ -1,0 +1,28 @@
+import { playwright } from "@vitest/browser-playwright";
+import { defineConfig } from "vitest/config";
+import { launchOptions } from "./scripts/browser.ts";
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        optimizeDeps: { include: ["fast-check", "jsep", "jsonc-parser", "zod/mini"] },
+        test: {
+          name: "browser",
+          include: ["test/*.test.ts"],
+          exclude: ["test/*.node.test.ts", "test/*.long.test.ts"],
+          testTimeout: 240_000,
+          browser: {
+            enabled: true,
+            headless: true,
+            screenshotFailures: false,
+            provider: playwright({ launchOptions: launchOptions() }),
+            instances: [{ browser: "chromium" }],
+          },
+        },
+      },
+      { test: { name: "node", include: ["test/*.node.test.ts"], testTimeout: 240_000 } },
+      { test: { name: "long", include: ["test/*.long.test.ts"], testTimeout: 1_200_000 } },
+    ],
+  },
+});
