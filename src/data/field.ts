@@ -1,0 +1,113 @@
+// The user's data: functions of position, evaluated on the host in 64 bits.
+
+import { InputError, showPoint } from "../errors.ts";
+import { type Box, boxReach } from "../mesh/geometry.ts";
+import type { Features } from "./features.ts";
+
+/** Points of one cell or one boundary edge. */
+export interface Points {
+  count: number;
+  x: Float64Array;
+  y: Float64Array;
+  /** The outward normal, on an edge. */
+  nx: number;
+  ny: number;
+  /** The cell's or edge's modes at the points, point after point, for fields that involve the solution. */
+  modes: Float64Array;
+}
+
+export interface Field {
+  /** What messages call it, such as `the source in "copper"`. */
+  readonly label: string;
+  /** The value, if it is the same everywhere. */
+  readonly constant: number | null;
+  evaluate(points: Points, out: Float64Array): void;
+  /** Where samples could miss something. */
+  features(): readonly Features[];
+}
+
+export function makePoints(count: number): Points {
+  return { count, x: new Float64Array(count), y: new Float64Array(count), nx: 0, ny: 0, modes: new Float64Array(0) };
+}
+
+export function constantField(label: string, value: number): Field {
+  return {
+    label,
+    constant: value,
+    evaluate: (points: Points, out: Float64Array): void => void out.fill(value, 0, points.count),
+    features: () => [],
+  };
+}
+
+/** Evaluates a field and refuses values that are not finite. */
+export function sample(field: Field, points: Points, out: Float64Array): void {
+  field.evaluate(points, out);
+  for (let i = 0; i < points.count; i++) {
+    if (Number.isFinite(out[i])) continue;
+    throw new InputError(
+      `${field.label} is ${out[i]} at ${showPoint(points.x[i], points.y[i])}. It must be a finite number there; ` +
+        "look for a division by zero, or a root or logarithm of a negative number.",
+    );
+  }
+}
+
+/** A field computed at each point from the values of others. */
+export function derivedField(
+  label: string,
+  parts: readonly Field[],
+  value: (values: readonly Float64Array[], index: number, points: Points) => number,
+): Field {
+  let values: Float64Array[] = parts.map(() => new Float64Array(0));
+  return {
+    label,
+    constant: null,
+    evaluate(points: Points, out: Float64Array): void {
+      if (values[0].length < points.count) values = parts.map(() => new Float64Array(points.count));
+      for (let k = 0; k < parts.length; k++) parts[k].evaluate(points, values[k]);
+      for (let i = 0; i < points.count; i++) out[i] = value(values, i, points);
+    },
+    features: () => parts.flatMap((part) => part.features()),
+  };
+}
+
+/** The same field, but an error wherever it is negative. */
+export function nonNegative(field: Field): Field {
+  const refuse = (value: number, place: string): never => {
+    throw new InputError(`${field.label} is ${value}${place}. It must not be negative.`);
+  };
+  if (field.constant !== null) return field.constant < 0 ? refuse(field.constant, "") : field;
+  return derivedField(field.label, [field], ([values], i, { x, y }) =>
+    values[i] < 0 ? refuse(values[i], ` at ${showPoint(x[i], y[i])}`) : values[i],
+  );
+}
+
+/**
+ * How much of each value is rounding, for points in this box: the change when the point moves by a few units in the
+ * last place, plus a third difference over a short way, in which a smooth function cancels and noise does not.
+ * Of two opposite directions the calmer one counts, so that a jump is not mistaken for noise.
+ */
+export function roundingNoise(field: Field, points: Points, values: Float64Array, box: Box): Float64Array {
+  const noise = new Float64Array(points.count);
+  const probe = (dx: number, dy: number, stencil: readonly number[]): void => {
+    const [ahead, behind] = [1, -1].map((side) => {
+      const difference = new Float64Array(points.count);
+      const moved = new Float64Array(points.count);
+      stencil.forEach((weight, k) => {
+        const steps = side * (k + 1);
+        field.evaluate(
+          { ...points, x: points.x.map((x) => x + steps * dx), y: points.y.map((y) => y + steps * dy) },
+          moved,
+        );
+        for (let i = 0; i < moved.length; i++) difference[i] += weight * (moved[i] - values[i]);
+      });
+      return difference;
+    });
+    for (let i = 0; i < noise.length; i++) noise[i] += Math.min(Math.abs(ahead[i]), Math.abs(behind[i])) || 0;
+  };
+  const lastPlaces = 16 * Number.EPSILON * boxReach(box);
+  probe(lastPlaces, 0, [1]);
+  probe(0, lastPlaces, [1]);
+  const last = points.count - 1;
+  probe((points.x[last] - points.x[0]) * 2 ** -15, (points.y[last] - points.y[0]) * 2 ** -15, [3, -3, 1]);
+  return noise;
+}

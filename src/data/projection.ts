@@ -1,0 +1,126 @@
+// Data projected onto the polynomials of every cell, or of a list of boundary edges.
+
+import { modeCount } from "../element/modes.ts";
+import { showPoint } from "../errors.ts";
+import type { Ancestry } from "../mesh/bisect.ts";
+import { boundingBox, cellArea, cellCorners, edgeCorners, edgeLength } from "../mesh/geometry.ts";
+import type { Mesh } from "../mesh/mesh.ts";
+import type { Features } from "./features.ts";
+import type { Field } from "./field.ts";
+import { Projector } from "./projector.ts";
+
+/** Why a bound cannot be given on this mesh, and the cell where refinement may cure that. */
+export interface Doubt {
+  readonly cell: number;
+  readonly reason: string;
+}
+
+export interface Projection {
+  /** Modes for each item: 1 if the data are constant on all of them. */
+  readonly width: number;
+  readonly modes: Float64Array;
+  /** The root mean square of the data less the polynomial, or null if that is zero everywhere. */
+  readonly remainders: Float64Array | null;
+  /** Here `cell` is the item's position. */
+  readonly doubts: readonly Doubt[];
+}
+
+export interface ProjectionOptions {
+  /** The same data on the parent mesh. Cells that were not cut keep their result. */
+  readonly previous?: { readonly projection: Projection; readonly ancestry: Ancestry };
+  /** Whether to hunt for small patches that a condition switches on. */
+  readonly switches?: boolean;
+  /** For a field that is a difference: the size of the terms on an item, whose rounding is not worth resolving. */
+  readonly termSize?: (item: number) => number;
+}
+
+/** The mean of the data on an item. */
+export function meanOf({ width, modes }: Projection, item: number): number {
+  return modes[item * width];
+}
+
+function project(
+  mesh: Mesh,
+  edges: ArrayLike<number> | null,
+  fieldOf: (item: number) => Field,
+  degree: number,
+  { previous, switches = true, termSize }: ProjectionOptions,
+): Projection {
+  const count = edges ? edges.length : mesh.cellCount;
+  const constants = new Float64Array(count);
+  let item = 0;
+  for (let value: number | null; item < count; item++) {
+    value = fieldOf(item).constant;
+    if (value === null) break;
+    constants[item] = value;
+  }
+  if (item === count) return { width: 1, modes: constants, remainders: null, doubts: [] };
+
+  const domain = boundingBox(mesh.points);
+  const projector = new Projector(edges ? 1 : 2, degree, domain);
+  const width = edges ? degree + 1 : modeCount(degree);
+  const modes = new Float64Array(count * width);
+  const remainders = new Float64Array(count);
+  const doubts: Doubt[] = [];
+  const corners = new Float64Array(edges ? 4 : 6);
+  const own = new Float64Array(width);
+  const reusable = previous?.projection.width === width && previous.projection.remainders ? previous : null;
+  const doubted = new Set(reusable?.projection.doubts.map(({ cell }) => cell));
+  const extent = edges
+    ? domain.maxX - domain.minX + (domain.maxY - domain.minY)
+    : (domain.maxX - domain.minX) * (domain.maxY - domain.minY);
+  const featuresOf = new Map<Field, readonly Features[]>();
+  let meanSquare = 0;
+  for (item = 0; item < count; item++) {
+    const field = fieldOf(item);
+    const parent = reusable?.ancestry.paths[item] === 1 ? reusable.ancestry.parents[item] : -1;
+    if (field.constant !== null) {
+      modes[item * width] = field.constant;
+    } else if (reusable && parent >= 0 && !doubted.has(parent)) {
+      for (let k = 0; k < width; k++) modes[item * width + k] = reusable.projection.modes[parent * width + k];
+      remainders[item] = reusable.projection.remainders?.[parent] ?? 0;
+    } else {
+      if (edges) {
+        edgeCorners(mesh, edges[item], corners);
+        const length = edgeLength(mesh, edges[item]);
+        projector.points.nx = (corners[3] - corners[1]) / length;
+        projector.points.ny = (corners[0] - corners[2]) / length;
+      } else {
+        cellCorners(mesh, item, corners);
+      }
+      const features = featuresOf.get(field) ?? field.features().filter(({ kind }) => switches || kind === "steep");
+      featuresOf.set(field, features);
+      // The far tail of a peak is steep for ever, and matters to nothing.
+      const negligible = 1e-30 * meanSquare + (32 * Number.EPSILON * (termSize?.(item) ?? 0)) ** 2;
+      projector.project(field, features, corners, negligible, own);
+      modes.set(own, item * width);
+      remainders[item] = projector.remainder;
+      if (projector.trouble) {
+        const reason = `${field.label} is not square integrable, or varies too fast to integrate, near ${showPoint(...projector.trouble)}`;
+        doubts.push({ cell: item, reason });
+      }
+    }
+    meanSquare += (modes[item * width] ** 2 * (edges ? edgeLength(mesh, edges[item]) : cellArea(mesh, item))) / extent;
+  }
+  return { width, modes, remainders, doubts };
+}
+
+export function projectOnCells(
+  mesh: Mesh,
+  fieldOf: (cell: number) => Field,
+  degree: number,
+  options: ProjectionOptions = {},
+): Projection {
+  return project(mesh, null, fieldOf, degree, options);
+}
+
+/** `fieldOf` takes a position in the list of half-edges. Modes run along each half-edge. */
+export function projectOnEdges(
+  mesh: Mesh,
+  halfEdges: ArrayLike<number>,
+  fieldOf: (position: number) => Field,
+  degree: number,
+  options: ProjectionOptions = {},
+): Projection {
+  return project(mesh, halfEdges, fieldOf, degree, options);
+}

@@ -1,0 +1,150 @@
+// Dirichlet data: the coefficients that they fix, and the vertices where they jump.
+
+import { type Field, makePoints, type Points, roundingNoise, sample } from "../../data/field.ts";
+import { profilesFromValues } from "../../element/lagrange.ts";
+import { lobattoPoints } from "../../element/quadrature.ts";
+import { dot, largestMagnitude } from "../../element/vectors.ts";
+import { boundingBox, boxReach, edgeCorners } from "../../mesh/geometry.ts";
+import { cellOf, next } from "../../mesh/mesh.ts";
+import { edgeDegree, isReversed, type Space } from "../../space/space.ts";
+import type { EdgeList } from "./model.ts";
+
+/** A place where the data jump, from one value to another. */
+export interface Jump {
+  readonly x: number;
+  readonly y: number;
+  readonly values: readonly [number, number];
+}
+
+/** The data on one half-edge, in its own direction. */
+export interface DirichletEdge {
+  readonly halfEdge: number;
+  readonly field: Field;
+  readonly corners: Float64Array;
+  /** The limits of the data at the two ends. */
+  readonly ends: readonly [number, number];
+  /** The discrete solution's weights of the edge profiles. */
+  readonly profiles: Float64Array;
+  /** How much of a value may be rounding. */
+  readonly noise: number;
+}
+
+export interface DirichletData {
+  readonly edges: readonly DirichletEdge[];
+  /** The coefficients from `space.freeCount` on. */
+  readonly values: Float64Array;
+  readonly jumps: readonly Jump[];
+}
+
+/** Points at the given parts of the way along a segment, with its normal. */
+export function pointsAlong([ax, ay, bx, by]: Float64Array, parts: ArrayLike<number>): Points {
+  const points = makePoints(parts.length);
+  for (let i = 0; i < parts.length; i++) {
+    const t = parts[i];
+    points.x[i] = t < 0.5 ? ax + t * (bx - ax) : bx - (1 - t) * (bx - ax);
+    points.y[i] = t < 0.5 ? ay + t * (by - ay) : by - (1 - t) * (by - ay);
+  }
+  const length = Math.hypot(bx - ax, by - ay);
+  return { ...points, nx: (by - ay) / length, ny: (ax - bx) / length };
+}
+
+/** The value at an end, unless the data tend to another one there, as x log x or a condition like x > 0 do. */
+function limitAt(field: Field, corners: Float64Array, end: 0 | 1, noise: number): number {
+  const [ax, ay, bx, by] = corners;
+  const near = Math.min(
+    2 ** -12,
+    Math.max(2 ** -44, (16 * Number.EPSILON * boxReach(boundingBox(corners))) / Math.hypot(bx - ax, by - ay)),
+  );
+  const offsets = [0, near, 64 * near];
+  const values = new Float64Array(3);
+  field.evaluate(
+    pointsAlong(
+      corners,
+      offsets.map((offset) => (end === 0 ? offset : 1 - offset)),
+    ),
+    values,
+  );
+  const [at, close, further] = values;
+  if (Math.abs(close - at) <= 100 * Math.abs(further - close) + noise) return at;
+  const inside = pointsAlong(
+    corners,
+    offsets.slice(1).map((offset) => (end === 0 ? offset : 1 - offset)),
+  );
+  sample(field, inside, values);
+  return close - (further - close) / 63;
+}
+
+function readEdge(halfEdge: number, field: Field, corners: Float64Array, degree: number): DirichletEdge {
+  if (field.constant !== null) {
+    return {
+      halfEdge,
+      field,
+      corners,
+      ends: [field.constant, field.constant],
+      profiles: new Float64Array(degree - 1),
+      noise: 0,
+    };
+  }
+  const probes = pointsAlong(corners, [0.11, 0.29, 0.47, 0.68, 0.9]);
+  const probed = new Float64Array(probes.count);
+  sample(field, probes, probed);
+  const moved = roundingNoise(field, probes, probed, boundingBox(corners));
+  const noise = 4 * largestMagnitude(moved) + 16 * Number.EPSILON * largestMagnitude(probed);
+  const ends = [limitAt(field, corners, 0, noise), limitAt(field, corners, 1, noise)] as const;
+  const nodes = lobattoPoints(degree).subarray(1, degree);
+  const values = new Float64Array(degree - 1);
+  sample(field, pointsAlong(corners, nodes), values);
+  const curved = values.map((value, i) => value - ends[0] - nodes[i] * (ends[1] - ends[0]));
+  const profiles = Float64Array.from(profilesFromValues(degree), (row) => dot(row, curved));
+  return { halfEdge, field, corners, ends, profiles, noise };
+}
+
+/** Interpolates the data at the Lobatto points of each edge. Where they jump, a vertex takes the middle value. */
+export function interpolateDirichlet(space: Space, { halfEdges, conditions }: EdgeList<"dirichlet">): DirichletData {
+  const { mesh, freeCount } = space;
+  const values = new Float64Array(space.size - freeCount);
+  const vertices = new Map<number, { low: number; high: number; noise: number }>();
+  const written = new Map<number, DirichletEdge>();
+  const jumps: Jump[] = [];
+  let scale = 0;
+  const edges = halfEdges.map((halfEdge, i) => {
+    const corners = new Float64Array(4);
+    edgeCorners(mesh, halfEdge, corners);
+    const edge = readEdge(halfEdge, conditions[i].value, corners, edgeDegree(mesh, space.degrees, halfEdge));
+    [halfEdge, next(halfEdge)].forEach((corner, end) => {
+      const value = edge.ends[end];
+      const { low, high, noise } = vertices.get(mesh.cells[corner]) ?? { low: value, high: value, noise: 0 };
+      vertices.set(mesh.cells[corner], {
+        low: Math.min(low, value),
+        high: Math.max(high, value),
+        noise: noise + edge.noise,
+      });
+      scale = Math.max(scale, Math.abs(value));
+    });
+    // The two sides of an inner line share their coefficients.
+    const twin = written.get(mesh.twins[halfEdge]);
+    if (twin) edge.profiles.set(twin.profiles.map((weight, k) => (k % 2 === 1 ? -weight : weight)));
+    written.set(halfEdge, edge);
+    edge.profiles.forEach((weight, k) => {
+      values[space.edgeDofs[halfEdge] + k - freeCount] = k % 2 === 1 && isReversed(mesh, halfEdge) ? -weight : weight;
+    });
+    return edge;
+  });
+  for (const [vertex, { low, high, noise }] of vertices) {
+    values[space.vertexDofs[vertex] - freeCount] = low + (high - low) / 2;
+    if (high - low <= noise + 1e-13 * scale) continue;
+    jumps.push({ x: mesh.points[2 * vertex], y: mesh.points[2 * vertex + 1], values: [low, high] });
+  }
+  return { edges, values, jumps };
+}
+
+/** The mean of the data on each piece of the mesh: a first guess that is right when the solution is level. */
+export function dirichletLevels({ edges }: DirichletData, pieceOfCell: Int32Array, pieceCount: number): Float64Array {
+  const levels = new Float64Array(pieceCount);
+  const counts = new Int32Array(pieceCount);
+  for (const { halfEdge, ends } of edges) {
+    const piece = pieceOfCell[cellOf(halfEdge)];
+    levels[piece] += (ends[0] - levels[piece]) / ++counts[piece];
+  }
+  return levels;
+}

@@ -1,0 +1,70 @@
+// The problem -div(A grad u) + c u = f, with the user's names resolved.
+
+import type { Field } from "../../data/field.ts";
+import { cellOf, type Mesh } from "../../mesh/mesh.ts";
+
+export interface ExactSolution {
+  readonly value: Field;
+  readonly gradient: readonly [Field, Field];
+}
+
+export interface Material {
+  /** The entries xx, xy and yy of A. */
+  readonly tensor: readonly [number, number, number];
+  readonly reaction: Field;
+  readonly source: Field;
+  readonly exact: ExactSolution | null;
+}
+
+/** u = value; A grad u·n = flux; or A grad u·n = coefficient (ambient - u). */
+export type Condition =
+  | { readonly kind: "dirichlet"; readonly value: Field }
+  | { readonly kind: "neumann"; readonly flux: Field }
+  | { readonly kind: "robin"; readonly coefficient: Field; readonly ambient: Field };
+
+/** It applies to the starting mesh and to every refinement, which keep their labels. */
+export interface DiffusionModel {
+  /** By region label. */
+  readonly materials: readonly Material[];
+  /** Null means no flux on the boundary, and nothing special inside. */
+  condition(boundaryLabel: number, regionLabel: number, outer: boolean): Condition | null;
+}
+
+export function materialOf(model: DiffusionModel, mesh: Mesh, cell: number): Material {
+  return model.materials[mesh.regions.labels[cell]];
+}
+
+/** √det A, the geometric mean of the principal conductivities. */
+export function conductivity({ tensor: [xx, xy, yy] }: Material): number {
+  return Math.sqrt(xx) * Math.sqrt(yy - xy * (xy / xx));
+}
+
+/** Half-edges with one kind of condition. */
+export interface EdgeList<Kind extends Condition["kind"]> {
+  readonly halfEdges: number[];
+  readonly conditions: Extract<Condition, { kind: Kind }>[];
+}
+
+export type Boundary = { readonly [Kind in Condition["kind"]]: EdgeList<Kind> };
+
+export function sortBoundary(model: DiffusionModel, mesh: Mesh): Boundary {
+  const { twins, boundaries, regions } = mesh;
+  const boundary: Boundary = {
+    dirichlet: { halfEdges: [], conditions: [] },
+    neumann: { halfEdges: [], conditions: [] },
+    robin: { halfEdges: [], conditions: [] },
+  };
+  for (let halfEdge = 0; halfEdge < twins.length; halfEdge++) {
+    if (twins[halfEdge] >= 0 && boundaries.labels[halfEdge] === 0) continue;
+    const condition = model.condition(
+      boundaries.labels[halfEdge],
+      regions.labels[cellOf(halfEdge)],
+      twins[halfEdge] < 0,
+    );
+    if (!condition) continue;
+    const list: { halfEdges: number[]; conditions: Condition[] } = boundary[condition.kind];
+    list.halfEdges.push(halfEdge);
+    list.conditions.push(condition);
+  }
+  return boundary;
+}

@@ -1,0 +1,88 @@
+// What holds the level of the solution on each connected piece of the mesh.
+
+import { meanOf, type Projection } from "../../data/projection.ts";
+import { InputError, showNumber, showPoint } from "../../errors.ts";
+import { edgeLength } from "../../mesh/geometry.ts";
+import { cellOf, type Mesh } from "../../mesh/mesh.ts";
+import { connectedPieces } from "../../mesh/topology.ts";
+import type { Coefficients } from "./coefficients.ts";
+
+/** A Dirichlet edge; else reaction or a Robin edge; else nothing, and then the mean is set to zero. */
+export type Hold = "fixed" | "sink" | "floating";
+
+export interface Piece {
+  hold: Hold;
+  /** One of its vertices. */
+  vertex: number;
+  area: number;
+  /** ∫ c + ∮ α: the energy of the constant 1. */
+  sink: number;
+  /** What is taken from the source of a floating piece to balance it exactly. */
+  excess: number;
+}
+
+export interface Pieces {
+  readonly list: readonly Piece[];
+  readonly ofCell: Int32Array;
+}
+
+/** Data may be out of balance by this part of their size, beyond what quadrature explains. */
+const BALANCE = 1e-6;
+
+export function findPieces(mesh: Mesh, coefficients: Coefficients): Pieces {
+  const { areas, boundary, reaction, transfer } = coefficients;
+  const { pieces: ofCell, count } = connectedPieces(mesh);
+  const list = Array.from(
+    { length: count },
+    (): Piece => ({ hold: "floating", vertex: -1, area: 0, sink: 0, excess: 0 }),
+  );
+  for (let cell = 0; cell < mesh.cellCount; cell++) {
+    const piece = list[ofCell[cell]];
+    if (piece.vertex < 0) piece.vertex = mesh.cells[3 * cell];
+    piece.area += areas[cell];
+    if (reaction) piece.sink += areas[cell] * meanOf(reaction, cell);
+  }
+  boundary.robin.halfEdges.forEach((halfEdge, i) => {
+    list[ofCell[cellOf(halfEdge)]].sink += edgeLength(mesh, halfEdge) * meanOf(transfer, i);
+  });
+  for (const piece of list) if (piece.sink > 0) piece.hold = "sink";
+  for (const halfEdge of boundary.dirichlet.halfEdges) list[ofCell[cellOf(halfEdge)]].hold = "fixed";
+  const pieces = { list, ofCell };
+  if (list.some(({ hold }) => hold === "floating")) balance(mesh, coefficients, pieces);
+  return pieces;
+}
+
+/** Without a sink there is a solution only if ∫ f + ∮ g = 0. */
+function balance(mesh: Mesh, { areas, boundary, source, neumann }: Coefficients, { list, ofCell }: Pieces): void {
+  const totals = list.map(() => ({ source: 0, inflow: 0, allowed: 0 }));
+  const add = (
+    key: "source" | "inflow",
+    { width, modes, remainders }: Projection,
+    item: number,
+    cell: number,
+    measure: number,
+  ): void => {
+    const total = totals[ofCell[cell]];
+    total[key] += measure * modes[item * width];
+    let size = 0;
+    for (let k = 0; k < width; k++) size += Math.abs(modes[item * width + k]);
+    total.allowed += measure * (BALANCE * size + 0.02 * (remainders?.[item] ?? 0));
+  };
+  for (let cell = 0; cell < mesh.cellCount; cell++) add("source", source, cell, cell, areas[cell]);
+  boundary.neumann.halfEdges.forEach((halfEdge, i) => {
+    add("inflow", neumann, i, cellOf(halfEdge), edgeLength(mesh, halfEdge));
+  });
+  list.forEach((piece, index) => {
+    if (piece.hold !== "floating") return;
+    const { source: made, inflow, allowed } = totals[index];
+    piece.excess = (made + inflow) / piece.area;
+    if (Math.abs(made + inflow) <= allowed) return;
+    const corner = showPoint(mesh.points[2 * piece.vertex], mesh.points[2 * piece.vertex + 1]);
+    throw new InputError(
+      `the Neumann data are incompatible with the source${list.length > 1 ? ` on the piece of the mesh at ${corner}` : ""}: ` +
+        `the source integrates to ${showNumber(made)} and the inflow to ${showNumber(inflow)}, and with no Dirichlet ` +
+        `or Robin boundary and no reaction they must sum to zero, not ${showNumber(made + inflow)}. ` +
+        "Balance them, or fix the value on a boundary.",
+    );
+  });
+}

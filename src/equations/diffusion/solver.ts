@@ -1,0 +1,177 @@
+// Solves the discrete problem. The solution stays in 64 bits on the host; the backend proposes corrections, in
+// 32 bits on a GPU, for the residual that the host forms.
+
+import type { Arena, Backend } from "../../backend/backend.ts";
+import { modeCount } from "../../element/modes.ts";
+import { addScaled, dot } from "../../element/vectors.ts";
+import { CondensedSystem } from "../../linear/condensed.ts";
+import { applyMatrix, vertexMatrix } from "../../linear/host-operator.ts";
+import type { Ancestry } from "../../mesh/bisect.ts";
+import { cellOf } from "../../mesh/mesh.ts";
+import { type BrokenPolynomial, fromParent, toModes } from "../../space/batches.ts";
+import { dirichletLevels } from "./dirichlet.ts";
+import type { Discretisation } from "./discretise.ts";
+import { conductivity, type DiffusionModel } from "./model.ts";
+
+/** How far one 32-bit solve can be trusted to bring the error down. */
+const SINGLE_REDUCTION = 1e-5;
+const DOUBLE_REDUCTION = 1e-12;
+const MOST_CORRECTIONS = 12;
+
+export interface DiscreteSolution {
+  readonly discretisation: Discretisation;
+  readonly field: BrokenPolynomial;
+  /** The energy norm. */
+  readonly norm: number;
+  readonly iterations: number;
+  /** The solver's own idea of the energy norm of its error. No bound rests on it. */
+  readonly residual: number;
+}
+
+/** When to stop: at the larger of an energy norm of the error and a part of the first one. */
+export interface Accuracy {
+  readonly absolute?: number;
+  readonly relative?: number;
+  /** In all, over every call. */
+  readonly maxIterations: number;
+}
+
+/** The geometric mean of the extreme conductivities, so that scaled ones stay far from both ends of 32 bits. */
+export function typicalConductivity({ materials }: DiffusionModel): number {
+  const values = materials.map(conductivity);
+  return Math.sqrt(values.reduce((a, b) => Math.min(a, b))) * Math.sqrt(values.reduce((a, b) => Math.max(a, b)));
+}
+
+export class DiffusionSolver {
+  private readonly system: CondensedSystem;
+  private readonly coefficients: Float64Array;
+  /** For each piece of the mesh that no Dirichlet edge holds, its vertices' coefficients. */
+  private readonly looseDofs: number[][];
+  private iterations = 0;
+
+  constructor(
+    private readonly backend: Backend,
+    arena: Arena,
+    private readonly discretisation: Discretisation,
+    start: { readonly field: BrokenPolynomial; readonly ancestry: Ancestry } | null,
+  ) {
+    const { mesh, space, batches, pieces, dirichlet, model } = discretisation;
+    this.system = new CondensedSystem(
+      backend,
+      arena,
+      space,
+      batches,
+      vertexMatrix(space, batches),
+      typicalConductivity(model),
+    );
+    this.coefficients = start ? fromParent(space, batches, start.field, start.ancestry) : new Float64Array(space.size);
+    this.looseDofs = pieces.list.map(() => []);
+    const levels = dirichletLevels(dirichlet, pieces.ofCell, pieces.list.length);
+    const seen = new Uint8Array(mesh.vertexCount);
+    const pinned: [number, number][] = [];
+    for (let corner = 0; corner < mesh.cells.length; corner++) {
+      const vertex = mesh.cells[corner];
+      if (seen[vertex]) continue;
+      seen[vertex] = 1;
+      const piece = pieces.ofCell[cellOf(corner)];
+      const dof = space.vertexDofs[vertex];
+      if (!start) this.coefficients[dof] = levels[piece];
+      if (pieces.list[piece].hold === "fixed") continue;
+      this.looseDofs[piece].push(dof);
+      if (dof >= space.freeCount) pinned.push([dof, this.coefficients[dof]]);
+    }
+    this.coefficients.set(dirichlet.values, space.freeCount);
+    for (const [dof, value] of pinned) this.coefficients[dof] = value;
+  }
+
+  /** Goes on from where the last call ended. */
+  async solve(
+    { absolute = 0, relative = 0, maxIterations }: Accuracy,
+    pause: () => Promise<void>,
+  ): Promise<DiscreteSolution> {
+    const { coefficients, discretisation } = this;
+    const { batches, load, space } = discretisation;
+    const image = applyMatrix(batches, coefficients);
+    const sinks = this.sinkImage();
+    const reach = this.backend.precision === 32 ? SINGLE_REDUCTION : DOUBLE_REDUCTION;
+    const residual = new Float64Array(space.freeCount);
+    let target = Number.NaN;
+    let left = Infinity;
+    const goal = (initial: number): number => {
+      if (Number.isNaN(target)) target = Math.max(absolute, relative * initial);
+      // Equal parts of the way, so that no solve is spent on a last digit.
+      const solves = Math.ceil(Math.log(Math.max(target / initial, 1e-16)) / Math.log(reach));
+      return solves > 1 ? initial * Math.max(reach, (target / initial) ** (1 / solves)) : target;
+    };
+    for (let round = 0, before = Infinity; round < MOST_CORRECTIONS; round++) {
+      if (sinks) this.level(image, sinks);
+      for (let dof = 0; dof < residual.length; dof++) residual[dof] = load[dof] - image[dof];
+      const { correction, iterations, initial, final } = await this.system.solve(
+        residual,
+        goal,
+        maxIterations - this.iterations,
+        pause,
+      );
+      this.iterations += iterations;
+      left = final;
+      // The best step along the correction never raises the error, whatever the backend returned.
+      const change = applyMatrix(batches, correction);
+      const step = dot(residual, correction) / dot(change, correction);
+      if (!Number.isFinite(step)) break;
+      addScaled(coefficients, step, correction);
+      addScaled(image, step, change);
+      const faithful = Math.abs(step - 1) < 0.01;
+      if ((final <= target && faithful) || this.iterations >= maxIterations || initial > 0.7 * before) break;
+      before = initial;
+    }
+    if (sinks) this.level(image, sinks);
+    const field = toModes(space, batches, coefficients);
+    this.centre(field);
+    const norm = Math.sqrt(Math.max(0, dot(coefficients, image)));
+    return { discretisation, field, norm, iterations: this.iterations, residual: left };
+  }
+
+  /** The matrix times the constant 1, if some piece is held by sinks alone. */
+  private sinkImage(): Float64Array | null {
+    const { pieces, batches, space } = this.discretisation;
+    if (!pieces.list.some(({ hold }) => hold === "sink")) return null;
+    const ones = new Float64Array(space.size);
+    for (const dofs of this.looseDofs) for (const dof of dofs) ones[dof] = 1;
+    return applyMatrix(batches, ones);
+  }
+
+  /** Adds to each such piece the constant that balances its sources and sinks. A weak sink hides it from 32 bits. */
+  private level(image: Float64Array, sinks: Float64Array): void {
+    const { pieces, load, batches } = this.discretisation;
+    const shifts = pieces.list.map(({ hold, sink }, piece) =>
+      hold === "sink" ? this.looseDofs[piece].reduce((sum, dof) => sum + (load[dof] - image[dof]), 0) / sink : 0,
+    );
+    this.looseDofs.forEach((dofs, piece) => {
+      for (const dof of dofs) this.coefficients[dof] += shifts[piece];
+    });
+    const done = new Uint8Array(image.length);
+    for (const { members, codes, degree } of batches) {
+      const size = modeCount(degree);
+      for (let at = 0; at < codes.length; at++) {
+        const dof = codes[at] >> 1;
+        if (!done[dof]) image[dof] += shifts[pieces.ofCell[members[(at / size) | 0]]] * sinks[dof];
+        done[dof] = 1;
+      }
+    }
+  }
+
+  /** Gives the solution the mean zero on each floating piece. */
+  private centre({ modes, degree }: BrokenPolynomial): void {
+    const { pieces, coefficients } = this.discretisation;
+    if (!pieces.list.some(({ hold }) => hold === "floating")) return;
+    const size = modeCount(degree);
+    const means = new Float64Array(pieces.list.length);
+    pieces.ofCell.forEach((piece, cell) => {
+      const { hold, area } = pieces.list[piece];
+      if (hold === "floating") means[piece] += (coefficients.areas[cell] * modes[cell * size]) / area;
+    });
+    pieces.ofCell.forEach((piece, cell) => {
+      modes[cell * size] -= means[piece];
+    });
+  }
+}

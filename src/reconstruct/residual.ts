@@ -1,0 +1,24 @@
+import type { Mesh } from "../mesh/mesh.ts";
+
+/**
+ * What a flux correction δ must make up. It is sought in the broken Raviart-Thomas space of this degree, with
+ * div δ given in each cell, and the sum of its outflows given on each edge that is not free.
+ *
+ * Working with δ and not with the flux itself keeps rounding relative to the error, not to the solution.
+ */
+export interface Residual {
+  readonly mesh: Mesh;
+  readonly degree: number;
+  /** For each cell, the integrals of div δ against its modes. */
+  readonly sources: Float64Array;
+  /** For each half-edge, the integrals of that sum against its modes. Zero where it is free. */
+  readonly jumps: Float64Array;
+  /** For each half-edge, 1 if any flux may pass. */
+  readonly free: Uint8Array;
+  /** For each cell, the tensor Jᵀ A⁻¹ J / det J that measures δ on the reference triangle: xx, xy, yy. */
+  readonly metrics: Float64Array;
+  /** A typical size of the metrics. */
+  readonly metricSize: number;
+  /** For each region label, a rank that rises with its conductivity. */
+  readonly ranks: Int32Array;
+}

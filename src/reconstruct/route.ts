@@ -1,0 +1,93 @@
+// An inexact solve and rounding leave each cell's outflow a little off the integral of its source. This carries
+// those defects to the free edges with a lowest-order flux, which the bound then counts like the rest of δ.
+// A Friedrichs constant would do the same job, but explodes on graded meshes and at high contrast.
+
+import { modeCount } from "../element/modes.ts";
+import { cellOf } from "../mesh/mesh.ts";
+import type { Residual } from "./residual.ts";
+
+/** ∫ source less the outflow, for each cell. */
+export function meanDefects({ mesh, degree, sources }: Residual, traces: Float64Array): Float64Array {
+  const [modes, moments] = [modeCount(degree), degree + 1];
+  const defects = new Float64Array(mesh.cellCount);
+  for (let cell = 0, at = 0; cell < defects.length; cell++, at += 3 * moments) {
+    defects[cell] = sources[cell * modes] - (traces[at] + traces[at + moments] + traces[at + 2 * moments]);
+  }
+  return defects;
+}
+
+/**
+ * A maximum spanning forest of the cells, by the lower conductivity at each edge and breadth first among equals,
+ * grown from the free edges. Gives for each cell, roots first, the half-edge that it drains through; the root of a
+ * piece without free edges appears as -1 - cell.
+ */
+function drainageForest({ mesh, free, ranks }: Residual): Int32Array {
+  const { twins, cellCount } = mesh;
+  const { labels } = mesh.regions;
+  // One queue for each rank, linked through `following`.
+  const rankCount = ranks.reduce((most, rank) => Math.max(most, rank + 1), 0);
+  const heads = new Int32Array(rankCount).fill(-1);
+  const tails = new Int32Array(rankCount);
+  const following = new Int32Array(twins.length).fill(-1);
+  // 1 + the best rank a cell has been offered at; once it is in the forest, more than any rank.
+  const offers = new Int32Array(cellCount);
+  const order = new Int32Array(cellCount);
+  let top = -1;
+  const offer = (halfEdge: number, limit: number): void => {
+    const cell = cellOf(halfEdge);
+    const rank = Math.min(limit, ranks[labels[cell]]);
+    if (offers[cell] > rank) return;
+    offers[cell] = rank + 1;
+    if (heads[rank] < 0) heads[rank] = halfEdge;
+    else following[tails[rank]] = halfEdge;
+    tails[rank] = halfEdge;
+    if (rank > top) top = rank;
+  };
+  for (let halfEdge = 0; halfEdge < twins.length; halfEdge++) if (free[halfEdge]) offer(halfEdge, rankCount);
+
+  for (let count = 0, seed = 0; count < cellCount; ) {
+    while (top >= 0 && heads[top] < 0) top--;
+    while (offers[seed] > rankCount) seed++;
+    const drain = top >= 0 ? heads[top] : -1 - seed;
+    if (top >= 0) heads[top] = following[drain];
+    const cell = drain >= 0 ? cellOf(drain) : seed;
+    if (offers[cell] > rankCount) continue;
+    offers[cell] = rankCount + 1;
+    order[count++] = drain;
+    for (let halfEdge = 3 * cell; halfEdge < 3 * cell + 3; halfEdge++) {
+      if (twins[halfEdge] >= 0 && !free[halfEdge]) offer(twins[halfEdge], ranks[labels[cell]]);
+    }
+  }
+  return order;
+}
+
+/**
+ * Adds to the traces a flux that clears the defects, and returns its norm. On a piece without free edges the
+ * defects must sum to zero. They are used up.
+ */
+export function routeDefects(residual: Residual, traces: Float64Array, defects: Float64Array): number {
+  const { mesh, metrics, free } = residual;
+  const moments = residual.degree + 1;
+  const order = drainageForest(residual);
+  const routed = new Float64Array(mesh.twins.length);
+  for (let i = order.length - 1; i >= 0; i--) {
+    const drain = order[i];
+    if (drain < 0) continue;
+    routed[drain] = defects[cellOf(drain)];
+    if (free[drain]) continue;
+    routed[mesh.twins[drain]] = -routed[drain];
+    defects[cellOf(mesh.twins[drain])] += routed[drain];
+  }
+  let square = 0;
+  for (let at = 0; at < routed.length; at += 3) {
+    for (let k = at; k < at + 3; k++) traces[k * moments] += routed[k];
+    // The Whitney field is its mean (x, y) plus total × (position - centroid).
+    const total = routed[at] + routed[at + 1] + routed[at + 2];
+    const x = total / 3 - routed[at + 2];
+    const y = total / 3 - routed[at];
+    const spread = (total * total) / 18;
+    square +=
+      metrics[at] * (x * x + spread) + metrics[at + 1] * (2 * x * y - spread) + metrics[at + 2] * (y * y + spread);
+  }
+  return Math.sqrt(Math.max(0, square) / 2);
+}
