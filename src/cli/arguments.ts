@@ -1,0 +1,27 @@
+import { parseArgs } from "node:util";
+import { InputError, showList } from "../errors.ts";
+
+export type Flags = Readonly<Record<string, "string" | "boolean">>;
+export type FlagValues<Known extends Flags> = { [Name in keyof Known]?: Known[Name] extends "string" ? string : true };
+
+/** Splits a command's arguments into its flags and its files. A flag given twice takes the last value. */
+export function readArguments<const Known extends Flags>(
+  command: string,
+  args: string[],
+  flags: Known,
+): { values: FlagValues<Known>; files: string[] } {
+  const options = Object.fromEntries(Object.entries(flags).map(([name, type]) => [name, { type }]));
+  const { values, positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true });
+  for (const token of tokens) {
+    if (token.kind !== "option") continue;
+    if (!Object.hasOwn(flags, token.name)) {
+      throw new InputError(
+        `${command} has no option ${token.rawName}. It has ${showList(Object.keys(flags).map((name) => `--${name}`))}.`,
+      );
+    }
+    const given = token.value !== undefined && token.value !== "" && !token.value.startsWith("--");
+    if (flags[token.name] === "string" && !given) throw new InputError(`${token.rawName} needs a value.`);
+    if (flags[token.name] === "boolean" && given) throw new InputError(`${token.rawName} takes no value.`);
+  }
+  return { values: values as FlagValues<Known>, files: positionals };
+}

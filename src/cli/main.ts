@@ -1,0 +1,63 @@
+#!/usr/bin/env node
+// The command: picks a subcommand and turns its outcome into an exit code.
+
+import { version } from "../../package.json";
+import { DeviceError, InputError } from "../errors.ts";
+import "../node/index.ts";
+import { doctorCommand } from "./doctor.ts";
+import { print } from "./report.ts";
+import { solveCommand } from "./solve.ts";
+
+const USAGE = `Equiflux solves diffusion problems by finite elements, with a guaranteed bound on the error.
+
+  equiflux solve PROBLEM.json [options]
+      --json           print the result as one JSON document
+      --out FILE.vtu   write the solution, flux, indicators and regions
+      --backend NAME   auto (a hardware GPU, else cpu), webgpu or cpu
+      --degree N       override the problem's degree
+      --tolerance T    override the problem's relative tolerance
+
+  equiflux doctor [--json]
+      name the WebGPU adapter and test its kernels against the cpu backend
+
+Exit codes: 0 done, 1 device or internal failure, 2 bad input, 3 tolerance not reached.`;
+
+const COMMANDS: ReadonlyMap<string, (args: string[]) => Promise<number>> = new Map([
+  ["solve", solveCommand],
+  ["doctor", doctorCommand],
+]);
+
+async function run([name, ...args]: string[]): Promise<number> {
+  if (name === undefined) {
+    print(process.stderr, USAGE);
+    return 2;
+  }
+  const helpAsked = name === "help" || [name, ...args].some((argument) => argument === "--help" || argument === "-h");
+  if (helpAsked || name === "--version") {
+    print(process.stdout, helpAsked ? USAGE : version);
+    return 0;
+  }
+  const command = COMMANDS.get(name);
+  if (!command)
+    throw new InputError(
+      `there is no command ${JSON.stringify(name)}. The commands are ${[...COMMANDS.keys()].join(" and ")}.`,
+    );
+  return command(args);
+}
+
+function report(error: unknown): number {
+  const expected = error instanceof InputError || error instanceof DeviceError;
+  print(
+    process.stderr,
+    expected ? `equiflux: ${error.message}` : `equiflux: internal failure: ${(error as Error)?.stack ?? error}`,
+  );
+  return error instanceof InputError ? 2 : 1;
+}
+
+// A reader that leaves early, as `head` does, must not cost the output file.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+}
+process.exitCode = await run(process.argv.slice(2)).catch(report);

@@ -1,0 +1,75 @@
+// equiflux solve
+
+import type { BackendChoice } from "../backend/select.ts";
+import { AbortError, InputError, Interruption } from "../errors.ts";
+import { checkOutput, inFile, loadProblem, writeAtomically } from "../node/files.ts";
+import type { Problem } from "../problem/problem.ts";
+import type { Result, Step } from "../problem/result.ts";
+import { checkProblem } from "../problem/schema.ts";
+import { solve, withBackend } from "../problem/solve.ts";
+import { readArguments } from "./arguments.ts";
+import { print, summary, tableHeader, tableRow } from "./report.ts";
+
+const FLAGS = { json: "boolean", out: "string", backend: "string", degree: "string", tolerance: "string" } as const;
+
+/** A flag that overrides the key of its name, and is held to the same rule. */
+function override(key: "degree" | "tolerance", text: string | undefined): Problem {
+  if (text === undefined) return {};
+  try {
+    return checkProblem({ [key]: Number.isNaN(Number(text)) ? text : Number(text) });
+  } catch (error) {
+    throw new InputError(`--${(error as Error).message}`);
+  }
+}
+
+export async function solveCommand(args: string[]): Promise<number> {
+  const { values, files } = readArguments("solve", args, FLAGS);
+  if (files.length !== 1)
+    throw new InputError(
+      `solve takes one problem file, and was given ${files.length}. Try: equiflux solve PROBLEM.json`,
+    );
+  const [file] = files;
+  const problem = {
+    ...loadProblem(file),
+    ...override("degree", values.degree),
+    ...override("tolerance", values.tolerance),
+  };
+  if (values.out !== undefined) {
+    if (!/\.vtu$/i.test(values.out))
+      throw new InputError(`--out is ${values.out}. It must end in .vtu, the format that is written.`);
+    checkOutput(values.out, typeof problem.mesh === "string" ? [file, problem.mesh] : [file]);
+  }
+
+  const deliver = (result: Result): void => {
+    if (values.json) process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
+    print(values.json ? process.stderr : process.stdout, summary(result));
+    if (values.out === undefined) return;
+    writeAtomically(values.out, result.toVtu());
+    print(process.stderr, `Wrote ${values.out}.`);
+  };
+  const onStep = (step: Step, { steps, backend, adapter }: Result): void => {
+    const chosen = backend === "cpu" && (values.backend ?? "auto") === "auto" ? "; no hardware GPU was found" : "";
+    if (steps.length === 1) print(process.stderr, `Backend: ${backend} (${adapter}${chosen})\n${tableHeader(step)}`);
+    print(process.stderr, tableRow(steps.length, step));
+  };
+
+  // The first Ctrl-C keeps the last finished step; a second ends the process.
+  const interrupt = new AbortController();
+  process.once("SIGINT", () => interrupt.abort());
+  let result: Result;
+  try {
+    result = await withBackend({ backend: values.backend as BackendChoice | undefined }, (backend) =>
+      solve(problem, { backend, onStep, signal: interrupt.signal }).catch((error: unknown) =>
+        Promise.reject(inFile(file, error)),
+      ),
+    );
+  } catch (error) {
+    if (error instanceof Interruption && error.result) deliver(error.result as Result);
+    if (!(error instanceof AbortError)) throw error;
+    if (!error.result) print(process.stderr, "Cancelled before the first step was finished.");
+    return 3;
+  }
+  deliver(result);
+  const toleranceAsked = problem.adapt !== "none" || problem.tolerance !== undefined;
+  return result.converged || !toleranceAsked ? 0 : 3;
+}

@@ -1,0 +1,32 @@
+// The public interface. Whatever stands here is kept working in every later release.
+
+import type { BackendChoice } from "./backend/select.ts";
+import { createBackend as openBackend } from "./backend/select.ts";
+import type { OpenBackend } from "./problem/solve.ts";
+
+export { markBulk as mark } from "./adapt/marking.ts";
+export type { BackendChoice } from "./backend/select.ts";
+export type { Seconds } from "./clock.ts";
+export type { BoundParts } from "./equations/diffusion/bound.ts";
+export { AbortError, DeviceError, InputError } from "./errors.ts";
+export { readMesh } from "./io/read-mesh.ts";
+export { createMesh, type MeshArrays } from "./mesh/create.ts";
+export type { Mesh } from "./mesh/mesh.ts";
+export { checkKernels, type KernelCheck } from "./problem/kernel-checks.ts";
+export type { BoundaryCondition, Problem, Value } from "./problem/problem.ts";
+export type { Result, Step } from "./problem/result.ts";
+export { type BackendOptions, type OpenBackend, type SolveOptions, solve } from "./problem/solve.ts";
+export {
+  discretise,
+  type Estimate,
+  estimate,
+  refine,
+  type System,
+  type SystemOptions,
+  type SystemSolution,
+  solveSystem,
+} from "./problem/stages.ts";
+export { parseProblem } from "./problem/text.ts";
+
+/** Opens a backend for several solves to share. Call its `destroy` when they are done. */
+export const createBackend: (choice?: BackendChoice | GPUDevice) => Promise<OpenBackend> = openBackend;

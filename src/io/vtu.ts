@@ -1,0 +1,149 @@
+// Writes a solution as a VTK unstructured grid, with Lagrange cells of the solution's own degree.
+
+import { contract } from "../backend/cpu/contract.ts";
+import { modeCount, triangleModes } from "../element/modes.ts";
+import { makeTable } from "../element/table.ts";
+import { sequence } from "../element/vectors.ts";
+import type { Mesh } from "../mesh/mesh.ts";
+import type { BrokenPolynomial } from "../space/batches.ts";
+import { createSpace, isReversed } from "../space/space.ts";
+
+type Numbers = Float64Array | Int32Array | Uint8Array;
+
+/** VTK's nodes of a triangle, in steps of 1 / degree: corners, edges, then the inner triangle in the same way. */
+function lagrangeNodes(degree: number, inset: number = 0): [number, number][] {
+  if (degree <= 0) return degree === 0 ? [[inset, inset]] : [];
+  const along = (node: (step: number) => [number, number]): [number, number][] =>
+    sequence(degree - 1, (k) => node(k + 1));
+  const ring: [number, number][] = [
+    [0, 0],
+    [degree, 0],
+    [0, degree],
+    ...along((k) => [k, 0]),
+    ...along((k) => [degree - k, k]),
+    ...along((k) => [0, degree - k]),
+  ];
+  return [...ring.map(([x, y]): [number, number] => [x + inset, y + inset]), ...lagrangeNodes(degree - 3, inset + 1)];
+}
+
+/** There are as many nodes as coefficients, and on the same vertices, edges and cells; so they share a numbering. */
+function connect(mesh: Mesh, degree: number): { connectivity: Int32Array; pointCount: number } {
+  const { vertexDofs, edgeDofs, bubbleDofs, freeCount } = createSpace(
+    mesh,
+    new Uint8Array(mesh.cellCount).fill(degree),
+    [],
+  );
+  const connectivity = new Int32Array(mesh.cellCount * modeCount(degree));
+  for (let cell = 0, at = 0; cell < mesh.cellCount; cell++) {
+    for (let k = 0; k < 3; k++) connectivity[at++] = vertexDofs[mesh.cells[3 * cell + k]];
+    for (let halfEdge = 3 * cell; halfEdge < 3 * cell + 3; halfEdge++) {
+      for (let k = 0; k < degree - 1; k++)
+        connectivity[at++] = edgeDofs[halfEdge] + (isReversed(mesh, halfEdge) ? degree - 2 - k : k);
+    }
+    for (let k = 0; k < modeCount(degree - 3); k++) connectivity[at++] = bubbleDofs[cell] + k;
+  }
+  return { connectivity, pointCount: freeCount };
+}
+
+function escapeXml(text: string): string {
+  // XML 1.0 has no way to write control characters.
+  return text
+    .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
+    .replace(/[\p{Cc}\uFFFE\uFFFF]/gu, " ");
+}
+
+/** The text of an array, in pieces, since a large one would not fit a string. */
+function* dataArray(name: string, values: Numbers, components: number = 1): Generator<string> {
+  const type = values instanceof Float64Array ? "Float64" : values instanceof Int32Array ? "Int32" : "UInt8";
+  const shape = components > 1 ? `NumberOfComponents="${components}"` : `NumberOfTuples="${values.length}"`;
+  yield `<DataArray type="${type}" Name="${escapeXml(name)}" ${shape} format="binary">`;
+  const bytes = new Uint8Array(8 + values.byteLength);
+  new DataView(bytes.buffer).setBigUint64(0, BigInt(values.byteLength), true);
+  bytes.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), 8);
+  const PIECE = 3 * 4096;
+  for (let at = 0; at < bytes.length; at += PIECE)
+    yield btoa(Reflect.apply(String.fromCharCode, null, bytes.subarray(at, at + PIECE)));
+  yield "</DataArray>\n";
+}
+
+/** `flux` holds, for each cell, the modes of x and then those of y. At a node, the flux is the mean of its cells'. */
+export function writeVtu(
+  { mesh, degree, modes }: BrokenPolynomial,
+  flux: Float64Array,
+  indicators: Float64Array | null,
+): Uint8Array<ArrayBuffer> {
+  const { cellCount, cells, regions } = mesh;
+  const size = modeCount(degree);
+  const nodes = lagrangeNodes(degree).map(([x, y]) => [x / degree, y / degree]);
+  const modesAtNodes = nodes.map(([x, y]) => triangleModes(degree, x, y, new Float64Array(size)));
+  const toNodes = makeTable(1, size, size, (_, mode) => modesAtNodes.map((values) => values[mode]));
+  const [cellValues, cellFluxes] = [modes, flux].map((coefficients) => {
+    const values = new Float64Array(coefficients.length);
+    contract(toNodes, coefficients.length / size, null, coefficients, values);
+    return values;
+  });
+
+  const { connectivity, pointCount } = connect(mesh, degree);
+  const [points, fluxes, meanFluxes] = [pointCount, pointCount, cellCount].map((count) => new Float64Array(3 * count));
+  const values = new Float64Array(pointCount);
+  const sharers = new Int32Array(pointCount);
+  for (let cell = 0; cell < cellCount; cell++) {
+    for (let k = 0; k < size; k++) {
+      const point = connectivity[cell * size + k];
+      const [x, y] = nodes[k];
+      values[point] = cellValues[cell * size + k];
+      sharers[point]++;
+      for (let axis = 0; axis < 2; axis++) {
+        const corner = (vertex: number): number => mesh.points[2 * cells[3 * cell + vertex] + axis];
+        points[3 * point + axis] =
+          k < 3 ? corner(k) : corner(0) + x * (corner(1) - corner(0)) + y * (corner(2) - corner(0));
+        fluxes[3 * point + axis] +=
+          (cellFluxes[(2 * cell + axis) * size + k] - fluxes[3 * point + axis]) / sharers[point];
+        meanFluxes[3 * cell + axis] = flux[(2 * cell + axis) * size];
+      }
+    }
+  }
+
+  const highest = regions.tags.reduce((most, { id }) => Math.max(most, id ?? 0), 0);
+  const numbers = regions.tags.map(({ id }, index) => id ?? highest + 1 + index);
+  const encoder = new TextEncoder();
+  const parts: Uint8Array[] = [];
+  const put = (...pieces: (string | Iterable<string>)[]): void => {
+    for (const piece of pieces)
+      for (const text of typeof piece === "string" ? [`${piece}\n`] : piece) parts.push(encoder.encode(text));
+  };
+  put(
+    '<?xml version="1.0" encoding="UTF-8"?>',
+    '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">',
+  );
+  put("<UnstructuredGrid>", "<FieldData>");
+  regions.tags.forEach(({ name }, index) => {
+    if (name) put(dataArray(name, Int32Array.of(numbers[index])));
+  });
+  put("</FieldData>", `<Piece NumberOfPoints="${pointCount}" NumberOfCells="${cellCount}">`);
+  put("<Points>", dataArray("points", points, 3), "</Points>", "<Cells>", dataArray("connectivity", connectivity));
+  put(
+    dataArray(
+      "offsets",
+      new Int32Array(cellCount).map((_, cell) => (cell + 1) * size),
+    ),
+  );
+  put(dataArray("types", new Uint8Array(cellCount).fill(degree === 1 ? 5 : degree === 2 ? 22 : 69)), "</Cells>");
+  put('<PointData Scalars="u" Vectors="flux">', dataArray("u", values), dataArray("flux", fluxes, 3), "</PointData>");
+  put("<CellData>", dataArray("meanFlux", meanFluxes, 3), indicators ? dataArray("indicator", indicators) : []);
+  put(
+    dataArray(
+      "region",
+      regions.labels.map((label) => numbers[regions.sets[label][0]] ?? 0),
+    ),
+    "</CellData>",
+  );
+  put("</Piece>", "</UnstructuredGrid>", "</VTKFile>");
+
+  const file = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
+  parts.reduce((at, part) => {
+    file.set(part, at);
+    return at + part.length;
+  }, 0);
+  return file;
+}

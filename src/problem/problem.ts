@@ -1,0 +1,45 @@
+// The problem as users state it, in a file or as an object. docs/problems.md describes each key.
+
+import type { PlaneFunction } from "../data/function-field.ts";
+import type { Mesh } from "../mesh/mesh.ts";
+
+/** A number, an expression, or a function of x and y. */
+export type Value = number | string | PlaneFunction;
+
+/** A number or constant expression, or a symmetric 2 × 2 matrix of them. */
+export type Tensor = number | string | readonly (readonly (number | string)[])[];
+
+/** One for all regions, or a map from region name or number, with `*` for the rest. */
+export type ByRegion<Item> = Item | Readonly<Record<string, Item>>;
+
+export type BoundaryCondition =
+  | { readonly dirichlet: Value }
+  | { readonly neumann: Value }
+  | { readonly robin: { readonly coefficient: Value; readonly ambient?: Value } };
+
+export interface Rectangle {
+  readonly shape: "rectangle";
+  readonly min?: readonly number[];
+  readonly max?: readonly number[];
+  readonly cells?: readonly number[];
+}
+
+export interface Problem {
+  /** A path can be given where there is a file system. */
+  readonly mesh?: Mesh | Rectangle | string;
+  readonly equation?: "diffusion";
+  readonly diffusion?: ByRegion<Tensor>;
+  readonly reaction?: ByRegion<Value>;
+  readonly source?: ByRegion<Value>;
+  readonly boundary?: Readonly<Record<string, BoundaryCondition>>;
+  readonly exact?: ByRegion<Value>;
+  readonly method?: "lagrange";
+  readonly degree?: number;
+  readonly estimator?: "equilibrated";
+  readonly adapt?: "h" | "uniform" | "none";
+  readonly bulk?: number;
+  readonly tolerance?: number;
+  readonly maxDofs?: number;
+  readonly maxSteps?: number;
+  readonly maxIterations?: number;
+}

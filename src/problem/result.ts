@@ -1,0 +1,75 @@
+import type { Backend } from "../backend/backend.ts";
+import type { Seconds } from "../clock.ts";
+import type { BoundParts } from "../equations/diffusion/bound.ts";
+import type { Method, Outcome } from "../equations/method.ts";
+import { Solution } from "./solution.ts";
+
+/** What is reported of one mesh. Norms and errors are in the energy norm, and absolute. */
+export interface Figures {
+  readonly cells: number;
+  /** Free unknowns. */
+  readonly dofs: number;
+  /** Of the computed solution. */
+  readonly norm: number;
+  /** What drives the loop. */
+  readonly estimate: number;
+  /** Never below the true error. Where that is not guaranteed it is null, and a note says why. */
+  readonly upperBound: number | null;
+  readonly lowerBound: number | null;
+  /** The true error, if the problem gives the exact solution. */
+  readonly error: number | null;
+  readonly parts: BoundParts;
+}
+
+export interface Step extends Figures {
+  /** Of the linear solver. */
+  readonly iterations: number;
+  readonly seconds: Seconds;
+}
+
+export function figuresOf({ field, dofs, norm, estimate, upperBound, error, parts }: Outcome): Figures {
+  return { cells: field.mesh.cellCount, dofs, norm, estimate, upperBound, lowerBound: null, error, parts };
+}
+
+/** The last step of a run. Its own fields are plain data, so `JSON.stringify` gives the command's report. */
+export class Result extends Solution implements Figures {
+  declare readonly backend: Backend["name"];
+  /** What computed, in words. */
+  declare readonly adapter: string;
+  /** Whether the estimate is within the tolerance. */
+  declare readonly converged: boolean;
+  declare readonly notes: readonly string[];
+  declare readonly degree: number;
+  declare readonly cells: number;
+  declare readonly dofs: number;
+  declare readonly norm: number;
+  declare readonly estimate: number;
+  declare readonly upperBound: number | null;
+  declare readonly lowerBound: number | null;
+  declare readonly error: number | null;
+  declare readonly parts: BoundParts;
+  declare readonly quantities: Readonly<Record<string, { value: number; lower: number | null; upper: number | null }>>;
+  declare readonly steps: readonly Step[];
+
+  /** @internal */
+  constructor(
+    backend: Backend,
+    method: Method,
+    outcome: Outcome,
+    converged: boolean,
+    notes: readonly string[],
+    steps: readonly Step[],
+  ) {
+    const { field } = outcome;
+    super(field, () => method.flux(field), outcome.indicators);
+    const where = { backend: backend.name, adapter: backend.description };
+    Object.assign(this, where, { converged, notes, degree: field.degree }, figuresOf(outcome), {
+      quantities: {},
+      steps,
+    });
+  }
+
+  override get indicators(): Float64Array {
+    return super.indicators as Float64Array;
+  }
+}

@@ -1,0 +1,141 @@
+// Checks the shape of a problem, and says what is wrong in the user's terms.
+
+import * as z from "zod/mini";
+import { InputError, showList } from "../errors.ts";
+import type { Problem } from "./problem.ts";
+
+export const MAX_DEGREE = 8;
+
+export const DEFAULTS = {
+  degree: 2,
+  adapt: "h",
+  bulk: 0.5,
+  tolerance: 1e-2,
+  maxDofs: 2_000_000,
+  maxSteps: 200,
+  maxIterations: 2000,
+} as const;
+
+type Schema = z.ZodMiniType;
+
+const quoted = (items: readonly string[]): string[] => items.map((item) => JSON.stringify(item));
+const isMap = (input: unknown): input is Record<string, unknown> =>
+  typeof input === "object" && input !== null && !Array.isArray(input);
+const isScalar = (input: unknown): boolean => typeof input === "string" || Number.isFinite(input);
+const isPair = (input: unknown, test: (item: unknown) => boolean): input is unknown[] =>
+  Array.isArray(input) && input.length === 2 && input.every(test);
+
+function show(input: unknown): string {
+  if (input === undefined) return "missing";
+  if (typeof input === "function") return "a function";
+  if (typeof input === "number" || typeof input === "bigint") return String(input);
+  const text = ArrayBuffer.isView(input) ? "binary data" : (JSON.stringify(input) ?? String(input));
+  return text.length > 60 ? `${text.slice(0, 57)}...` : text;
+}
+
+function expecting(what: string): (issue: { input?: unknown }) => string {
+  return ({ input }) => `is ${show(input)}. It must be ${what}.`;
+}
+
+function rule(what: string, test: (input: unknown) => boolean): Schema {
+  return z.custom(test, { error: expecting(what) });
+}
+
+function object(shape: Record<string, Schema>, required: readonly string[] = []): Schema {
+  const keys = showList(quoted(Object.keys(shape).filter((key) => key !== "$schema")));
+  const fields = Object.entries(shape).map(([key, schema]) => [
+    key,
+    required.includes(key) ? schema : z.optional(schema),
+  ]);
+  return z.strictObject(Object.fromEntries(fields), {
+    error: (issue) =>
+      issue.code === "unrecognized_keys"
+        ? `has the unknown key ${showList(quoted(issue.keys))}. The valid keys are ${keys}.`
+        : expecting(`an object with keys among ${keys}`)(issue),
+  });
+}
+
+/** Picks the schema by the input, which gives better messages than a union does. */
+function depending(choose: (input: unknown) => Schema): Schema {
+  return z.unknown().check(
+    z.superRefine((input, context) => {
+      for (const { message, path } of choose(input).safeParse(input).error?.issues ?? [])
+        context.addIssue({ code: "custom", message, path });
+    }),
+  );
+}
+
+const mapOf = (item: Schema, what: string): Schema => z.record(z.string(), item, { error: expecting(what) });
+const byRegion = (item: Schema): Schema =>
+  depending((input) => (isMap(input) ? mapOf(item, "a map from regions") : item));
+const oneOf = (...options: string[]): Schema =>
+  rule(quoted(options).join(" or "), (input) => options.includes(input as string));
+const wholeNumber = (least: number, most: number = Infinity): Schema =>
+  rule(
+    most < Infinity ? `a whole number from ${least} to ${most}` : `a whole number of at least ${least}`,
+    (input) => Number.isInteger(input) && (input as number) >= least && (input as number) <= most,
+  );
+
+const value = rule("a number or an expression", (input) => isScalar(input) || typeof input === "function");
+const tensor = rule(
+  "a number or a matrix such as [[2, 0], [0, 1]], constant on each region",
+  (input) => isScalar(input) || isPair(input, (row) => isPair(row, isScalar)),
+);
+const point = rule("two numbers, [x, y]", (input) => isPair(input, Number.isFinite));
+const rectangle = object(
+  {
+    shape: oneOf("rectangle"),
+    min: point,
+    max: point,
+    cells: rule("two whole numbers of at least 1, [nx, ny]", (input) =>
+      isPair(input, (count) => Number.isInteger(count) && (count as number) > 0),
+    ),
+  },
+  ["shape"],
+);
+const path = rule('a path or {"shape": "rectangle"}', (input) => typeof input === "string" && input !== "");
+
+const condition = object({
+  dirichlet: value,
+  neumann: value,
+  robin: object({ coefficient: value, ambient: value }, ["coefficient"]),
+}).check(
+  z.refine((input) => Object.values(input as object).filter((part) => part !== undefined).length === 1, {
+    error: 'must have exactly one of "dirichlet", "neumann" and "robin".',
+  }),
+);
+
+const problem = object({
+  $schema: z.string(),
+  mesh: depending((input) =>
+    isMap(input) && "twins" in input ? z.unknown() : isMap(input) && !ArrayBuffer.isView(input) ? rectangle : path,
+  ),
+  equation: oneOf("diffusion"),
+  diffusion: byRegion(tensor),
+  reaction: byRegion(value),
+  source: byRegion(value),
+  boundary: mapOf(condition, 'a map from boundaries to conditions, such as {"*": {"dirichlet": 0}}'),
+  exact: byRegion(value),
+  method: oneOf("lagrange"),
+  degree: wholeNumber(1, MAX_DEGREE),
+  estimator: oneOf("equilibrated"),
+  adapt: oneOf("h", "uniform", "none"),
+  bulk: rule("a number above 0 and at most 1", (input) => typeof input === "number" && input > 0 && input <= 1),
+  tolerance: rule("a positive number", (input) => Number.isFinite(input) && (input as number) > 0),
+  maxDofs: wholeNumber(1),
+  maxSteps: wholeNumber(1),
+  maxIterations: wholeNumber(0),
+});
+
+/** How messages name a place in the problem, such as `boundary.air.robin`. */
+export function showPath(keys: readonly PropertyKey[]): string {
+  return keys.map((key) => (/^[\w*]+$/.test(String(key)) ? String(key) : JSON.stringify(String(key)))).join(".");
+}
+
+export function checkProblem(input: unknown): Problem {
+  const issues = problem.safeParse(input).error?.issues;
+  if (!issues) return input as Problem;
+  // A misspelt key explains the other complaints.
+  const { path: keys, message } = issues.find((issue) => issue.message.startsWith("has the unknown key")) ?? issues[0];
+  throw new InputError(`${keys.length > 0 ? showPath(keys) : "the problem"} ${message}`);
+}

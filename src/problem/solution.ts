@@ -1,0 +1,60 @@
+import { InputError, showPoint } from "../errors.ts";
+import { writeVtu } from "../io/vtu.ts";
+import { createLocator, type Location } from "../mesh/locate.ts";
+import type { Mesh } from "../mesh/mesh.ts";
+import type { BrokenPolynomial } from "../space/batches.ts";
+import { valuesAt } from "../space/evaluate.ts";
+
+/** A computed solution. Point values and fluxes carry no bound. */
+export class Solution {
+  readonly #field: BrokenPolynomial;
+  readonly #indicators: Float64Array | null;
+  readonly #makeFlux: () => Float64Array;
+  #flux: Float64Array | null = null;
+  #locator: ReturnType<typeof createLocator> | null = null;
+
+  /** @internal */
+  constructor(field: BrokenPolynomial, makeFlux: () => Float64Array, indicators: Float64Array | null) {
+    this.#field = field;
+    this.#makeFlux = makeFlux;
+    this.#indicators = indicators;
+  }
+
+  /** @internal */
+  static fieldOf(solution: Solution): BrokenPolynomial {
+    return solution.#field;
+  }
+
+  get mesh(): Mesh {
+    return this.#field.mesh;
+  }
+
+  /** Each cell's share of the estimate, or null before there is one. */
+  get indicators(): Float64Array | null {
+    return this.#indicators;
+  }
+
+  valueAt(point: readonly number[]): number {
+    return valuesAt(this.#field.modes, this.#field.degree, 1, this.#locate(point))[0];
+  }
+
+  /** -A grad u. On an edge it is that of one of the two cells. */
+  fluxAt(point: readonly number[]): number[] {
+    this.#flux ??= this.#makeFlux();
+    return valuesAt(this.#flux, this.#field.degree, 2, this.#locate(point));
+  }
+
+  /** The bytes of a VTU file, for ParaView or meshio. */
+  toVtu(): Uint8Array<ArrayBuffer> {
+    return writeVtu(this.#field, this.#flux ?? this.#makeFlux(), this.#indicators);
+  }
+
+  #locate(point: readonly number[]): Location {
+    const [x, y] = [point?.[0], point?.[1]];
+    if (!Number.isFinite(x) || !Number.isFinite(y)) throw new InputError("A point must be two finite numbers, [x, y].");
+    this.#locator ??= createLocator(this.mesh);
+    const location = this.#locator(x, y);
+    if (!location) throw new InputError(`The point ${showPoint(x, y)} is outside ${this.mesh.name}.`);
+    return location;
+  }
+}

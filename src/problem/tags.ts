@@ -1,0 +1,50 @@
+// Resolves the user's names and numbers of regions and boundaries.
+
+import { InputError, showList } from "../errors.ts";
+import type { Mesh, Tag } from "../mesh/mesh.ts";
+
+export function showTag({ id, name }: Tag): string {
+  return name === null ? String(id) : id === null ? JSON.stringify(name) : `${JSON.stringify(name)} (${id})`;
+}
+
+const PLURALS = { region: "regions", boundary: "boundaries" } as const;
+
+/**
+ * For each label, the key of the map that applies to it, or null. `*` is left to the caller. Two keys for the
+ * same cells or edges must have the same value.
+ */
+export function keysByLabel(
+  mesh: Mesh,
+  kind: keyof typeof PLURALS,
+  map: Readonly<Record<string, unknown>>,
+  owner: string,
+): (string | null)[] {
+  const { tags, sets, labels } = mesh[PLURALS[kind]];
+  const keys = Object.keys(map).filter((key) => key !== "*" && map[key] !== undefined);
+  const tagsOfKeys = keys.map((key) => {
+    const matching = (test: (tag: Tag) => boolean): number[] =>
+      tags.flatMap((tag, index) => (test(tag) ? [index] : []));
+    const named = matching(({ name }) => name?.normalize() === key.normalize());
+    const found = named.length > 0 ? named : matching(({ id }) => id !== null && String(id) === key);
+    if (found.length > 0) return found;
+    const known =
+      tags.length > 0
+        ? `Its ${PLURALS[kind]} are ${showList(tags.map(showTag))}.`
+        : `It has no tagged ${PLURALS[kind]}; "*" stands for all.`;
+    throw new InputError(
+      `${kind} ${JSON.stringify(key)}${kind === "region" ? ` of ${owner}` : ""} is not in ${mesh.name}. ${known}`,
+    );
+  });
+  const content = (key: string): string =>
+    JSON.stringify(map[key], (_, part) => (typeof part === "function" ? key : part));
+  return sets.map((set, label) => {
+    const [first = null, ...others] = keys.filter((_, k) => tagsOfKeys[k].some((tag) => set.includes(tag)));
+    const rival =
+      first === null ? undefined : others.find((key) => map[key] !== map[first] && content(key) !== content(first));
+    if (rival === undefined || !labels.includes(label)) return first;
+    throw new InputError(
+      `${owner} gives different values to ${JSON.stringify(first)} and ${JSON.stringify(rival)}, which share ` +
+        `${kind === "region" ? "cells" : "edges"} in ${mesh.name}. Name only one of them.`,
+    );
+  });
+}

@@ -1,0 +1,179 @@
+// The bound is at least the error, however unkind the circumstances.
+
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { createMesh, solve } from "../src/index.ts";
+import { backends, open, run } from "./support/backends.ts";
+import {
+  expectGuaranteed,
+  grid,
+  kellogg,
+  lShape,
+  manufactured,
+  mixedConditions,
+  sine,
+  square,
+} from "./support/problems.ts";
+
+const between = (min, max) => fc.integer({ min: 0, max: 1000 }).map((k) => min + ((max - min) * k) / 1000);
+const power = (min, max) => between(min, max).map((exponent) => 10 ** exponent);
+
+const randomCase = fc.record({
+  cells: fc.integer({ min: 1, max: 3 }),
+  wobble: between(0, 0.1),
+  stretch: power(-1.5, 0),
+  contrast: power(-5, 5),
+  anisotropy: power(0, 2),
+  skew: between(-0.9, 0.9),
+  reaction: fc.oneof(fc.constant(0), power(-3, 5), fc.constant("5 * (1 + sin(4*x*y))")),
+  transfer: fc.oneof(power(-3, 4), fc.constant("2 + cos(5*x + y)")),
+  waves: fc.tuple(between(0, 12), between(0, 12), between(0, 6)),
+  level: fc.constantFrom(0, 300),
+  kinds: fc.array(fc.constantFrom("dirichlet", "neumann", "robin"), { minLength: 4, maxLength: 4 }),
+  degree: fc.integer({ min: 1, max: 5 }),
+  maxIterations: fc.constantFrom(0, 1, 3, 2000, 2000),
+});
+
+/** Two materials meet on x = 0. The solution is w / contrast on the right, with w zero on that line. */
+function randomProblem({
+  cells,
+  wobble,
+  stretch,
+  contrast,
+  anisotropy,
+  skew,
+  reaction,
+  transfer,
+  waves: [a, b, phase],
+  level,
+  kinds,
+  degree,
+  maxIterations,
+}) {
+  const shake = (x, y) => (wobble * Math.sin(37 * x + 91 * y * y + phase)) / cells;
+  const tensor = [
+    [anisotropy, skew * Math.sqrt(anisotropy)],
+    [skew * Math.sqrt(anisotropy), 1],
+  ];
+  const wave = `x * (sin(${a}*x + ${phase}) * cos(${b}*y) + exp(y))`;
+  const condition = (kind) => ({
+    [kind]: kind === "robin" ? { coefficient: transfer, ambient: "manufactured" } : "manufactured",
+  });
+  return {
+    mesh: grid({
+      cells: 2 * cells,
+      min: [-1, -1],
+      region: (x) => (x < 0 ? "west" : "east"),
+      move: (x, y) => [x === 0 ? 0 : x + shake(x, y), stretch * (y + shake(y, x))],
+    }),
+    diffusion: { west: tensor, east: tensor.map((row) => row.map((entry) => contrast * entry)) },
+    exact: { west: `${level} + ${wave}`, east: `${level} + ${wave} / ${contrast}` },
+    source: "manufactured",
+    boundary: Object.fromEntries(["left", "bottom", "right", "top"].map((side, k) => [side, condition(kinds[k])])),
+    reaction,
+    degree,
+    maxIterations,
+    tolerance: 1e-12,
+    maxSteps: 2,
+  };
+}
+
+describe.for(backends)("the bound holds (%s)", (backend) => {
+  test("for random meshes, coefficients, data and iteration limits", async () => {
+    const property = fc.asyncProperty(randomCase, async (choice) =>
+      expectGuaranteed(await run(backend, randomProblem(choice))),
+    );
+    await fc.assert(property, { seed: 20240611, endOnFailure: true, numRuns: backend === "cpu" ? 150 : 40 });
+  });
+
+  test.for([1, 2, 5])("when the solver stops after two iterations, at degree %i", async (degree) => {
+    const robinOnly = {
+      ...manufactured("exp(x) * cos(2*y)"),
+      mesh: square(20),
+      boundary: { "*": mixedConditions.right },
+    };
+    for (const problem of [{ ...sine, mesh: square(20) }, robinOnly, lShape, kellogg]) {
+      const result = await run(backend, { ...problem, degree, maxIterations: 2, tolerance: 1e-9, maxSteps: 3 });
+      expectGuaranteed(result);
+      for (const { iterations } of result.steps) expect(iterations).toBeLessThanOrEqual(2);
+    }
+  });
+
+  test("for NIST's narrow peak, started from a 4 × 4 mesh", async () => {
+    const peak = manufactured("exp(-1e5 * ((x - 0.51)^2 + (y - 0.117)^2))");
+    const result = await run(backend, { ...peak, mesh: square(4), tolerance: 0.01 });
+    expectGuaranteed(result);
+    expect(result.converged).toBe(true);
+    // A Gaussian's energy is π, whatever its width.
+    expect(Math.abs(result.norm - Math.sqrt(Math.PI))).toBeLessThan(result.upperBound);
+    expect(result.steps[0].error).toBeGreaterThan(0.99 * Math.sqrt(Math.PI));
+  });
+
+  test("for a peak that hides on a smooth background, given as an expression or as a function", async () => {
+    const bump = (x, y) => 1e5 * ((x - 0.51) ** 2 + (y - 0.117) ** 2);
+    const sources = [
+      (x, y) =>
+        4e5 * (1 - bump(x, y)) * Math.exp(-bump(x, y)) +
+        2 * Math.PI ** 2 * Math.sin(Math.PI * x) * Math.sin(Math.PI * y),
+      "manufactured",
+    ];
+    for (const source of sources) {
+      const exact = `${sine.exact} + exp(-1e5 * ((x - 0.51)^2 + (y - 0.117)^2))`;
+      const result = await run(backend, { ...sine, exact, source, mesh: square(4), adapt: "none" });
+      expect(result.error).toBeGreaterThan(0.99 * Math.sqrt(Math.PI));
+      expectGuaranteed(result);
+    }
+  });
+
+  test("for a source on a disc far smaller than the cells", async () => {
+    // Between radii 1e-4 and 0.3 alone, a unit source gives the energy log(3000) / 2π.
+    const source = "(x - 0.37)^2 + (y - 0.52)^2 < 1e-8 ? 1e8 / pi : 0";
+    const { norm, upperBound } = await run(backend, { source, boundary: sine.boundary, adapt: "none" });
+    expect(norm ** 2 + upperBound ** 2).toBeGreaterThan(Math.log(3000) / (2 * Math.PI));
+  });
+
+  test("when all the error comes from the data on a boundary", async () => {
+    const exact = "exp(-20*y) * sin(20*x)";
+    for (const bottom of [{ dirichlet: "exact" }, { neumann: "manufactured" }, mixedConditions.right]) {
+      expectGuaranteed(
+        await run(backend, {
+          exact,
+          boundary: { bottom, "*": { dirichlet: "exact" } },
+          mesh: square(1),
+          degree: 1,
+          maxSteps: 4,
+        }),
+      );
+    }
+  });
+
+  test("for Dirichlet data whose derivative is not square integrable", async () => {
+    const result = await run(backend, {
+      exact: "r^0.25 * cos(0.25*theta)",
+      boundary: { "*": { dirichlet: "exact" } },
+      tolerance: 0.05,
+    });
+    expectGuaranteed(result);
+    expect(result.converged).toBe(true);
+  });
+
+  test("on a wheel of 100 cells round one vertex", async () => {
+    const rim = Array.from({ length: 100 }, (_, k) => [Math.cos(0.02 * Math.PI * k), Math.sin(0.02 * Math.PI * k)]);
+    const mesh = createMesh({
+      points: [0, 0, ...rim.flat()],
+      cells: rim.flatMap((_, k) => [0, k + 1, ((k + 1) % 100) + 1]),
+    });
+    const problem = { ...manufactured("sin(2*x) * exp(y)"), mesh, degree: 5, adapt: "none" };
+    const result = await run(backend, problem);
+    expectGuaranteed(result);
+    expect(result.upperBound / (await run("cpu", problem)).upperBound).toBeCloseTo(1, 2);
+  });
+
+  test.for(["solvePatches", "expand", "cellNorms", "multiplyCells"])("when the kernel %s is broken", async (kernel) => {
+    const healthy = await open(backend);
+    // The cpu backend's own norms are the check.
+    const broken = Object.create(healthy, { [kernel]: { value: () => {} }, precision: { value: 32 } });
+    const problem = { ...sine, degree: 3, maxSteps: 2, tolerance: 1e-9, maxIterations: 50 };
+    expectGuaranteed(await solve(problem, { backend: broken }));
+  });
+});
