@@ -133,9 +133,9 @@ export class Projector {
     };
     cut(corners, Float64Array.of(0, 0, 1, 0, 0, 1).slice(0, corners.length), 0);
 
-    const isNoisy = ({ corners: own, reference, depth, unresolved }: Piece): boolean => {
-      this.samplePiece(field, own, reference, depth, firstFit);
-      return this.isNoise(field, own, unresolved * 2 ** (this.dimension * depth));
+    const isNoisy = (piece: Piece, what: "square" | "unresolved"): boolean => {
+      this.samplePiece(field, piece.corners, piece.reference, piece.depth, firstFit);
+      return this.isNoise(field, piece.corners, piece[what] * 2 ** (this.dimension * piece.depth));
     };
     for (let round = 0, cuts = 0, deepest = 0; ; round++) {
       let [square, unresolved, worstAt] = [0, 0, 0];
@@ -147,7 +147,7 @@ export class Projector {
       const worst = pieces[worstAt];
       const left = Math.max(unresolved, square - dot(moments, moments));
       const settled = unresolved <= (cuts < USUAL_CUTS ? AIM : TOLERABLE) * left + floor;
-      const noisy = !settled && round % 16 === 0 && isNoisy(worst);
+      const noisy = !settled && round % 16 === 0 && isNoisy(worst, "unresolved");
       if (settled || noisy || cuts >= MOST_CUTS || worst.depth >= MOST_DEPTH || !canCut(worst.corners)) {
         this.remainder = Math.sqrt(left + unresolved);
         // If a speck holds much of the integral of the square, that integral does not exist.
@@ -157,8 +157,9 @@ export class Projector {
             piece.square > 0.02 * square + floor &&
             boxSize(boundingBox(piece.corners)) < 2 ** -28 * boxSize(this.domain),
         );
-        const culprit = speck ?? (unresolved > TOLERABLE * left + floor ? worst : null);
-        if (culprit && !isNoisy(culprit)) this.trouble = [culprit.corners[0], culprit.corners[1]];
+        const unsettled = unresolved > TOLERABLE * left + floor && !isNoisy(worst, "unresolved");
+        const culprit = speck && !isNoisy(speck, "square") ? speck : unsettled ? worst : null;
+        if (culprit) this.trouble = [culprit.corners[0], culprit.corners[1]];
         break;
       }
       // Following a singular point down is cheap, and not counted.

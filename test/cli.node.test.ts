@@ -1,0 +1,131 @@
+// The built command, run as a user runs it.
+
+import { spawn, spawnSync } from "node:child_process";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { afterAll, expect, test } from "vitest";
+
+const command = resolve("dist/cli.js");
+const example = resolve("demos/examples/heat-spreader.json");
+const folder = mkdtempSync(join(tmpdir(), "equiflux-"));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const equiflux = (...args) => spawnSync(process.execPath, [command, ...args], { cwd: folder, encoding: "utf8" });
+
+function file(name, content) {
+  writeFileSync(join(folder, name), typeof content === "string" ? content : JSON.stringify(content));
+  return name;
+}
+
+const poisson = { source: 1, boundary: { "*": { dirichlet: 0 } } };
+
+test("the example gives one JSON document, and the same bound on both backends", () => {
+  const [cpu, webgpu] = ["cpu", "webgpu"].map((backend) => {
+    const { status, stdout, stderr } = equiflux(
+      "solve",
+      example,
+      "--json",
+      "--backend",
+      backend,
+      "--degree",
+      "2",
+      "--tolerance",
+      "5e-3",
+    );
+    expect(status, stderr).toBe(0);
+    const result = JSON.parse(stdout);
+    expect(result).toMatchObject({
+      backend,
+      converged: true,
+      degree: 2,
+      lowerBound: null,
+      error: null,
+      quantities: {},
+    });
+    expect(result.upperBound).toBeLessThanOrEqual(5e-3 * result.norm);
+    expect(stderr.match(/^ +\d+ /gm)).toHaveLength(result.steps.length);
+    return result;
+  });
+  expect(webgpu.upperBound / cpu.upperBound).toBeCloseTo(1, 2);
+});
+
+test("doctor names the adapter and passes", () => {
+  const { status, stdout } = equiflux("doctor");
+  expect(stdout).toMatch(/Adapter: .+\n[\s\S]*maxBufferSize[\s\S]*patch problems.*ok/);
+  expect(status).toBe(0);
+});
+
+test.runIf(process.platform === "linux")("without an adapter, webgpu fails and auto takes the cpu", () => {
+  const env = { ...process.env, VK_ICD_FILENAMES: join(folder, "no-driver.json") };
+  const attempt = (backend) =>
+    spawnSync(process.execPath, [command, "solve", example, "--tolerance", "1", "--backend", backend], {
+      env,
+      encoding: "utf8",
+    });
+  expect(attempt("webgpu")).toMatchObject({
+    status: 1,
+    stdout: "",
+    stderr: expect.stringMatching(/No WebGPU adapter/),
+  });
+  expect(attempt("auto")).toMatchObject({ status: 0, stderr: expect.stringMatching(/Backend: cpu/) });
+});
+
+test("a missed tolerance gives 3, and the result is still written", () => {
+  const { status, stdout } = equiflux(
+    "solve",
+    file("limit.json", { ...poisson, tolerance: 1e-9, maxSteps: 2 }),
+    "--json",
+    "--out",
+    "limit.vtu",
+  );
+  expect([status, JSON.parse(stdout).converged]).toEqual([3, false]);
+  expect(readFileSync(join(folder, "limit.vtu"), "utf8")).toMatch(/<\/VTKFile>\n$/);
+  expect(equiflux("solve", file("once.json", { ...poisson, degree: 1, adapt: "none" })).status).toBe(0);
+});
+
+test.skipIf(process.platform === "win32")("Ctrl-C keeps the last finished step", async () => {
+  const args = ["solve", file("long.json", { ...poisson, degree: 1, tolerance: 1e-9 }), "--out", "long.vtu"];
+  const child = spawn(process.execPath, [command, ...args], { cwd: folder });
+  child.stderr.once("data", () => child.kill("SIGINT"));
+  expect(await new Promise((done) => child.on("close", done))).toBe(3);
+  expect(readdirSync(folder)).toContain("long.vtu");
+});
+
+const mesh = readFileSync(resolve("demos/examples/heat-spreader.msh"), "utf8");
+const flat =
+  "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 2 0 0\n4 0 1 0\n$EndNodes\n$Elements\n2\n1 2 0 1 2 4\n2 2 0 1 2 3\n$EndElements\n";
+
+test.for([
+  [() => ["solve", "absent.json"], /absent.json does not exist/],
+  [() => ["solve", file("p.json", { mesh: "absent.msh" })], /p.json: the mesh file absent.msh does not exist/],
+  [
+    () => ["solve", file("p.json", { mesh: file("cut.msh", mesh.slice(0, mesh.length / 2)) })],
+    /cut.msh.*(ends|truncated|cut)/,
+  ],
+  [() => ["solve", file("p.json", { mesh: file("flat.msh", flat) })], /flat.msh.*area/],
+  [
+    () => ["solve", file("p.json", { mesh: file("m.msh", mesh), boundary: { sinc: { dirichlet: 0 } } })],
+    /p.json: boundary "sinc" is not in m.msh.*"base"/,
+  ],
+  [() => ["solve", file("p.json", { tolerence: 1 })], /p.json: .*unknown key "tolerence"/],
+  [() => ["solve", file("p.json", { ...poisson, diffusion: -1 })], /not positive definite/],
+  [() => ["solve", file("p.json", { ...poisson, source: "log(x - 1)" })], /source is NaN/],
+  [() => ["solve", file("p.json", { source: 1 })], /incompatible/],
+  [() => ["solve", file("p.json", "{")], /p.json: line 1/],
+  [() => ["solve", example, "--degree", "two"], /--degree is "two"/],
+  [() => ["solve", example, "--backend", "cuda"], /no backend "cuda"/],
+  [() => ["solve", example, "--fast"], /no option --fast/],
+  [() => ["solve", example, "--out", "nowhere/a.vtu"], /folder of nowhere/],
+  [() => ["mend"], /no command "mend"/],
+])("bad input gives 2 and one line (%#)", ([args, message]) => {
+  const { status, stdout, stderr } = equiflux(...args());
+  expect(stderr).toMatch(message);
+  expect([status, stdout, stderr.trim().split("\n").length]).toEqual([2, "", 1]);
+});
+
+test.skipIf(process.platform === "win32")("an input is never overwritten", () => {
+  symlinkSync(file("keep.json", poisson), join(folder, "link.vtu"));
+  expect(equiflux("solve", "keep.json", "--out", "link.vtu").status).toBe(2);
+  expect(JSON.parse(readFileSync(join(folder, "keep.json"), "utf8"))).toEqual(poisson);
+});

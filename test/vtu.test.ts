@@ -1,0 +1,47 @@
+import { expect, test } from "vitest";
+import { solve } from "../src/index.ts";
+import { grid, manufactured } from "./support/problems.ts";
+
+const awkward = 'a <b> & "c" é';
+
+async function written(degree) {
+  const mesh = grid({ cells: 2, region: (x) => (x < 0.5 ? awkward : "plain") });
+  const result = await solve(
+    { ...manufactured(`(x + 2*y)^${degree}`), mesh, degree, adapt: "none" },
+    { backend: "cpu" },
+  );
+  const document = new DOMParser().parseFromString(new TextDecoder().decode(result.toVtu()), "application/xml");
+  const arrays = [...document.querySelectorAll("DataArray")].map((element) => {
+    const { buffer } = Uint8Array.from(atob(element.textContent), (character) => character.charCodeAt(0));
+    const Type = { Float64: Float64Array, Int32: Int32Array, UInt8: Uint8Array }[element.getAttribute("type")];
+    return [element.getAttribute("Name"), new Type(buffer, 8)];
+  });
+  return { result, ...Object.fromEntries(arrays) };
+}
+
+test.for([1, 2, 3, 7])("a VTU file holds the solution and its flux at every node of degree %i", async (degree) => {
+  const { result, points, u, flux, indicator } = await written(degree);
+  expect(u).toHaveLength(result.dofs + 8 * degree);
+  expect(indicator).toEqual(result.indicators);
+  u.forEach((value, node) => {
+    const along = points[3 * node] + 2 * points[3 * node + 1];
+    expect(value).toBeCloseTo(along ** degree, 8);
+    expect(flux[3 * node + 1]).toBeCloseTo(-2 * degree * along ** (degree - 1), 6);
+  });
+});
+
+test("nodes come in VTK's order", async () => {
+  const { points, connectivity } = await written(4);
+  const order = "00 40 04 10 20 30 31 22 13 03 02 01 11 21 12".split(" ");
+  for (let first = 0; first < connectivity.length; first += 15) {
+    const x = (k) => points[3 * connectivity[first + k]];
+    order.forEach(([i, j], k) => {
+      expect(x(k)).toBeCloseTo(x(0) + (i * (x(1) - x(0)) + j * (x(2) - x(0))) / 4, 12);
+    });
+  }
+});
+
+test("the names of regions stay text", async () => {
+  const file = await written(1);
+  expect(file.region.filter((number) => number === file[awkward][0])).toHaveLength(8);
+});
