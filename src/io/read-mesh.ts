@@ -3,9 +3,13 @@
 import { InputError } from "../errors.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { readGmsh } from "./gmsh/read.ts";
+import { readMedit } from "./medit/read.ts";
 import { decodeText, plainBytes, showText } from "./text.ts";
 
 const convert: string = "Convert it to Gmsh's MSH 4.1 or 2.2, with Gmsh or meshio.";
+
+/** Some writers leave the version out. Dimension must then come first, since MFEM has that keyword too. */
+const meditStart: RegExp = /(^|[\r\n])[ \t]*MeshVersionFormatted|^\s*(#[^\r\n]*[\r\n]\s*)*Dimension\s/i;
 
 /** Files that are not read: how each begins, what it is, and what to do. */
 const otherFormats: readonly (readonly [RegExp, string, string])[] = [
@@ -17,7 +21,7 @@ const otherFormats: readonly (readonly [RegExp, string, string])[] = [
   [/^\s*# vtk DataFile|<VTKFile/i, "a VTK file", convert],
   [/<Xdmf|^‰HDF/, "an XDMF or HDF5 file", convert],
   [/<dolfin/, "a DOLFIN XML file", convert],
-  [/^[ \t]*MeshVersionFormatted/m, "a Medit mesh", convert],
+  [/^(\cA\0{3}|\0{3}\cA)/, "a binary Medit mesh", 'Save it as text, with the extension ".mesh".'],
   [/^MFEM /, "an MFEM mesh", convert],
   [/^\*(heading|node|part)\b/im, "an Abaqus input file", convert],
   [/^(BEGIN BULK|GRID[ ,*])/m, "a Nastran input file", convert],
@@ -37,6 +41,7 @@ export function readMesh(content: Uint8Array | ArrayBuffer | string, name: strin
   const bytes = plainBytes(content);
   const head = decodeText(bytes.subarray(0, 16384));
   if (/^[ \t]*\$(MeshFormat|Comments)(\s|$)/m.test(head)) return readGmsh(bytes, name, typeof content === "string");
+  if (meditStart.test(head)) return readMedit(bytes, name);
 
   if (head.trim() === "") throw new InputError(`${name}: the file is empty. Save the mesh again.`);
   for (const [pattern, what, remedy] of otherFormats) {
@@ -44,6 +49,6 @@ export function readMesh(content: Uint8Array | ArrayBuffer | string, name: strin
   }
   throw new InputError(
     `${name}: the format is unknown: the file begins with ${showText(head.trim().split(/[\r\n]/)[0])}. ` +
-      'Give a Gmsh mesh, which begins with "$MeshFormat".',
+      'Give a Gmsh mesh, which begins with "$MeshFormat", or a Medit mesh, which begins with "MeshVersionFormatted".',
   );
 }

@@ -25,6 +25,17 @@ function isLineEnd(byte: number): boolean {
   return byte === lineFeed || byte === carriageReturn;
 }
 
+/** The bytes with spaces in place of comments, which run from `marker` to the end of the line. */
+export function blankComments(bytes: Uint8Array, marker: string): Uint8Array {
+  const code = marker.charCodeAt(0);
+  if (!bytes.includes(code)) return bytes;
+  const copy = new Uint8Array(bytes);
+  for (let at = copy.indexOf(code); at >= 0; at = copy.indexOf(code, at)) {
+    while (at < copy.length && !isLineEnd(copy[at])) copy[at++] = space;
+  }
+  return copy;
+}
+
 export class Scanner {
   /** The next byte to read. */
   position: number = 0;
@@ -109,6 +120,13 @@ export class Scanner {
     if (at === first || !this.endsWord(at) || value > Number.MAX_SAFE_INTEGER) this.unexpected(what);
     this.position = at;
     return sign === minus ? 0 - value : value;
+  }
+
+  /** A whole number that is not negative. */
+  count(what: string): number {
+    const value = this.integer(what);
+    if (value < 0) this.fail(`${what} cannot be ${value}.`);
+    return value;
   }
 
   /** A finite decimal number, rounded as `Number` rounds it. Fortran's exponent letter D is accepted. */

@@ -1,19 +1,10 @@
-// Turns the content of a Gmsh file into a mesh: tags become indices, and physical groups regions and boundaries.
+// Turns the content of a Gmsh file into a mesh, by Gmsh's rules for physical groups.
 
 import { InputError, showList } from "../../errors.ts";
-import { createMesh } from "../../mesh/create.ts";
-import type { Mesh, Tag } from "../../mesh/mesh.ts";
-import { NodeNumbers } from "../node-numbers.ts";
-import { NumberList } from "../number-list.ts";
-import { dropConstantAxis } from "../plane.ts";
-import { splitQuadrilaterals } from "../quadrilaterals.ts";
+import type { Mesh } from "../../mesh/mesh.ts";
+import { assembleMesh } from "../assemble.ts";
 import { showText } from "../text.ts";
-import type { Content, Elements } from "./content.ts";
-
-interface Group extends Tag {
-  readonly id: number;
-  readonly members: Float64Array;
-}
+import type { Content } from "./content.ts";
 
 export function buildMesh(content: Content, name: string): Mesh {
   if (content.cells.owners.length === 0) {
@@ -22,82 +13,29 @@ export function buildMesh(content: Content, name: string): Mesh {
         "Physical Surface: once there is any physical group, Gmsh saves only the elements that are in one.",
     );
   }
-  const { notes } = content;
-  let coordinates = content.coordinates.view();
-  const numbers = new NodeNumbers(content.nodeTags.view(), coordinates, (cause) => {
-    throw new InputError(`${name}: in $Nodes and $Elements, ${cause} Save the mesh again from Gmsh.`);
-  });
-  const corners = numbers.indices(content.cells.corners.view());
-  const ends = numbers.indices(content.lines.corners.view());
-  if (content.higherOrder) {
-    coordinates = keepCorners(coordinates, [corners, ends]);
-    notes.push(
-      `${name} has elements of higher order. Only their corners are used, so the error bound is for the polygon ` +
-        "with straight sides.",
-    );
+  for (const { groups, names } of [content.lines, content.cells]) {
+    // Zero stands for no group, unless the file gives it a name.
+    if (names.has(0)) continue;
+    for (const [owner, ids] of groups)
+      groups.set(
+        owner,
+        ids.filter((id) => id !== 0),
+      );
   }
-  const points = dropConstantAxis(coordinates, corners, name, notes);
-  const { cells, parents } = splitQuadrilaterals(points, corners, name, notes);
-
-  const cellOwners = content.cells.owners.view();
-  const lineOwners = content.lines.owners.view();
-  const regions = gatherGroups(content.cells, parents.length, (triangle) => cellOwners[parents[triangle]]);
-  const boundaries = gatherGroups(content.lines, ends.length, (end) => lineOwners[end >> 1]);
-  noteEmptyGroups(content, [...regions, ...boundaries], name);
-  return createMesh({
+  const mesh = assembleMesh(
+    content,
     name,
-    notes,
-    points,
-    cells,
-    regions: regions.map(({ members, ...tag }) => ({ ...tag, cells: members })),
-    boundaries: boundaries.map(({ members, ...tag }) => ({ ...tag, facets: members.map((end) => ends[end]) })),
-  });
-}
-
-/** Drops the nodes along sides and inside cells, which are not stray nodes to report. Renumbers `lists` in place. */
-function keepCorners(coordinates: Float64Array, lists: readonly Int32Array[]): Float64Array {
-  const indices = new Int32Array(coordinates.length / 3).fill(-1);
-  for (const list of lists) for (let i = 0; i < list.length; i++) indices[list[i]] = 0;
-  let count = 0;
-  for (let node = 0; node < indices.length; node++) {
-    if (indices[node] < 0) continue;
-    for (let axis = 0; axis < 3; axis++) coordinates[3 * count + axis] = coordinates[3 * node + axis];
-    indices[node] = count++;
-  }
-  for (const list of lists) for (let i = 0; i < list.length; i++) list[i] = indices[list[i]];
-  return coordinates.subarray(0, 3 * count);
-}
-
-/** Sorts the items from 0 to `count` into the physical groups of their owners, in order of the groups' numbers. */
-function gatherGroups({ groups, names }: Elements, count: number, ownerOf: (item: number) => number): Group[] {
-  const members = new Map<number, NumberList>();
-  const listOf = (id: number): NumberList => {
-    const list = members.get(id) ?? new NumberList();
-    members.set(id, list);
-    return list;
-  };
-  let owner = NaN;
-  let lists: NumberList[] = [];
-  for (let item = 0; item < count; item++) {
-    if (ownerOf(item) !== owner) {
-      owner = ownerOf(item);
-      // Zero stands for no group, unless the file gives it a name.
-      lists = (groups.get(owner) ?? []).filter((id) => id !== 0 || names.has(0)).map(listOf);
-    }
-    for (const list of lists) list.push(item);
-  }
-  return [...members]
-    .map(([id, list]) => ({ id, name: names.get(id) ?? null, members: list.view() }))
-    .sort((one, other) => one.id - other.id);
+    (cause) => `in $Nodes and $Elements, ${cause} Save the mesh again from Gmsh.`,
+  );
+  return { ...mesh, notes: [...mesh.notes, ...emptyGroupNotes(content, mesh)] };
 }
 
 /** An empty group is left out, so that a condition on it is an error and not silently without effect. */
-function noteEmptyGroups({ lines, cells, notes }: Content, groups: readonly Group[], name: string): void {
+function emptyGroupNotes({ lines, cells }: Content, { name, regions, boundaries }: Mesh): string[] {
+  const groups = [...regions.tags, ...boundaries.tags];
   const empty = new Set([...cells.names.values(), ...lines.names.values()]);
   for (const group of groups) if (group.name !== null) empty.delete(group.name);
-  if (empty.size === 0) return;
+  if (empty.size === 0) return [];
   const hint = groups.length === 0 ? " MSH 2 loses all groups under Mesh.SaveAll; save as MSH 4.1 to keep them." : "";
-  notes.push(
-    `Physical groups of ${name} without elements were left out: ${showList([...empty].map(showText))}.${hint}`,
-  );
+  return [`Physical groups of ${name} without elements were left out: ${showList([...empty].map(showText))}.${hint}`];
 }

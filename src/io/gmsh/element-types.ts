@@ -1,12 +1,7 @@
 // Gmsh's numbers for element types. Every type lists its corners first.
 
+import type { ElementType } from "../content.ts";
 import type { Scanner } from "../scanner.ts";
-
-export interface ElementType {
-  readonly dimension: number;
-  readonly cornerCount: number;
-  readonly nodeCount: number;
-}
 
 /** The node count of each type, complete and incomplete, up to order ten. */
 type NodeCounts = Readonly<Record<number, number>>;

@@ -23,9 +23,7 @@ export class TextFields implements Fields {
   }
 
   size(what: string): number {
-    const value = this.scanner.integer(what);
-    if (value < 0) this.scanner.fail(`${what} cannot be ${value}.`);
-    return value;
+    return this.scanner.count(what);
   }
 
   real(what: string): number {

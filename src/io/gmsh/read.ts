@@ -2,6 +2,7 @@
 
 import { InputError, showList } from "../../errors.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
+import { periodicNote } from "../content.ts";
 import { Scanner } from "../scanner.ts";
 import { decodeUtf8, showText } from "../text.ts";
 import { buildMesh } from "./build.ts";
@@ -86,7 +87,7 @@ function readSections(scanner: Scanner, { version, dataSize, littleEndian }: For
   }
   if (!seen.has("$Nodes") && !seen.has("$ParametricNodes")) scanner.fail("the file ends without a $Nodes section.");
   if (!seen.has("$Elements")) scanner.fail("the file ends without an $Elements section.");
-  if (seen.has("$Periodic")) content.notes.push("Periodic links are not used: periodic sides are plain boundaries.");
+  if (seen.has("$Periodic")) content.notes.push(periodicNote);
   return content;
 }
 

@@ -22,8 +22,7 @@ export class Version2 {
   }
 
   private readCount(what: string): number {
-    const count = this.scanner.integer(what);
-    if (count < 0) this.scanner.fail(`${what} cannot be ${count}.`);
+    const count = this.scanner.count(what);
     if (this.scanner.binary) this.scanner.skipLine();
     return count;
   }
