@@ -3,39 +3,25 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { InputError } from "../src/errors.ts";
 import { readMesh } from "../src/io/read-mesh.ts";
 import { Scanner } from "../src/io/scanner.ts";
-import { cellArea, edgeLength } from "../src/mesh/geometry.ts";
+import { createMesh } from "../src/mesh/create.ts";
 import { binaryRectangle } from "./fixtures/gmsh/binary.ts";
+import {
+  describeCorpus,
+  expectDamageHandled,
+  expectRefusal,
+  facts,
+  meshOrNull,
+  near,
+  seed,
+  sum,
+} from "./fixtures/medit/checks.ts";
 
 const folder = join(import.meta.dirname, "fixtures/gmsh");
 const fixtures = readdirSync(folder).filter((file) => file.endsWith(".msh"));
 const load = (file) => readFileSync(join(folder, file));
 const plate = load("plate-4.1.msh").toString();
-const seed = 20260;
-
-const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
-const indices = (count) => Array.from({ length: count }, (_, i) => i);
-const members = ({ sets, labels }, tag) => indices(labels.length).filter((item) => sets[labels[item]].includes(tag));
-
-/** Counts and measures, with each inner edge once. */
-function facts(mesh) {
-  const area = (cells) => sum(cells, (cell) => cellArea(mesh, cell));
-  const length = (edges) => sum(edges, (halfEdge) => edgeLength(mesh, halfEdge));
-  return {
-    measure: area(indices(mesh.cellCount)),
-    boundaryMeasure: length(indices(mesh.twins.length).filter((halfEdge) => mesh.twins[halfEdge] < 0)),
-    regionTags: mesh.regions.tags.map((tag, i) => ({ ...tag, measure: area(members(mesh.regions, i)) })),
-    boundaryTags: mesh.boundaries.tags.map((tag, i) => {
-      const edges = members(mesh.boundaries, i).filter((halfEdge) => mesh.twins[halfEdge] < halfEdge);
-      const interiorFacets = edges.filter((halfEdge) => mesh.twins[halfEdge] >= 0).length;
-      return { ...tag, facets: edges.length, interiorFacets, measure: length(edges) };
-    }),
-  };
-}
-
-const near = (value) => expect.closeTo(value, 9 - Math.ceil(Math.log10(value)));
 
 const plateFacts = {
   measure: near(2),
@@ -177,6 +163,66 @@ describe("mending", () => {
   });
 });
 
+describe("cracks", () => {
+  /** Rectangles [left, bottom, right, top] of two triangles and four nodes each. */
+  const blocks = (boxes, move = (x, y) => [x, y]) =>
+    createMesh({
+      points: boxes.flatMap(([x0, y0, x1, y1]) => [move(x0, y0), move(x1, y0), move(x1, y1), move(x0, y1)].flat()),
+      cells: boxes.flatMap((_, box) => [0, 1, 2, 0, 2, 3].map((corner) => 4 * box + corner)),
+    });
+  const unit = [0, 0, 1, 1];
+
+  test("surfaces that touch without sharing nodes get a note with the place and the remedy", () => {
+    const nodes = [...square, "1 0 0", "2 0 0", "1 1.000000000001 0"];
+    expect(readMesh(version2(nodes, [...halves, "2 1 1 5 6 7"])).notes).toEqual([
+      expect.stringMatching(
+        /2 boundary nodes .* same place .*\(1, 0\) and \(1, 1\).*insulating crack.*BooleanFragments/,
+      ),
+    ]);
+  });
+
+  test("a slit is noted and kept", () => {
+    const mesh = createMesh({ points: [0, 0, 1, 0, -1, 1, -1, -1, 1, 0], cells: [0, 1, 2, 0, 2, 3, 0, 3, 4] });
+    expect(mesh.vertexCount).toBe(5);
+    expect(mesh.notes).toEqual([expect.stringMatching(/1 boundary node .* same place .*at \(1, 0\)/)]);
+  });
+
+  test("a hanging node is noted, and the vertices split beside it are not", () => {
+    const mesh = createMesh({ points: [0, 0, 0, 2, -1, 1, 0, 1, 1, 1], cells: [0, 1, 2, 0, 4, 3, 3, 4, 1] });
+    expect(mesh.notes).toEqual([
+      expect.stringMatching(/hanging.*at \(0, 1\).*crack/),
+      expect.stringMatching(/single point/),
+    ]);
+  });
+
+  test("a vertex that is split where parts touch is no crack", () => {
+    const mesh = createMesh({ points: [0, 0, 1, 0, 0, 1, -1, 0, 0, -1], cells: [0, 1, 2, 0, 3, 4] });
+    expect(mesh.notes).toEqual([expect.stringContaining("single point")]);
+  });
+
+  test("a narrow gap and a thin strip are no cracks", () => {
+    expect(blocks([unit, [1.0001, 0, 2, 1]]).notes).toEqual([]);
+    expect(blocks([[0, 0, 1, 1e-9]]).notes).toEqual([]);
+  });
+
+  test("every contact in a wall of bricks is found, at any angle and in any unit", () => {
+    const row = (y, shift) => Array.from({ length: 40 }, (_, i) => [i + shift, y, i + shift + 1, y + 1]);
+    const wall = [...row(0, 0), ...row(1, 0.5)];
+    const property = fc.property(
+      fc.integer({ min: 0, max: 359 }),
+      fc.integer({ min: -9, max: 9 }),
+      (degrees, power) => {
+        const [cos, sin] = [Math.cos, Math.sin].map((part) => 10 ** power * part((degrees * Math.PI) / 180));
+        expect(blocks(wall, (x, y) => [cos * x - sin * y, sin * x + cos * y]).notes).toEqual([
+          expect.stringMatching(/ 156 boundary nodes .* same place/),
+          expect.stringMatching(/ 158 boundary nodes .*hanging/),
+        ]);
+      },
+    );
+    fc.assert(property, { seed, examples: [[0, 0]] });
+  });
+});
+
 describe("refusing", () => {
   const good = version2(square, halves);
   test.for([
@@ -206,21 +252,10 @@ describe("refusing", () => {
     ["an open section", `${good}$NodeData\n1\n`, /never closed by "\$EndNodeData"/],
     ["a binary file cut short", load("plate-4.1-binary.msh").subarray(0, 2500), /byte \d+ in \$Elements.*cut short/],
   ])("%s is refused with its cause", ([, content, message]) => {
-    const read = () => readMesh(content, "part.msh");
-    expect(read).toThrow(InputError);
-    expect(read).toThrow(/^part\.msh[:,] /);
-    expect(read).toThrow(message);
+    expectRefusal(content, message);
   });
 
   const samples = [...fixtures.map(load), ...layouts.map((layout) => Buffer.from(binaryRectangle(...layout)))];
-  function meshOrNull(bytes) {
-    try {
-      return readMesh(bytes, "part.msh");
-    } catch (error) {
-      if (error instanceof InputError && error.message.startsWith("part.msh")) return null;
-      throw error;
-    }
-  }
 
   test("a file cut short anywhere is refused, or gives the whole mesh", { timeout: 60_000 }, () => {
     for (const bytes of samples) {
@@ -233,24 +268,7 @@ describe("refusing", () => {
   });
 
   test("a damaged file gives a valid mesh or an InputError", { timeout: 60_000 }, () => {
-    const words = ["", "0", "-1", " ", "\n", "$", '"', "4294967295", "9007199254740991", "1e308", "\xff\xff\xff\x7f"];
-    const insert = fc.oneof(
-      fc.uint8Array({ maxLength: 8 }),
-      fc.constantFrom(...words, ..."123456789").map((word) => Buffer.from(word, "latin1")),
-    );
-    // Without a length to remove, an edit overwrites, which keeps binary data aligned.
-    const edit = fc.tuple(fc.noBias(fc.nat()), insert, fc.option(fc.nat(12), { freq: 2 }));
-    const edits = fc.array(edit, { minLength: 1, maxLength: 3 });
-    const property = fc.property(fc.nat(samples.length - 1), edits, (sample, changes) => {
-      let bytes = samples[sample];
-      for (const [place, inserted, removed] of changes) {
-        const at = place % bytes.length;
-        bytes = Buffer.concat([bytes.subarray(0, at), inserted, bytes.subarray(at + (removed ?? inserted.length))]);
-      }
-      const mesh = meshOrNull(bytes);
-      return !mesh || indices(mesh.cellCount).every((cell) => cellArea(mesh, cell) > 0);
-    });
-    fc.assert(property, { seed, numRuns: 20000 });
+    expectDamageHandled(samples);
   });
 });
 
@@ -263,31 +281,4 @@ test("the example has its regions and boundaries, and needs no mending", () => {
   expect(sum(boundaryTags, (tag) => tag.measure)).toEqual(near(boundaryMeasure));
 });
 
-const corpus = process.env.EQUIFLUX_CORPUS;
-
-describe.skipIf(corpus === undefined)("meshes of other projects", () => {
-  const read = (file) => readFileSync(join(corpus, "meshes", file));
-  const manifest = corpus === undefined ? [] : JSON.parse(read("manifest.json").toString());
-  const entries = manifest.filter((entry) => entry.format.startsWith("gmsh"));
-  const isFlat = (entry) => entry.expect === "read" && entry.dimension === 2;
-
-  test("the manifest lists flat Gmsh meshes", () => {
-    expect(entries.some(isFlat)).toBe(true);
-  });
-
-  test.for(entries.filter(isFlat))("$file has the facts of the manifest", (entry) => {
-    const mesh = readMesh(read(entry.file), entry.file);
-    expect(mesh.vertexCount).toBe(entry.vertices);
-    expect(mesh.cellCount).toBe((entry.cells.triangle ?? 0) + 2 * (entry.cells.quad ?? 0));
-    expect(facts(mesh)).toEqual({
-      measure: near(entry.measure),
-      boundaryMeasure: near(entry.boundaryMeasure),
-      regionTags: entry.regionTags.map(({ id, name, measure }) => ({ id, name, measure: near(measure) })),
-      boundaryTags: entry.boundaryTags.map((tag) => ({ ...tag, measure: near(tag.measure) })),
-    });
-  });
-
-  test.for(entries.filter((entry) => !isFlat(entry)))("$file is refused by name", (entry) => {
-    expect(() => readMesh(read(entry.file), entry.file)).toThrow(entry.dimension === 3 ? /tetrahedra/ : /curved/);
-  });
-});
+describeCorpus("gmsh");

@@ -1,6 +1,7 @@
 // Turns the raw arrays of a file or a caller into a checked, consistently oriented mesh.
 
 import { InputError, showPoint } from "../errors.ts";
+import { crackNotes } from "./cracks.ts";
 import { cellOf, type Mesh, previous, type Tag, type Tagging } from "./mesh.ts";
 import { HalfEdgeIndex, nextCorner } from "./topology.ts";
 
@@ -20,7 +21,7 @@ export interface MeshArrays {
 
 /**
  * Checks a mesh and mends what is harmless: clockwise and repeated cells, unused nodes, and vertices
- * where two parts only touch.
+ * where two parts only touch. Cracks are noted and kept.
  */
 export function createMesh(arrays: MeshArrays): Mesh {
   const name = arrays.name ?? "the mesh";
@@ -77,6 +78,8 @@ export function createMesh(arrays: MeshArrays): Mesh {
     notes.push(counted(strayLines, one, `tagged lines of ${name} are no edge of a cell and were left out.`));
   }
 
+  // Before vertices are split, so that only the nodes that were given can coincide.
+  notes.push(...crackNotes({ name, points, cells, twins }));
   const vertices = numberVertices(points, cells, twins, notes);
   return {
     dimension: 2,
