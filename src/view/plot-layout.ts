@@ -1,0 +1,91 @@
+// Where the lines and labels of the convergence plot go.
+
+import type { Figures } from "../problem/result.ts";
+import type { Line, Point } from "./line-renderer.ts";
+
+export type Role = "grid" | "tolerance" | "error" | "bound";
+
+export interface Label {
+  readonly text: string;
+  readonly at: Point;
+  /** The side of the point on which the text stands. */
+  readonly side: "left" | "below";
+}
+
+export interface PlotLayout {
+  readonly lines: readonly (Omit<Line, "colour"> & { readonly role: Role })[];
+  readonly labels: readonly Label[];
+}
+
+interface Axis {
+  readonly place: (value: number) => number;
+  readonly ticks: readonly number[];
+}
+
+const MARGIN = { left: 46, right: 20, top: 10, bottom: 26 } as const;
+const MOST_TICKS = 7;
+const DASH = 5;
+
+/** A logarithmic axis that holds the values, from one pixel to another. It spans a decade at least. */
+function logarithmicAxis(values: readonly number[], from: number, to: number): Axis {
+  const [least, most] = [Math.log10(Math.min(...values)), Math.log10(Math.max(...values))];
+  const margin = Math.max(0.05 * (most - least), (1.1 - (most - least)) / 2);
+  const [low, high] = [least - margin, most + margin];
+  const stride = Math.ceil((high - low) / MOST_TICKS);
+  const ticks: number[] = [];
+  for (let exponent = Math.floor(low); exponent <= high; exponent += stride)
+    for (const digit of high - low < 2.2 ? [1, 2, 5] : [1]) ticks.push(Number(`${digit}e${exponent}`));
+  return {
+    place: (value) => from + ((Math.log10(value) - low) / (high - low)) * (to - from),
+    ticks: ticks.filter((tick) => Math.log10(tick) >= low && Math.log10(tick) <= high),
+  };
+}
+
+const showCount = new Intl.NumberFormat("en", { notation: "compact" }).format;
+
+/** `target` is the error at which the run stops. Zeros have no place on a logarithmic axis and are left out. */
+export function layOutPlot(steps: readonly Figures[], target: number, width: number, height: number): PlotLayout {
+  const series = (figure: (step: Figures) => number | null): Point[] =>
+    steps.map((step): Point => [step.dofs, figure(step) ?? 0]).filter(([dofs, value]) => dofs > 0 && value > 0);
+  const curves = { error: series((step) => step.error), bound: series((step) => step.upperBound ?? step.estimate) };
+  const data = [...curves.error, ...curves.bound];
+  if (data.length === 0) return { lines: [], labels: [] };
+
+  const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
+  const counts = data.map(([dofs]) => dofs);
+  const errors = [...data.map(([, value]) => value), ...(target > 0 ? [target] : [])];
+  const [across, up] = [logarithmicAxis(counts, left, right), logarithmicAxis(errors, bottom, top)];
+
+  const lines: PlotLayout["lines"][number][] = [];
+  const labels: Label[] = [];
+  // A thin line is sharp only through the centres of pixels.
+  const snap = (pixel: number): number => Math.floor(pixel) + 0.5;
+  for (const tick of across.ticks.filter((count) => count >= 1)) {
+    const x = snap(across.place(tick));
+    lines.push({ role: "grid", start: [x, top], end: [x, bottom], width: 1 });
+    labels.push({ text: showCount(tick), at: [x, bottom + 5], side: "below" });
+  }
+  for (const tick of up.ticks) {
+    const y = snap(up.place(tick));
+    lines.push({ role: "grid", start: [left, y], end: [right, y], width: 1 });
+    labels.push({
+      text: tick >= 0.01 && tick < 1e4 ? String(tick) : tick.toExponential(),
+      at: [left - 7, y],
+      side: "left",
+    });
+  }
+  if (target > 0) {
+    const y = snap(up.place(target));
+    for (let x = left; x + DASH <= right; x += 2 * DASH)
+      lines.push({ role: "tolerance", start: [x, y], end: [x + DASH, y], width: 1.5 });
+  }
+  // Only the bound has dots, so that the curves differ by more than colour.
+  for (const role of ["error", "bound"] as const) {
+    const points = curves[role].map(([dofs, value]): Point => [across.place(dofs), up.place(value)]);
+    points.forEach((end, k) => {
+      lines.push({ role, start: points[Math.max(0, k - 1)], end, width: 2 });
+      if (role === "bound") lines.push({ role, start: end, end, width: 6 });
+    });
+  }
+  return { lines, labels };
+}
