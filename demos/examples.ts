@@ -1,0 +1,49 @@
+// The problem files that the page offers. The command solves the same files.
+
+import { type Problem, parseProblem, readMesh } from "../src/index.ts";
+
+export interface Example {
+  readonly file: string;
+  readonly title: string;
+  readonly description: string;
+  /** What the solution stands for. */
+  readonly quantity: string;
+}
+
+export const EXAMPLES: readonly Example[] = [
+  {
+    file: "heat-spreader.json",
+    title: "Heat spreader",
+    description:
+      "A heated ceramic insert in water-cooled aluminium: the mesh is refined at the insert and the channels.",
+    quantity: "Temperature above the coolant, K",
+  },
+  {
+    file: "nafems-t4.json",
+    title: "NAFEMS T4",
+    description: "The benchmark plate with convection: the error gathers where its hot edge meets a cooled one.",
+    quantity: "Temperature, °C",
+  },
+  {
+    file: "narrow-peak.json",
+    title: "NIST peak",
+    description: "A peak far narrower than the first cells: the bound holds even before the mesh resolves it.",
+    quantity: "Solution",
+  },
+  {
+    file: "l-shape.json",
+    title: "L-shape",
+    description: "A corner with an infinite gradient and a known solution: the bound stays just above the true error.",
+    quantity: "Solution",
+  },
+];
+
+const files = import.meta.glob<string>("./examples/*.{json,msh}", { query: "?raw", import: "default" });
+
+const read = (name: string): Promise<string> => files[`./examples/${name}`]();
+
+export async function loadExample({ file }: Example): Promise<Problem> {
+  const problem = parseProblem(await read(file));
+  const { mesh } = problem;
+  return typeof mesh === "string" ? { ...problem, mesh: readMesh(await read(mesh), mesh) } : problem;
+}
