@@ -89,6 +89,22 @@ export interface Arena {
   release(): void;
 }
 
+/** Running totals of the traffic with a GPU. They stay zero on the cpu. */
+export interface Traffic {
+  dispatches: number;
+  readBacks: number;
+  bytesUploaded: number;
+  bytesRead: number;
+  /** Time that the host spent waiting for the device. */
+  waitSeconds: number;
+  /** Time in compute passes, if the device has timestamp queries. */
+  deviceSeconds: number;
+}
+
+export function noTraffic(): Traffic {
+  return { dispatches: 0, readBacks: 0, bytesUploaded: 0, bytesRead: 0, waitSeconds: 0, deviceSeconds: 0 };
+}
+
 export interface Backend {
   readonly name: "cpu" | "webgpu";
   /** What computes, in words. */
@@ -98,6 +114,7 @@ export interface Backend {
   readonly capacity: number;
   /** How many numbers a piece of work should span when the caller is free to choose. */
   readonly chunk: number;
+  readonly traffic: Readonly<Traffic>;
 
   arena(): Arena;
   /** A power of two that brings numbers of this size near one, if the precision needs it; else 1. */

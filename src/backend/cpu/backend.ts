@@ -13,6 +13,7 @@ import type {
   Sparse,
   SparseData,
 } from "../backend.ts";
+import { noTraffic, type Traffic } from "../backend.ts";
 import * as cells from "./cells.ts";
 import { contract } from "./contract.ts";
 import * as dense from "./dense.ts";
@@ -54,6 +55,7 @@ export class CpuBackend implements Backend {
   readonly precision = 64;
   readonly capacity: number = 2 ** 27;
   readonly chunk: number = 2 ** 20;
+  readonly traffic: Traffic = noTraffic();
 
   arena(): Arena {
     return hostArena;

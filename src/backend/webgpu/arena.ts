@@ -57,8 +57,7 @@ export class DeviceArena implements Arena {
 
   store(words: Float32Array | Int32Array | Uint32Array): GPUBuffer {
     const buffer = this.take(words.byteLength);
-    if (words.length > 0)
-      this.queue.device.queue.writeBuffer(buffer, 0, words.buffer, words.byteOffset, words.byteLength);
+    this.queue.write(buffer, words);
     return buffer;
   }
 

@@ -14,11 +14,12 @@ import sparseSource from "../../../shaders/sparse.wgsl?raw";
 import substituteSource from "../../../shaders/substitute.wgsl?raw";
 import updateSource from "../../../shaders/update.wgsl?raw";
 import { packedSize, type Table } from "../../element/table.ts";
-import type { Backend, Blocks, CellMap, FanData, Ratio, Reals, Sparse } from "../backend.ts";
+import type { Backend, Blocks, CellMap, FanData, Ratio, Reals, Sparse, Traffic } from "../backend.ts";
 import { DeviceArena, type DeviceMap, type DeviceReals, type DeviceSparse } from "./arena.ts";
 import { groupOutputs, paddedLength, separate } from "./layouts.ts";
 import { BufferPool } from "./pool.ts";
-import { CommandQueue, type Dispatch, GROUP, USAGE } from "./queue.ts";
+import { CommandQueue, type Dispatch, GROUP } from "./queue.ts";
+import { USAGE } from "./usage.ts";
 
 /** Mesa's lavapipe ends a thread's loops after 65,535 iterations in all, so longer work is dispatched in parts. */
 const LOOP_BUDGET = 40_000;
@@ -58,6 +59,10 @@ export class GpuBackend implements Backend {
     this.partialSums = [sums, sums / DOT_TERMS].map((count) => this.lasting.scratch(count + GROUP, 1).buffer);
   }
 
+  get traffic(): Traffic {
+    return this.queue.traffic;
+  }
+
   arena(): DeviceArena {
     return new DeviceArena(this.queue, this.pool);
   }
@@ -71,6 +76,7 @@ export class GpuBackend implements Backend {
     const lengths = sources.map(({ count, width }) => paddedLength(count, width));
     const copies = sources.map((source, i) => {
       const copy = this.staging.take(4 * lengths[i]);
+      this.traffic.bytesRead += 4 * lengths[i];
       this.queue.openEncoder().copyBufferToBuffer(this.bufferOf(source), 0, copy, 0, 4 * lengths[i]);
       return copy;
     });

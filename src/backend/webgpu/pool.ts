@@ -1,5 +1,6 @@
 import { DeviceError } from "../../errors.ts";
-import { type CommandQueue, USAGE } from "./queue.ts";
+import type { CommandQueue } from "./queue.ts";
+import { USAGE } from "./usage.ts";
 
 const MOST_IDLE_BYTES = 128 * 2 ** 20;
 

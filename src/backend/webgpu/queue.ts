@@ -2,6 +2,9 @@
 
 import prelude from "../../../shaders/prelude.wgsl?raw";
 import { DeviceError } from "../../errors.ts";
+import { noTraffic, type Traffic } from "../backend.ts";
+import { PassTimer } from "./timer.ts";
+import { USAGE } from "./usage.ts";
 
 export const GROUP = 64;
 const PARAMS_STRIDE = 256;
@@ -10,8 +13,6 @@ const PARAMS_PER_SUBMISSION = 512;
 const WORK_PER_SUBMISSION = 2e8;
 const MOST_GROUPS = 65535;
 
-// The flags' values are fixed by the specification; the globals that name them are missing in Node.
-export const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 } as const;
 const COMPUTE_STAGE = 4;
 
 /** A shader, with the constants that this variant of it is compiled for. */
@@ -32,19 +33,48 @@ export interface Dispatch {
   readonly buffers: readonly GPUBuffer[];
 }
 
-interface Pipeline {
+interface Compiled {
   readonly pipeline: GPUComputePipeline;
   readonly layout: GPUBindGroupLayout;
+}
+
+interface Pipeline extends Compiled {
   readonly bindGroups: Map<string, GPUBindGroup>;
 }
 
+/** What outlasts a backend on the same device. */
+interface DeviceState {
+  readonly compiled: Map<string, Compiled>;
+  readonly waiting: Set<(error: DeviceError) => void>;
+  loss: DeviceError | null;
+}
+
+const deviceStates = new WeakMap<GPUDevice, DeviceState>();
+
+function stateOf(device: GPUDevice): DeviceState {
+  const known = deviceStates.get(device);
+  if (known) return known;
+  const state: DeviceState = { compiled: new Map(), waiting: new Set(), loss: null };
+  device.lost.then((info: GPUDeviceLostInfo): void => {
+    state.loss = new DeviceError(
+      `The GPU device was lost (${info.message || info.reason}). Try again, or use the cpu backend.`,
+    );
+    for (const reject of state.waiting) reject(state.loss);
+  });
+  deviceStates.set(device, state);
+  return state;
+}
+
 export class CommandQueue {
+  readonly traffic: Traffic = noTraffic();
+  private readonly state: DeviceState;
+  private readonly timer: PassTimer | null;
   private readonly pipelines = new Map<string, Pipeline>();
   private readonly bufferNumbers = new WeakMap<GPUBuffer, number>();
   private readonly paramsBuffer: GPUBuffer;
   private readonly words = new Uint32Array((PARAMS_PER_SUBMISSION * PARAMS_STRIDE) / 4);
   private readonly floats = new Float32Array(this.words.buffer);
-  private readonly waiting = new Set<(error: DeviceError) => void>();
+
   private checks: Promise<void>[] = [];
   private failure: DeviceError | null = null;
   private encoder: GPUCommandEncoder | null = null;
@@ -55,10 +85,18 @@ export class CommandQueue {
 
   constructor(readonly device: GPUDevice) {
     this.paramsBuffer = this.createBuffer(this.words.byteLength, USAGE.uniform | USAGE.copyTarget);
-    device.lost.then((info: GPUDeviceLostInfo): void => {
-      this.failure = new DeviceError(`The GPU device was lost (${info.message || info.reason}). Try the cpu backend.`);
-      for (const reject of this.waiting) reject(this.failure);
-    });
+    this.state = stateOf(device);
+    this.timer = device.features.has("timestamp-query") ? new PassTimer(device) : null;
+  }
+
+  get failed(): boolean {
+    return this.failure !== null || this.state.loss !== null;
+  }
+
+  write(buffer: GPUBuffer, words: Float32Array | Int32Array | Uint32Array): void {
+    if (words.length === 0) return;
+    this.traffic.bytesUploaded += words.byteLength;
+    this.device.queue.writeBuffer(buffer, 0, words.buffer, words.byteOffset, words.byteLength);
   }
 
   createBuffer(size: number, usage: number): GPUBuffer {
@@ -74,9 +112,10 @@ export class CommandQueue {
     for (let i = 0; i < params.length; i++) this.words[offset / 4 + i] = Number(params[i]);
     this.floats[offset / 4 + params.length] = factor ?? 0;
     this.work += threads * cost;
+    this.traffic.dispatches++;
 
     const pipeline = this.pipelineOf(kernel);
-    this.pass ??= this.openEncoder().beginComputePass();
+    this.pass ??= this.openEncoder().beginComputePass(this.timer?.nextPass());
     this.pass.setPipeline(pipeline.pipeline);
     this.pass.setBindGroup(0, this.bindGroupOf(pipeline, buffers), [offset]);
     const groups = Math.ceil(threads / GROUP);
@@ -96,7 +135,7 @@ export class CommandQueue {
     if (!this.encoder) return;
     const { queue } = this.device;
     this.checked("validation", () => {
-      queue.writeBuffer(this.paramsBuffer, 0, this.words, 0, (this.dispatches * PARAMS_STRIDE) / 4);
+      this.write(this.paramsBuffer, this.words.subarray(0, (this.dispatches * PARAMS_STRIDE) / 4));
       queue.submit([this.openEncoder().finish()]);
     });
     this.encoder = null;
@@ -111,15 +150,22 @@ export class CommandQueue {
     const outcome = event.catch((error: Error): void => {
       this.failure ??= new DeviceError(`The GPU device stopped answering (${error.message}). Try the cpu backend.`);
     });
-    if (this.failure) throw this.failure;
+    const { state, traffic } = this;
+    const start = performance.now();
+    const timing = this.timer?.collect().then((seconds): void => {
+      traffic.deviceSeconds += seconds;
+    });
     await new Promise<void>((resolve, reject) => {
-      this.waiting.add(reject);
-      Promise.all([...checks, outcome]).then((): void => {
-        this.waiting.delete(reject);
+      if (state.loss) reject(state.loss);
+      state.waiting.add(reject);
+      Promise.all([...checks, outcome, timing]).then((): void => {
+        state.waiting.delete(reject);
         resolve();
       });
     });
-    if (this.failure) throw this.failure;
+    traffic.readBacks++;
+    traffic.waitSeconds += (performance.now() - start) / 1000;
+    if (this.failed) throw state.loss ?? this.failure;
   }
 
   /** Call when buffers are destroyed, since bind groups hold on to them. */
@@ -129,6 +175,7 @@ export class CommandQueue {
 
   destroy(): void {
     this.paramsBuffer.destroy();
+    this.timer?.destroy();
     this.pipelines.clear();
   }
 
@@ -155,21 +202,23 @@ export class CommandQueue {
       (match): GPUBufferBindingLayout => ({ type: match[1] === "read" ? "read-only-storage" : "storage" }),
     );
     const buffers: GPUBufferBindingLayout[] = [{ type: "uniform", hasDynamicOffset: true }, ...storage];
-    pipeline = this.checked("validation", (): Pipeline => {
+    const compile = (): Compiled => {
       const { device } = this;
       const entries = buffers.map((buffer, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer }));
       const layout = device.createBindGroupLayout({ entries });
       const module = device.createShaderModule({ label: name, code: header.join("") + prelude + source });
       return {
         layout,
-        bindGroups: new Map(),
         pipeline: device.createComputePipeline({
           label: name,
           layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
           compute: { module, entryPoint: "main" },
         }),
       };
-    });
+    };
+    const compiled = this.state.compiled.get(key) ?? this.checked("validation", compile);
+    this.state.compiled.set(key, compiled);
+    pipeline = { ...compiled, bindGroups: new Map() };
     this.pipelines.set(key, pipeline);
     return pipeline;
   }

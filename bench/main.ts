@@ -1,0 +1,193 @@
+// npm run bench: the product beside its peers on the same meshes. Prints tables, and writes the figures as JSON.
+//
+//   --unknowns N   the size of each problem (a million)      --repeats N   runs for each median (3)
+//   --only a,b     some of cpu, webgpu, DOLFINx, FreeFEM     --parts a,b   some of peers, iterations, adaptive, large
+//   --json         the JSON on standard output, and the tables on standard error
+
+import { writeFileSync } from "node:fs";
+import { cpus, totalmem } from "node:os";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import type { Problem } from "../src/index.ts";
+import { CONTENDERS, type Contender, runOnce, succeeds } from "./contenders.ts";
+import { CACHE, gradedFile, plateFile, squareFile } from "./inputs.ts";
+import { type Measurement, median } from "./measure.ts";
+import { COLUMNS, formatTable, type Row } from "./table.ts";
+
+const { values } = parseArgs({
+  options: {
+    unknowns: { type: "string", default: "1e6" },
+    repeats: { type: "string", default: "3" },
+    only: { type: "string", default: CONTENDERS.map(({ name }) => name).join() },
+    parts: { type: "string", default: "peers,iterations,adaptive,large" },
+    json: { type: "boolean", default: false },
+  },
+});
+const [unknowns, repeats] = [Number(values.unknowns), Number(values.repeats)];
+if (!(unknowns >= 1e4 && repeats >= 1)) throw new Error("--unknowns must be at least 10000, and --repeats at least 1.");
+const say = values.json ? console.error : console.log;
+const notes: string[] = [];
+const versions: Record<string, string> = {};
+const note = (text: string): void => {
+  notes.push(text);
+  console.error(text);
+};
+
+const contenders = CONTENDERS.filter(({ name, missing }) => {
+  if (!values.only.toLowerCase().split(",").includes(name.toLowerCase())) return false;
+  const need = missing();
+  if (need) note(`${name} is not measured: it needs ${need}.`);
+  return !need;
+});
+const product = contenders.filter(({ name }) => name === "cpu" || name === "webgpu");
+const gmsh = succeeds("gmsh", "--version");
+if (!gmsh) note("Gmsh is not installed, so the plate is the example's mesh bisected to size.");
+
+/** The contenders take turns, so that a slow spell of the machine falls on all of them. */
+function race(
+  entrants: readonly Contender[],
+  mesh: string,
+  file: string,
+  degree: number,
+  runs: number = repeats,
+  changes: Problem = {},
+): Row[] {
+  const results = entrants.map((): Measurement[] | null => []);
+  for (let run = 0; run < runs; run++) {
+    entrants.forEach(({ name, command }, k) => {
+      if (!results[k]) return;
+      const outcome = runOnce(command(file, degree, changes));
+      if (typeof outcome === "string") {
+        note(`${name} failed on the ${mesh} at degree ${degree}: ${outcome}`);
+        results[k] = null;
+        return;
+      }
+      versions[name] = outcome.description;
+      results[k].push(outcome);
+      console.error(`${mesh}, degree ${degree}, ${name}: ${outcome.total.toFixed(2)} s`);
+    });
+  }
+  const rows = entrants.flatMap(({ name }, k) =>
+    results[k] ? [{ mesh, degree, solver: name, ...median(results[k]) }] : [],
+  );
+  const stranger = changes.adapt
+    ? undefined
+    : rows.find(({ dofs, norm }) => dofs !== rows[0].dofs || !(Math.abs(norm / rows[0].norm - 1) < 1e-5));
+  if (stranger)
+    note(
+      `${stranger.solver} and ${rows[0].solver} disagree on the ${mesh} at degree ${degree}, so their times cannot be compared.`,
+    );
+  return rows;
+}
+
+const ratio = (value: number | undefined, base: number | undefined): string =>
+  value && base ? (value / base).toFixed(2) : "";
+const show = (title: string, table: string[][]): void => say(`\n${title}\n\n${formatTable(table)}`);
+const showRows = (title: string, rows: readonly Row[]): void =>
+  show(title, [Object.keys(COLUMNS), ...rows.map((row) => Object.values(COLUMNS).map((cell) => cell(row)))]);
+
+function peers(): Row[] {
+  const rows = [1, 2, 4].flatMap((degree) => race(contenders, "square", squareFile(unknowns, degree), degree));
+  rows.push(...[1, 2, 4].flatMap((degree) => race(contenders, "plate", plateFile(unknowns, degree, gmsh), degree)));
+  showRows(`Medians of ${repeats}`, rows);
+  const lines = rows
+    .filter(({ bound }) => bound !== undefined)
+    .map(({ mesh, degree, solver, total, hostSeconds, bound, assemble, solve, peakBytes, dofs }) => {
+      const peer = rows.find((row) => row.mesh === mesh && row.degree === degree && row.solver === "DOLFINx")?.total;
+      return [
+        mesh,
+        String(degree),
+        solver,
+        ratio(total, peer),
+        ratio(hostSeconds, peer),
+        ratio(bound, assemble + solve),
+        ratio(peakBytes, 1000 * dofs),
+      ];
+    });
+  show("Ratios", [
+    ["mesh", "degree", "backend", "total / DOLFINx", "host / DOLFINx", "bound / (assemble + solve)", "kB an unknown"],
+    ...lines,
+  ]);
+  return rows;
+}
+
+function iterations(): Row[] {
+  const size = unknowns / 4;
+  const degrees = [1, 2, 3, 4, 5, 6];
+  const files = {
+    square: squareFile,
+    plate: (count: number, degree: number): string => plateFile(count, degree, gmsh),
+    graded: gradedFile,
+  };
+  const rows = Object.entries(files).flatMap(([mesh, file]) =>
+    degrees.flatMap((degree) => race(product, mesh, file(size, degree), degree, 1)),
+  );
+  const lines = Object.keys(files).flatMap((mesh) =>
+    product.map(({ name }) => [
+      mesh,
+      name,
+      ...degrees.map((degree) =>
+        String(rows.find((row) => row.mesh === mesh && row.solver === name && row.degree === degree)?.iterations ?? ""),
+      ),
+    ]),
+  );
+  show(`Iterations for a reduction of at least 1e-8, with about ${size} unknowns`, [
+    ["mesh", "backend", ...degrees.map((degree) => `degree ${degree}`)],
+    ...lines,
+  ]);
+  return rows;
+}
+
+function adaptive(): Row[] {
+  const changes: Problem = { adapt: "h", tolerance: 1e-12, maxDofs: unknowns / 2 };
+  const rows = [1, 2, 4].flatMap((degree) =>
+    race(product, "plate", plateFile(300 * degree ** 2, degree, false), degree, repeats, changes),
+  );
+  const lines = rows.map(({ degree, solver, dofs, total, lastStepSeconds }) => [
+    String(degree),
+    solver,
+    String(dofs),
+    total.toFixed(2),
+    ratio(total, lastStepSeconds),
+  ]);
+  show("Adaptive runs from the example's mesh", [
+    ["degree", "backend", "unknowns", "total s", "whole run / last step"],
+    ...lines,
+  ]);
+  return rows;
+}
+
+function large(): Row[] {
+  const rows = [1, 4, 10].flatMap((times) =>
+    race(product, "square", squareFile(times * unknowns, 2), 2, times === 1 ? repeats : 1),
+  );
+  const lines = rows.map(({ solver, dofs, total, peakBytes }) => {
+    const first = rows.find((row) => row.solver === solver) as Row;
+    return [
+      solver,
+      String(dofs),
+      total.toFixed(2),
+      ratio(total / dofs, first.total / first.dofs),
+      ratio(peakBytes, 1000 * dofs),
+    ];
+  });
+  show("Larger squares at degree 2", [
+    ["backend", "unknowns", "total s", "time an unknown / the first", "kB an unknown"],
+    ...lines,
+  ]);
+  return rows;
+}
+
+const parts = Object.entries({ peers, iterations, adaptive, large }).filter(([name]) =>
+  values.parts.split(",").includes(name),
+);
+const figures = Object.fromEntries(parts.map(([name, part]) => [name, part()]));
+const machine = `${cpus()[0]?.model}, ${cpus().length} cores, ${(totalmem() / 2 ** 30).toFixed(0)} GiB, Node ${process.versions.node}`;
+say(
+  ["", machine, ...Object.entries(versions).map(([name, description]) => `${name}: ${description}`), ...notes].join(
+    "\n",
+  ),
+);
+const json = JSON.stringify({ machine, versions, notes, ...figures }, null, 2);
+writeFileSync(join(CACHE, "results.json"), json);
+console.log(values.json ? json : `\nThe figures as JSON are in ${join(CACHE, "results.json")}.`);

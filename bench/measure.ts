@@ -1,0 +1,84 @@
+// Times the product, in any runtime.
+
+import type { Backend, Traffic } from "../src/backend/backend.ts";
+import { createBackend, requireAdapter } from "../src/backend/select.ts";
+import { type Problem, solve } from "../src/index.ts";
+import { type MeshInput, problemOf, squareInput } from "./workloads.ts";
+
+/** Times are in seconds. A peer has the fields that apply to it. */
+export interface Measurement extends Partial<Traffic> {
+  readonly dofs: number;
+  readonly norm: number;
+  readonly total: number;
+  /** The mesh's topology, the space and the data. */
+  readonly setup: number;
+  readonly assemble: number;
+  readonly solve: number;
+  /** Equilibration, indicators and the 64-bit check. */
+  readonly bound?: number;
+  readonly upperBound?: number | null;
+  readonly iterations?: number;
+  /** The whole time less the waits for the GPU. */
+  readonly hostSeconds?: number;
+  readonly peakBytes?: number;
+  readonly lastStepSeconds?: number;
+}
+
+/** A device within WebGPU's default limits, with timestamp queries if the adapter has them. */
+export async function openBackend(name: "cpu" | "webgpu"): Promise<{ backend: Backend; close(): void }> {
+  const adapter = name === "webgpu" ? await requireAdapter() : null;
+  const device = await adapter?.requestDevice({
+    requiredFeatures: adapter.features.has("timestamp-query") ? ["timestamp-query"] : [],
+  });
+  const backend = await createBackend(device ?? "cpu");
+  return {
+    backend,
+    close: (): void => {
+      backend.destroy();
+      device?.destroy();
+    },
+  };
+}
+
+/** A small solve first compiles the shaders, as the peers' forms are compiled before their clocks start. */
+export async function warmUp(backend: Backend, degree: number): Promise<void> {
+  await solve(problemOf(squareInput(400 * degree ** 2, degree), degree), { backend });
+}
+
+/** From mesh arrays in memory to the checked bound. `changes` may turn the single solve into an adaptive run. */
+export async function measure(
+  backend: Backend,
+  input: MeshInput,
+  degree: number,
+  changes: Problem = {},
+): Promise<Measurement> {
+  const before = { ...backend.traffic };
+  const start = performance.now();
+  const { dofs, norm, upperBound, steps } = await solve({ ...problemOf(input, degree), ...changes }, { backend });
+  const total = (performance.now() - start) / 1000;
+  const traffic = { ...backend.traffic };
+  for (const key of Object.keys(traffic) as (keyof Traffic)[]) traffic[key] -= before[key];
+  const { seconds, iterations } = steps[steps.length - 1];
+  const phases = { assemble: seconds.assemble, solve: seconds.solve, bound: seconds.estimate };
+  return {
+    dofs,
+    norm,
+    upperBound,
+    iterations,
+    total,
+    setup: total - phases.assemble - phases.solve - phases.bound,
+    ...phases,
+    lastStepSeconds: seconds.total,
+    ...(backend.name === "webgpu" ? { ...traffic, hostSeconds: total - traffic.waitSeconds } : {}),
+  };
+}
+
+/** Field by field. */
+export function median(runs: readonly Measurement[]): Measurement {
+  const middle = (key: keyof Measurement): number => {
+    const sorted = runs.map((run) => run[key] as number).sort((a, b) => a - b);
+    return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+  };
+  const keys = (Object.keys(runs[0]) as (keyof Measurement)[]).filter((key) => typeof runs[0][key] === "number");
+  return { ...runs[0], ...Object.fromEntries(keys.map((key) => [key, middle(key)])) };
+}

@@ -1,0 +1,21 @@
+// One measurement in a process of its own, so that its peak memory is its own. Runs in Node and in Deno.
+
+import { readFileSync } from "node:fs";
+import process from "node:process";
+import "../src/node/index.ts";
+import { measure, openBackend, warmUp } from "./measure.ts";
+import { decodeInput } from "./workloads.ts";
+
+/** The process's high-water mark. It includes a software adapter's buffers, and not a real GPU's. */
+function peakBytes(): number {
+  if (process.platform !== "linux") return 1024 * (process.resourceUsage?.().maxRSS ?? Number.NaN);
+  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))?.[1]);
+}
+
+const [name, file, degree, changes = "{}"] = process.argv.slice(2);
+const input = decodeInput(readFileSync(file).buffer);
+const { backend, close } = await openBackend(name as "cpu" | "webgpu");
+await warmUp(backend, Number(degree));
+const measurement = await measure(backend, input, Number(degree), JSON.parse(changes));
+console.log(JSON.stringify({ ...measurement, peakBytes: peakBytes(), description: backend.description }));
+close();
