@@ -68,7 +68,8 @@ export const CONTENDERS: readonly Contender[] = [
     command: (file, degree) => [
       "FreeFem++",
       ...["-nw", "-v", "0", `-DELEMENT=P${degree}`, `-DORDER=${2 * degree - 1}`, "bench/peers/poisson.edp"],
-      ...["-mesh", freeFemFile(file), "-contrast", String(CONTRAST)],
+      freeFemFile(file),
+      String(CONTRAST),
     ],
   },
 ];

@@ -1,14 +1,7 @@
 // A result in words and figures.
 
+import { roundUp } from "../src/errors.ts";
 import type { Result, Step } from "../src/index.ts";
-
-/** Rounds upwards, so that a printed bound is still one. */
-function roundUp(value: number, digits: number): number {
-  const nearest = Number(value.toPrecision(digits));
-  if (nearest >= value) return nearest;
-  const exponent = Number(value.toExponential().split("e")[1]);
-  return Number((nearest + 10 ** (exponent - digits + 1)).toPrecision(digits));
-}
 
 const showBound = (value: number): string => roundUp(value, 4).toExponential(3);
 const showShare = (part: number, whole: number): string => `${roundUp((100 * part) / whole, 3).toPrecision(3)}%`;

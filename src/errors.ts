@@ -34,3 +34,11 @@ export function showList(items: readonly string[], most: number = 30): string {
   if (items.length < 2) return items.join("");
   return `${items.slice(0, -1).join(", ")} and ${items[items.length - 1]}`;
 }
+
+/** Rounds upwards, so that a printed bound is still one. */
+export function roundUp(value: number, digits: number): number {
+  const nearest = Number(value.toPrecision(digits));
+  if (nearest >= value) return nearest;
+  const exponent = Number(value.toExponential().split("e")[1]);
+  return Number((nearest + 10 ** (exponent - digits + 1)).toPrecision(digits));
+}

@@ -16,7 +16,7 @@ import {
   near,
   seed,
   sum,
-} from "./fixtures/medit/checks.ts";
+} from "./support/mesh-checks.ts";
 
 const folder = join(import.meta.dirname, "fixtures/gmsh");
 const fixtures = readdirSync(folder).filter((file) => file.endsWith(".msh"));

@@ -9,7 +9,7 @@ import {
   facts,
   meshOrNull,
   near,
-} from "./fixtures/medit/checks.ts";
+} from "./support/mesh-checks.ts";
 
 const folder = join(import.meta.dirname, "fixtures/medit");
 const files = readdirSync(folder).filter((file) => file.endsWith(".mesh"));

@@ -30,7 +30,9 @@ def fixed_facets(domain: mesh.Mesh, is_fixed: np.ndarray) -> np.ndarray:
     """The boundary edges with both ends among the input's fixed nodes."""
     domain.topology.create_connectivity(1, 2)
     outer = mesh.exterior_facet_indices(domain.topology)
-    nodes = dolfinx.cpp.mesh.entities_to_geometry(domain, 1, outer, False)
+    node_of_vertex = np.empty(len(is_fixed), np.int32)
+    node_of_vertex[domain.topology.connectivity(2, 0).array] = domain.geometry.dofmap.array
+    nodes = node_of_vertex[domain.topology.connectivity(1, 0).array.reshape(-1, 2)[outer]]
     return outer[is_fixed[np.asarray(domain.geometry.input_global_indices)[nodes]].all(axis=1)]
 
 

@@ -1,14 +1,7 @@
 // What the command prints for people.
 
+import { roundUp } from "../errors.ts";
 import type { Result, Step } from "../problem/result.ts";
-
-/** Rounds upwards, so that a printed bound is still one. */
-function roundUp(value: number, digits: number): number {
-  const nearest = Number(value.toPrecision(digits));
-  if (nearest >= value) return nearest;
-  const exponent = Number(value.toExponential().split("e")[1]);
-  return Number((nearest + 10 ** (exponent - digits + 1)).toPrecision(digits));
-}
 
 const bound = (value: number): string => roundUp(value, 4).toExponential(3);
 const WIDTHS = [4, 9, 9, 13, 11, 9, 5, 8, 10];

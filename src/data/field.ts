@@ -13,7 +13,7 @@ export interface Points {
   nx: number;
   ny: number;
   /** The cell's or edge's modes at the points, point after point, for fields that involve the solution. */
-  modes: Float64Array;
+  modes(): Float64Array;
 }
 
 export interface Field {
@@ -22,12 +22,19 @@ export interface Field {
   /** The value, if it is the same everywhere. */
   readonly constant: number | null;
   evaluate(points: Points, out: Float64Array): void;
-  /** Where samples could miss something. */
-  features(): readonly Features[];
+  /** Where samples could miss something: in the domain, or on the edge with these two ends. */
+  features(edge?: Float64Array): readonly Features[];
 }
 
 export function makePoints(count: number): Points {
-  return { count, x: new Float64Array(count), y: new Float64Array(count), nx: 0, ny: 0, modes: new Float64Array(0) };
+  return {
+    count,
+    x: new Float64Array(count),
+    y: new Float64Array(count),
+    nx: 0,
+    ny: 0,
+    modes: () => new Float64Array(0),
+  };
 }
 
 export function constantField(label: string, value: number): Field {
@@ -66,7 +73,7 @@ export function derivedField(
       for (let k = 0; k < parts.length; k++) parts[k].evaluate(points, values[k]);
       for (let i = 0; i < points.count; i++) out[i] = value(values, i, points);
     },
-    features: () => parts.flatMap((part) => part.features()),
+    features: (edge?: Float64Array) => parts.flatMap((part) => part.features(edge)),
   };
 }
 

@@ -51,7 +51,7 @@ function scan(value: PlaneFunction, domain: Box): Features[] {
     const [j0, j1] = [box.minY, box.maxY].map((y) => Math.round((y - domain.minY) / dy / TILE) * (tiles + 1));
     const wideEnough = boxSize(box) > (0.75 * boxSize(domain)) / tiles;
     return wideEnough && rough[j1 + i1] - rough[j1 + i0] - rough[j0 + i1] + rough[j0 + i0] > 0;
-  });
+  }).features;
 }
 
 export function functionField(label: string, value: PlaneFunction, domain: Box): Field {
@@ -82,7 +82,7 @@ export function differenceField(field: Field, axis: 0 | 1, domain: Box): Field {
   return {
     label: `the gradient of ${field.label}`,
     constant: null,
-    features: () => field.features(),
+    features: (edge?: Float64Array) => field.features(edge),
     evaluate(points: Points, out: Float64Array): void {
       const { count, x, y } = points;
       const spread = Math.hypot(x[count - 1] - x[0], y[count - 1] - y[0]) || boxSize(domain);

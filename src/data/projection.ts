@@ -21,6 +21,8 @@ export interface Projection {
   readonly modes: Float64Array;
   /** The root mean square of the data less the polynomial, or null if that is zero everywhere. */
   readonly remainders: Float64Array | null;
+  /** How far each mean may be off through quadrature, or null if none is. */
+  readonly uncertainties: Float64Array | null;
   /** Here `cell` is the item's position. */
   readonly doubts: readonly Doubt[];
 }
@@ -28,8 +30,8 @@ export interface Projection {
 export interface ProjectionOptions {
   /** The same data on the parent mesh. Cells that were not cut keep their result. */
   readonly previous?: { readonly projection: Projection; readonly ancestry: Ancestry };
-  /** Whether to hunt for small patches that a condition switches on. */
-  readonly switches?: boolean;
+  /** For figures that no bound rests on: saves the hunt for switched patches and the check of the means. */
+  readonly quick?: boolean;
   /** For a field that is a difference: the size of the terms on an item, whose rounding is not worth resolving. */
   readonly termSize?: (item: number) => number;
 }
@@ -44,7 +46,7 @@ function project(
   edges: ArrayLike<number> | null,
   fieldOf: (item: number) => Field,
   degree: number,
-  { previous, switches = true, termSize }: ProjectionOptions,
+  { previous, quick = false, termSize }: ProjectionOptions,
 ): Projection {
   const count = edges ? edges.length : mesh.cellCount;
   const constants = new Float64Array(count);
@@ -54,13 +56,14 @@ function project(
     if (value === null) break;
     constants[item] = value;
   }
-  if (item === count) return { width: 1, modes: constants, remainders: null, doubts: [] };
+  if (item === count) return { width: 1, modes: constants, remainders: null, uncertainties: null, doubts: [] };
 
   const domain = boundingBox(mesh.points);
-  const projector = new Projector(edges ? 1 : 2, degree, domain);
+  const projector = new Projector(edges ? 1 : 2, degree, domain, !quick);
   const width = edges ? degree + 1 : modeCount(degree);
   const modes = new Float64Array(count * width);
   const remainders = new Float64Array(count);
+  const uncertainties = new Float64Array(count);
   const doubts: Doubt[] = [];
   const corners = new Float64Array(edges ? 4 : 6);
   const own = new Float64Array(width);
@@ -79,6 +82,7 @@ function project(
     } else if (reusable && parent >= 0 && !doubted.has(parent)) {
       for (let k = 0; k < width; k++) modes[item * width + k] = reusable.projection.modes[parent * width + k];
       remainders[item] = reusable.projection.remainders?.[parent] ?? 0;
+      uncertainties[item] = reusable.projection.uncertainties?.[parent] ?? 0;
     } else {
       if (edges) {
         edgeCorners(mesh, edges[item], corners);
@@ -88,21 +92,36 @@ function project(
       } else {
         cellCorners(mesh, item, corners);
       }
-      const features = featuresOf.get(field) ?? field.features().filter(({ kind }) => switches || kind === "steep");
-      featuresOf.set(field, features);
+      const search = (edge?: Float64Array): Features[] =>
+        field.features(edge).filter(({ kind }) => !quick || kind === "steep");
+      const features = edges ? search(corners) : (featuresOf.get(field) ?? search());
+      if (!edges) featuresOf.set(field, features);
       // The far tail of a peak is steep for ever, and matters to nothing.
       const negligible = 1e-30 * meanSquare + (32 * Number.EPSILON * (termSize?.(item) ?? 0)) ** 2;
-      projector.project(field, features, corners, negligible, own);
+      const defeated = features.some((tree) => tree.defeats(boundingBox(corners)));
+      projector.project(field, defeated ? [] : features, corners, defeated ? Infinity : negligible, own);
       modes.set(own, item * width);
       remainders[item] = projector.remainder;
-      if (projector.trouble) {
+      uncertainties[item] = projector.uncertainty;
+      if (defeated) {
+        doubts.push({
+          cell: item,
+          reason: `${field.label} has a feature too thin to integrate on the cell at ${showPoint(corners[0], corners[1])}`,
+        });
+      } else if (projector.trouble) {
         const reason = `${field.label} is not square integrable, or varies too fast to integrate, near ${showPoint(...projector.trouble)}`;
         doubts.push({ cell: item, reason });
       }
     }
     meanSquare += (modes[item * width] ** 2 * (edges ? edgeLength(mesh, edges[item]) : cellArea(mesh, item))) / extent;
   }
-  return { width, modes, remainders, doubts };
+  return {
+    width,
+    modes,
+    remainders,
+    uncertainties: uncertainties.some((value) => value > 0) ? uncertainties : null,
+    doubts,
+  };
 }
 
 export function projectOnCells(

@@ -6,9 +6,10 @@
 import { intervalModes, modeCount, triangleModes } from "../element/modes.ts";
 import { intervalRule, type Rule, triangleRule } from "../element/quadrature.ts";
 import { addScaled, dot } from "../element/vectors.ts";
-import { type Box, boundingBox, boxReach, boxSize } from "../mesh/geometry.ts";
+import { type Box, boundingBox } from "../mesh/geometry.ts";
 import type { Features } from "./features.ts";
 import { type Field, makePoints, type Points, roundingNoise, sample } from "./field.ts";
+import { CHILDREN, canCut, childCorners, divergingPiece, type Piece, place } from "./pieces.ts";
 
 /** Unresolved over remainder, both squared: the aim, and what is still accepted after USUAL_CUTS. */
 const AIM = 1e-2;
@@ -19,38 +20,14 @@ const MOST_DEPTH = 120;
 /** Relative to the values, squared: below this, what is unresolved is rounding. */
 const ROUNDING = (32 * Number.EPSILON) ** 2;
 
-/** The sums are means over the whole cell or edge, of the field less a first fit. */
-interface Piece {
-  readonly corners: Float64Array;
-  readonly reference: Float64Array;
-  readonly depth: number;
-  readonly moments: Float64Array;
-  readonly square: number;
-  readonly unresolved: number;
-}
-
-/** For each child, the pairs of corners whose midpoints are its corners. */
-const CHILDREN: readonly (readonly (readonly number[])[])[] = [
-  [
-    [0, 0, 0, 1],
-    [0, 1, 1, 1],
-  ],
-  [
-    [0, 0, 0, 1, 0, 2],
-    [0, 1, 1, 1, 1, 2],
-    [0, 2, 1, 2, 2, 2],
-    [1, 2, 0, 2, 0, 1],
-  ],
-];
-
-function childCorners(corners: Float64Array, pairs: readonly number[]): Float64Array {
-  return corners.map((_, k) => (corners[2 * pairs[k & ~1] + (k & 1)] + corners[2 * pairs[k | 1] + (k & 1)]) / 2);
-}
+const REFERENCE = Float64Array.of(0, 0, 1, 0, 0, 1);
 
 export class Projector {
   readonly width: number;
   /** Of the last projection: the root mean square of the field less the polynomial. */
   remainder = 0;
+  /** Of the last projection: a generous estimate of the error in its mean. */
+  uncertainty = 0;
   /** Of the last projection: a point near which the quadrature did not settle, if there is one. */
   trouble: [number, number] | null = null;
   readonly points: Points;
@@ -61,11 +38,14 @@ export class Projector {
   private readonly pieceModes: Float64Array;
   private readonly values: Float64Array;
   private readonly fit: Float64Array;
+  /** A finer rule for the mean alone. */
+  private readonly check: { rule: Rule; points: Points; values: Float64Array } | null;
 
   constructor(
     private readonly dimension: 1 | 2,
     private readonly degree: number,
     private readonly domain: Box,
+    checkMeans: boolean,
   ) {
     // An even count keeps the points off the lines of symmetry, where data like to jump.
     const side = 2 * Math.ceil((degree + (dimension === 1 ? 5 : 3)) / 2);
@@ -78,6 +58,8 @@ export class Projector {
     this.pieceModes = new Float64Array(count * this.width);
     this.values = new Float64Array(count);
     this.fit = new Float64Array(this.fitWidth);
+    const rule = dimension === 1 ? intervalRule(side + 6) : triangleRule(side + 4);
+    this.check = checkMeans ? { rule, points: makePoints(rule.count), values: new Float64Array(rule.count) } : null;
   }
 
   /** Writes the coefficients. A mean square under `negligible` is not worth resolving. */
@@ -90,8 +72,8 @@ export class Projector {
   ): void {
     const { fit, width } = this;
     this.trouble = null;
-    this.place(corners, this.points);
-    this.points.modes = this.rootModes;
+    place(this.rule, corners, this.points);
+    this.points.modes = (): Float64Array => this.rootModes;
     sample(field, this.points, this.values);
     const unresolved = this.fitValues();
     let square = unresolved;
@@ -104,6 +86,14 @@ export class Projector {
     const floor = negligible + ROUNDING * kept;
     const visible = features.length === 0 || !this.hidden(features, corners);
     if (visible && (unresolved <= AIM * square + floor || this.isNoise(field, corners, unresolved))) {
+      const [correction, uncertainty] = this.checkMean(
+        field,
+        corners,
+        REFERENCE.subarray(0, corners.length),
+        unresolved,
+      );
+      out[0] += correction;
+      this.uncertainty = uncertainty;
       this.remainder = Math.sqrt(square + unresolved);
       return;
     }
@@ -131,7 +121,7 @@ export class Projector {
         addScaled(moments, 1, pieces[pieces.length - 1].moments);
       }
     };
-    cut(corners, Float64Array.of(0, 0, 1, 0, 0, 1).slice(0, corners.length), 0);
+    cut(corners, REFERENCE.subarray(0, corners.length), 0);
 
     const isNoisy = (piece: Piece, what: "square" | "unresolved"): boolean => {
       this.samplePiece(field, piece.corners, piece.reference, piece.depth, firstFit);
@@ -150,13 +140,7 @@ export class Projector {
       const noisy = !settled && round % 16 === 0 && isNoisy(worst, "unresolved");
       if (settled || noisy || cuts >= MOST_CUTS || worst.depth >= MOST_DEPTH || !canCut(worst.corners)) {
         this.remainder = Math.sqrt(left + unresolved);
-        // If a speck holds much of the integral of the square, that integral does not exist.
-        const speck = pieces.find(
-          (piece) =>
-            piece.depth > 12 &&
-            piece.square > 0.02 * square + floor &&
-            boxSize(boundingBox(piece.corners)) < 2 ** -28 * boxSize(this.domain),
-        );
+        const speck = divergingPiece(pieces, square, floor, this.domain);
         const unsettled = unresolved > TOLERABLE * left + floor && !isNoisy(worst, "unresolved");
         const culprit = speck && !isNoisy(speck, "square") ? speck : unsettled ? worst : null;
         if (culprit) this.trouble = [culprit.corners[0], culprit.corners[1]];
@@ -170,7 +154,11 @@ export class Projector {
       addScaled(moments, -1, worst.moments);
       cut(worst.corners, worst.reference, worst.depth);
     }
-    for (const piece of pieces) addScaled(out, 1, piece.moments);
+    this.uncertainty = 0;
+    for (const piece of pieces) {
+      addScaled(out, 1, piece.moments);
+      this.uncertainty += piece.uncertainty;
+    }
   }
 
   private samplePiece(
@@ -181,9 +169,10 @@ export class Projector {
     firstFit: Float64Array,
   ): Piece {
     const { points, values, width, pieceModes, rule } = this;
-    this.place(reference, points);
-    points.modes = this.tabulate(this.degree, points.x, points.y, pieceModes);
-    this.place(corners, points);
+    place(rule, reference, points);
+    this.tabulate(this.degree, points.x, points.y, pieceModes);
+    points.modes = (): Float64Array => pieceModes;
+    place(rule, corners, points);
     sample(field, points, values);
     const part = 2 ** (-this.dimension * depth);
     const moments = new Float64Array(width);
@@ -195,7 +184,50 @@ export class Projector {
       square += weighted * rest;
       for (let k = 0; k < width; k++) moments[k] += weighted * pieceModes[i * width + k];
     }
-    return { corners, reference, depth, moments, square, unresolved: part * this.fitValues() };
+    const unresolved = this.fitValues();
+    const [correction, uncertainty] = this.checkMean(field, corners, reference, unresolved);
+    moments[0] += part * correction;
+    return {
+      corners,
+      reference,
+      depth,
+      moments,
+      square,
+      unresolved: part * unresolved,
+      uncertainty: part * uncertainty,
+    };
+  }
+
+  /**
+   * What a finer rule adds to the mean just fitted, and how far that may still be off. An error in the mean is the
+   * one that counts most, because it must be carried all the way to a sink.
+   */
+  private checkMean(
+    field: Field,
+    corners: Float64Array,
+    reference: Float64Array,
+    unresolved: number,
+  ): [number, number] {
+    const { check, fit } = this;
+    let highest = 0;
+    for (let k = this.width; k < fit.length; k++) highest += fit[k] * fit[k];
+    // How fast the modes fall: like the square of the piece's size for smooth data, and hardly at all at a jump.
+    const decay = unresolved < highest ? Math.sqrt(unresolved / highest) : 1;
+    if (!check || unresolved * decay * decay <= ROUNDING * 1e-3 * dot(fit, fit) || unresolved <= ROUNDING * fit[0] ** 2)
+      return [0, 0];
+    const { rule, points, values } = check;
+    let modes: Float64Array | undefined;
+    points.modes = (): Float64Array => {
+      if (modes) return modes;
+      const inside = place(rule, reference, makePoints(rule.count));
+      modes = this.tabulate(this.degree, inside.x, inside.y, new Float64Array(rule.count * this.width));
+      return modes;
+    };
+    [points.nx, points.ny] = [this.points.nx, this.points.ny];
+    sample(field, place(rule, corners, points), values);
+    let correction = 0;
+    for (let i = 0; i < rule.count; i++) correction += rule.weights[i] * (values[i] - fit[0]);
+    return [correction, 3 * Math.abs(correction) + (Math.sqrt(unresolved) * decay ** 4) / 4];
   }
 
   /** Fits the sampled values and returns the mean square of what is left. */
@@ -230,15 +262,6 @@ export class Projector {
     return features.some((tree) => tree.hides(box)) && canCut(corners);
   }
 
-  private place(corners: Float64Array, { x, y }: Points): void {
-    const { rule } = this;
-    const last = corners.length - 2;
-    for (let i = 0; i < rule.count; i++) {
-      x[i] = corners[0] + (rule.x[i] * (corners[2] - corners[0]) + rule.y[i] * (corners[last] - corners[0]));
-      y[i] = corners[1] + (rule.x[i] * (corners[3] - corners[1]) + rule.y[i] * (corners[last + 1] - corners[1]));
-    }
-  }
-
   private tabulate(degree: number, x: Float64Array, y: Float64Array, out: Float64Array): Float64Array {
     const width = out.length / x.length;
     for (let i = 0; i < x.length; i++) {
@@ -247,10 +270,4 @@ export class Projector {
     }
     return out;
   }
-}
-
-/** Whether 64-bit coordinates can still tell the points of a piece's children apart. */
-export function canCut(corners: ArrayLike<number>): boolean {
-  const box = boundingBox(corners);
-  return boxSize(box) > 2 ** 12 * Number.EPSILON * boxReach(box) + 1e-140;
 }

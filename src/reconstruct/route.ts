@@ -21,7 +21,7 @@ export function meanDefects({ mesh, degree, sources }: Residual, traces: Float64
  * grown from the free edges. Gives for each cell, roots first, the half-edge that it drains through; the root of a
  * piece without free edges appears as -1 - cell.
  */
-function drainageForest({ mesh, free, ranks }: Residual): Int32Array {
+export function drainageForest({ mesh, free, ranks }: Residual): Int32Array {
   const { twins, cellCount } = mesh;
   const { labels } = mesh.regions;
   // One queue for each rank, linked through `following`.
@@ -48,12 +48,12 @@ function drainageForest({ mesh, free, ranks }: Residual): Int32Array {
   for (let count = 0, seed = 0; count < cellCount; ) {
     while (top >= 0 && heads[top] < 0) top--;
     while (offers[seed] > rankCount) seed++;
-    const drain = top >= 0 ? heads[top] : -1 - seed;
-    if (top >= 0) heads[top] = following[drain];
-    const cell = drain >= 0 ? cellOf(drain) : seed;
+    const exit = top >= 0 ? heads[top] : -1 - seed;
+    if (top >= 0) heads[top] = following[exit];
+    const cell = exit >= 0 ? cellOf(exit) : seed;
     if (offers[cell] > rankCount) continue;
     offers[cell] = rankCount + 1;
-    order[count++] = drain;
+    order[count++] = exit;
     for (let halfEdge = 3 * cell; halfEdge < 3 * cell + 3; halfEdge++) {
       if (twins[halfEdge] >= 0 && !free[halfEdge]) offer(twins[halfEdge], ranks[labels[cell]]);
     }
@@ -61,23 +61,46 @@ function drainageForest({ mesh, free, ranks }: Residual): Int32Array {
   return order;
 }
 
+/** The flux out through each half-edge when every cell's amount drains to its root. The amounts are used up. */
+function drain({ mesh: { twins }, free }: Residual, forest: Int32Array, amounts: Float64Array): Float64Array {
+  const flows = new Float64Array(twins.length);
+  for (let i = forest.length - 1; i >= 0; i--) {
+    const exit = forest[i];
+    if (exit < 0) continue;
+    flows[exit] = amounts[cellOf(exit)];
+    if (free[exit]) continue;
+    flows[twins[exit]] = -flows[exit];
+    amounts[cellOf(twins[exit])] += flows[exit];
+  }
+  return flows;
+}
+
+/** The largest norm of a flux that drains defects of these sizes and any signs, which may enter through any edge. */
+export function worstRouting(residual: Residual, forest: Int32Array, sizes: Float64Array): number {
+  const { metrics } = residual;
+  const flows = drain(residual, forest, sizes.slice());
+  let square = 0;
+  for (let cell = 0, at = 0; cell < sizes.length; cell++, at += 3) {
+    // A Whitney field has a squared norm of at most half the metric's trace.
+    const through = sizes[cell] + Math.abs(flows[at]) + Math.abs(flows[at + 1]) + Math.abs(flows[at + 2]);
+    square += (through * through * (metrics[at] + metrics[at + 2])) / 2;
+  }
+  return Math.sqrt(square);
+}
+
 /**
  * Adds to the traces a flux that clears the defects, and returns its norm. On a piece without free edges the
  * defects must sum to zero. They are used up.
  */
-export function routeDefects(residual: Residual, traces: Float64Array, defects: Float64Array): number {
-  const { mesh, metrics, free } = residual;
+export function routeDefects(
+  residual: Residual,
+  forest: Int32Array,
+  traces: Float64Array,
+  defects: Float64Array,
+): number {
+  const { metrics } = residual;
   const moments = residual.degree + 1;
-  const order = drainageForest(residual);
-  const routed = new Float64Array(mesh.twins.length);
-  for (let i = order.length - 1; i >= 0; i--) {
-    const drain = order[i];
-    if (drain < 0) continue;
-    routed[drain] = defects[cellOf(drain)];
-    if (free[drain]) continue;
-    routed[mesh.twins[drain]] = -routed[drain];
-    defects[cellOf(mesh.twins[drain])] += routed[drain];
-  }
+  const routed = drain(residual, forest, defects);
   let square = 0;
   for (let at = 0; at < routed.length; at += 3) {
     for (let k = at; k < at + 3; k++) traces[k * moments] += routed[k];

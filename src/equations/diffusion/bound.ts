@@ -1,6 +1,6 @@
 // The guaranteed bound on the energy error; docs/bound.md derives it.
 //
-//   error² ≤ Σ_K (‖δ‖_K + oscillation_K)² + imbalance² + ‖Dirichlet lifting‖² + rounding²
+//   error² ≤ (√(Σ_K (‖δ‖_K + oscillation_K)²) + imbalance + quadrature)² + ‖Dirichlet lifting‖² + rounding²
 //
 // It holds for any continuous u_h with the interpolated Dirichlet values, however badly it solves the system.
 
@@ -13,7 +13,7 @@ import { boundingBox, boxSize, edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import { completeCells } from "../../reconstruct/cell-flux.ts";
 import { equilibrate } from "../../reconstruct/equilibrate.ts";
-import { meanDefects, routeDefects } from "../../reconstruct/route.ts";
+import { drainageForest, meanDefects, routeDefects, worstRouting } from "../../reconstruct/route.ts";
 import type { Jump } from "./dirichlet.ts";
 import type { Discretisation } from "./discretise.ts";
 import { liftDirichlet } from "./lifting.ts";
@@ -26,6 +26,8 @@ export interface BoundParts {
   readonly flux: number;
   /** What polynomials miss of the source and of the Neumann and Robin data. */
   readonly oscillation: number;
+  /** An allowance for errors in the integrals of those data. */
+  readonly quadrature: number;
   /** What the solution misses of the Dirichlet data. */
   readonly dirichlet: number;
   /** The share of `flux` that is owed to the inexact solve and to 32-bit rounding. */
@@ -61,9 +63,8 @@ export interface FluxCorrection {
  */
 function absorbImbalance(
   { mesh, pieces, coefficients }: Discretisation,
-  moments: number,
-  traces: Float64Array,
   defects: Float64Array,
+  leave: (halfEdge: number, outflow: number) => void,
 ): number {
   if (pieces.list.every(({ hold }) => hold === "fixed")) return 0;
   const { areas, reaction, transfer, boundary } = coefficients;
@@ -75,10 +76,29 @@ function absorbImbalance(
   }
   boundary.robin.halfEdges.forEach((halfEdge, i) => {
     const outflow = shares[pieces.ofCell[cellOf(halfEdge)]] * edgeLength(mesh, halfEdge) * meanOf(transfer, i);
-    traces[halfEdge * moments] += outflow;
+    leave(halfEdge, outflow);
     defects[cellOf(halfEdge)] -= outflow;
   });
   return sum(shares.map((share, piece) => share * totals[piece]));
+}
+
+/** What errors of these sizes in the cells' integrals can cost, on their way to a Dirichlet edge or a sink. */
+function quadratureCost(discretisation: Discretisation, residual: DiffusionResidual, forest: Int32Array): number {
+  const { uncertainties } = residual;
+  if (!uncertainties) return 0;
+  const { pieces, coefficients } = discretisation;
+  const rest = uncertainties.slice();
+  const absorbed = Math.sqrt(absorbImbalance(discretisation, rest, () => undefined));
+  // What a sink takes, or on a floating piece the even spread, must be routed as well.
+  const totals = new Float64Array(pieces.list.length);
+  for (let cell = 0; cell < rest.length; cell++) totals[pieces.ofCell[cell]] += uncertainties[cell];
+  const sizes = uncertainties.map((own, cell) => {
+    const { hold, area } = pieces.list[pieces.ofCell[cell]];
+    return (
+      own + (hold === "floating" ? (totals[pieces.ofCell[cell]] * coefficients.areas[cell]) / area : own - rest[cell])
+    );
+  });
+  return worstRouting(residual, forest, sizes) + absorbed;
 }
 
 /** Rounding in forming the residual and the boundary values (`allowance`), and in storing the solution (`floor`). */
@@ -137,8 +157,14 @@ export async function boundError(
   const residual = formResidual(discretisation, field);
   const traces = await equilibrate(backend, residual, pause);
   const defects = meanDefects(residual, traces);
-  const imbalance = Math.sqrt(absorbImbalance(discretisation, field.degree + 1, traces, defects));
-  const routed = routeDefects(residual, traces, defects);
+  const imbalance = Math.sqrt(
+    absorbImbalance(discretisation, defects, (halfEdge, outflow) => {
+      traces[halfEdge * (field.degree + 1)] += outflow;
+    }),
+  );
+  const forest = drainageForest(residual);
+  const routed = routeDefects(residual, forest, traces, defects);
+  const quadrature = quadratureCost(discretisation, residual, forest);
   const { curls, squares, checkedSquares } = await completeCells(backend, residual, traces, pause);
   const lifting = liftDirichlet(discretisation.coefficients, discretisation.dirichlet);
   const { allowance, floor } = roundingLevels(solution);
@@ -156,9 +182,13 @@ export async function boundError(
     oscillationSquare += oscillation * oscillation;
     indicators[cell] = Math.sqrt(faithful ? squares[cell] : checkedSquares[cell]) + oscillation;
   }
+  const uncertainty = sum(residual.uncertainties ?? []);
+  residual.uncertainties?.forEach((own, cell) => {
+    if (own > 0) indicators[cell] = Math.sqrt(indicators[cell] ** 2 + (quadrature ** 2 * own) / uncertainty);
+  });
   for (const [cell, norm] of lifting.norms) indicators[cell] = Math.hypot(indicators[cell], norm);
   const dirichlet = Math.sqrt(sum([...lifting.norms.values()].map((norm) => norm * norm)));
-  let estimate = Math.hypot(Math.sqrt(residualSquare), imbalance, dirichlet, allowance);
+  let estimate = Math.hypot(Math.sqrt(residualSquare) + imbalance + quadrature, dirichlet, allowance);
 
   const doubts: Doubt[] = [...residual.doubts, ...lifting.doubts];
   if (doubts.length > 0) notes.push(`There is no upperBound: ${doubts[0].reason}.`);
@@ -173,6 +203,7 @@ export async function boundError(
     parts: {
       flux,
       oscillation: Math.sqrt(oscillationSquare),
+      quadrature,
       dirichlet,
       algebraic: Math.hypot(routed, imbalance),
       rounding: allowance,

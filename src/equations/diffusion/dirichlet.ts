@@ -4,7 +4,7 @@ import { type Field, makePoints, type Points, roundingNoise, sample } from "../.
 import { profilesFromValues } from "../../element/lagrange.ts";
 import { lobattoPoints } from "../../element/quadrature.ts";
 import { dot, largestMagnitude } from "../../element/vectors.ts";
-import { boundingBox, boxReach, edgeCorners } from "../../mesh/geometry.ts";
+import { boundingBox, boxReach, boxSize, edgeCorners } from "../../mesh/geometry.ts";
 import { cellOf, next } from "../../mesh/mesh.ts";
 import { edgeDegree, isReversed, type Space } from "../../space/space.ts";
 import type { EdgeList } from "./model.ts";
@@ -27,6 +27,8 @@ export interface DirichletEdge {
   readonly profiles: Float64Array;
   /** How much of a value may be rounding. */
   readonly noise: number;
+  /** The same at each end, where a root such as √x magnifies the rounding of the point. */
+  readonly endNoise: readonly number[];
 }
 
 export interface DirichletData {
@@ -34,6 +36,8 @@ export interface DirichletData {
   /** The coefficients from `space.freeCount` on. */
   readonly values: Float64Array;
   readonly jumps: readonly Jump[];
+  /** For each edge, how far its ends are from the values that its vertices were given. */
+  readonly mismatches: readonly number[];
 }
 
 /** Points at the given parts of the way along a segment, with its normal. */
@@ -48,13 +52,15 @@ export function pointsAlong([ax, ay, bx, by]: Float64Array, parts: ArrayLike<num
   return { ...points, nx: (by - ay) / length, ny: (ax - bx) / length };
 }
 
+/** The part of a segment that is a few units in the last place of its coordinates. */
+function lastPlaces(corners: Float64Array): number {
+  const box = boundingBox(corners);
+  return Math.min(2 ** -12, (16 * Number.EPSILON * boxReach(box)) / boxSize(box));
+}
+
 /** The value at an end, unless the data tend to another one there, as x log x or a condition like x > 0 do. */
 function limitAt(field: Field, corners: Float64Array, end: 0 | 1, noise: number): number {
-  const [ax, ay, bx, by] = corners;
-  const near = Math.min(
-    2 ** -12,
-    Math.max(2 ** -44, (16 * Number.EPSILON * boxReach(boundingBox(corners))) / Math.hypot(bx - ax, by - ay)),
-  );
+  const near = Math.max(2 ** -44, lastPlaces(corners));
   const offsets = [0, near, 64 * near];
   const values = new Float64Array(3);
   field.evaluate(
@@ -83,6 +89,7 @@ function readEdge(halfEdge: number, field: Field, corners: Float64Array, degree:
       ends: [field.constant, field.constant],
       profiles: new Float64Array(degree - 1),
       noise: 0,
+      endNoise: [0, 0],
     };
   }
   const probes = pointsAlong(corners, [0.11, 0.29, 0.47, 0.68, 0.9]);
@@ -96,7 +103,13 @@ function readEdge(halfEdge: number, field: Field, corners: Float64Array, degree:
   sample(field, pointsAlong(corners, nodes), values);
   const curved = values.map((value, i) => value - ends[0] - nodes[i] * (ends[1] - ends[0]));
   const profiles = Float64Array.from(profilesFromValues(degree), (row) => dot(row, curved));
-  return { halfEdge, field, corners, ends, profiles, noise };
+  const nudge = lastPlaces(corners);
+  const nudged = new Float64Array(2);
+  field.evaluate(pointsAlong(corners, [nudge, 1 - nudge]), nudged);
+  const endNoise = ends.map(
+    (value, end) => noise + Math.min(Math.abs(nudged[end] - value) || 0, 1e-6 * largestMagnitude(probed)),
+  );
+  return { halfEdge, field, corners, ends, profiles, noise, endNoise };
 }
 
 /** Interpolates the data at the Lobatto points of each edge. Where they jump, a vertex takes the middle value. */
@@ -117,7 +130,7 @@ export function interpolateDirichlet(space: Space, { halfEdges, conditions }: Ed
       vertices.set(mesh.cells[corner], {
         low: Math.min(low, value),
         high: Math.max(high, value),
-        noise: noise + edge.noise,
+        noise: noise + edge.endNoise[end],
       });
       scale = Math.max(scale, Math.abs(value));
     });
@@ -135,7 +148,11 @@ export function interpolateDirichlet(space: Space, { halfEdges, conditions }: Ed
     if (high - low <= noise + 1e-13 * scale) continue;
     jumps.push({ x: mesh.points[2 * vertex], y: mesh.points[2 * vertex + 1], values: [low, high] });
   }
-  return { edges, values, jumps };
+  const valueAt = (corner: number): number => values[space.vertexDofs[mesh.cells[corner]] - freeCount];
+  const mismatches = edges.map(
+    ({ halfEdge, ends }) => Math.abs(ends[0] - valueAt(halfEdge)) + Math.abs(ends[1] - valueAt(next(halfEdge))),
+  );
+  return { edges, values, jumps, mismatches };
 }
 
 /** The mean of the data on each piece of the mesh: a first guess that is right when the solution is level. */

@@ -6,8 +6,8 @@
 // The series converges for data like r^0.1, whose derivative is not square integrable, and diverges at a jump.
 
 import { sample } from "../../data/field.ts";
+import { canCut } from "../../data/pieces.ts";
 import type { Doubt } from "../../data/projection.ts";
-import { canCut } from "../../data/projector.ts";
 import { fieldProduct, gradient } from "../../element/fields.ts";
 import { edgeFunction, edgeProfile, profilesFromValues } from "../../element/lagrange.ts";
 import { degreeOfMode } from "../../element/modes.ts";
@@ -61,7 +61,7 @@ interface EdgeLifting {
 function liftEdge({ halfEdge, field, corners, ends, profiles, noise }: DirichletEdge, weights: number[]): EdgeLifting {
   const lifting: EdgeLifting = { levels: [], tail: 0, jumps: [], unresolvedAt: null };
   const grams = gramMatrices(halfEdge % 3);
-  const features = field.features();
+  const features = field.features(corners);
   const spans: number[] = [];
   const line = (rise: number): Float64Array => INNER_NODES.map((t) => t * rise);
   let segments: Segment[] = [
@@ -71,6 +71,7 @@ function liftEdge({ halfEdge, field, corners, ends, profiles, noise }: Dirichlet
     const finer: Segment[] = [];
     const stuck: Jump[] = [];
     let square = 0;
+    let mostMissed = 0;
     spans.push(0);
     for (const segment of segments) {
       const [start, end] = segment.ends;
@@ -91,6 +92,7 @@ function liftEdge({ halfEdge, field, corners, ends, profiles, noise }: Dirichlet
       const rounding = noise + 32 * Number.EPSILON * (largestMagnitude(values) + (span * boxReach(box)) / boxSize(box));
       if (largestMagnitude(missed) <= rounding && !features.some((tree) => tree.hides(box))) continue;
       spans[level] = Math.max(spans[level], span);
+      mostMissed = Math.max(mostMissed, largestMagnitude(missed));
       const middle = DEGREE / 2 - 1;
       const [x, y, value] = [points.x[middle], points.y[middle], values[middle]];
       if (level >= MOST_LEVELS || !canCut(segment.corners)) {
@@ -119,6 +121,8 @@ function liftEdge({ halfEdge, field, corners, ends, profiles, noise }: Dirichlet
       if (ratio > 0.98) lifting.jumps.push(...stuck);
       else lifting.tail += (2 * norm * ratio) / (1 - ratio);
     }
+    // A tiny misfit that is everywhere and does not fall is the rounding of a formula that cancels.
+    if (level >= 8 && finer.length >= 2 ** level && mostMissed <= 1e-7 * spans[0]) break;
     if (finer.length > MOST_PIECES) {
       lifting.tail += norm;
       if (norm > 1e-3 * Math.max(...lifting.levels)) lifting.unresolvedAt = finer[0].corners;
@@ -141,9 +145,13 @@ export function liftDirichlet({ metrics, areas, reaction }: Coefficients, data: 
   const norms = new Map<number, number>();
   const jumps = [...data.jumps];
   const doubts: Doubt[] = [];
-  for (const edge of data.edges) {
-    if (edge.field.constant !== null) continue;
+  for (const [index, edge] of data.edges.entries()) {
     const cell = cellOf(edge.halfEdge);
+    // A hat function takes up a mismatch at rounding level. Its energy is at most the metric's trace.
+    const mismatch =
+      data.jumps.length > 0 ? 0 : data.mismatches[index] * Math.sqrt(metrics[3 * cell] + metrics[3 * cell + 2]);
+    if (mismatch > 0) norms.set(cell, mismatch + (norms.get(cell) ?? 0));
+    if (edge.field.constant !== null) continue;
     // A mode of degree n is nowhere larger than (n + 1)^1.5.
     let largestReaction = 4 * (reaction?.remainders?.[cell] ?? 0);
     for (let mode = 0; reaction && mode < reaction.width; mode++) {

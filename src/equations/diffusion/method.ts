@@ -62,7 +62,10 @@ export function lagrangeDiffusion(model: DiffusionModel, degree: number, maxIter
     const known = await clock.time("error", () => trueError(solution, parent));
     const error = known?.error ?? null;
     const notes = [...bound.notes];
-    if (bound.parts.algebraic > Math.max(0.1 * bound.estimate, 10 * bound.floor)) {
+    if (
+      bound.parts.algebraic > Math.max(0.1 * bound.estimate, 10 * bound.floor) &&
+      solution.residual > 1e-3 * bound.estimate
+    ) {
       notes.push(
         `The linear solver stopped early, after ${iterations} iterations. Its error is counted, and is a large part of the estimate.`,
       );

@@ -57,7 +57,7 @@ function balance(mesh: Mesh, { areas, boundary, source, neumann }: Coefficients,
   const totals = list.map(() => ({ source: 0, inflow: 0, allowed: 0 }));
   const add = (
     key: "source" | "inflow",
-    { width, modes, remainders }: Projection,
+    { width, modes, uncertainties }: Projection,
     item: number,
     cell: number,
     measure: number,
@@ -66,7 +66,7 @@ function balance(mesh: Mesh, { areas, boundary, source, neumann }: Coefficients,
     total[key] += measure * modes[item * width];
     let size = 0;
     for (let k = 0; k < width; k++) size += Math.abs(modes[item * width + k]);
-    total.allowed += measure * (BALANCE * size + 0.02 * (remainders?.[item] ?? 0));
+    total.allowed += measure * (BALANCE * size + (uncertainties?.[item] ?? 0));
   };
   for (let cell = 0; cell < mesh.cellCount; cell++) add("source", source, cell, cell, areas[cell]);
   boundary.neumann.halfEdges.forEach((halfEdge, i) => {

@@ -17,17 +17,15 @@ import { fluxTables } from "./tables.ts";
 export interface DiffusionResidual extends Residual {
   /** For each cell, η such that the data's remainders give at most η × the energy norm of v there; null for zero. */
   readonly oscillation: Float64Array | null;
+  /** For each cell, how far quadrature may have missed the integral of its source and inflow; null for zero. */
+  readonly uncertainties: Float64Array | null;
   readonly doubts: readonly Doubt[];
 }
 
 /** The value at one of some points of the polynomial with these modes. */
-export function polynomialAtPoint(
-  { modes, count }: Points,
-  index: number,
-  coefficients: Float64Array,
-  first: number,
-): number {
-  const width = modes.length / count;
+export function polynomialAtPoint(points: Points, index: number, coefficients: Float64Array, first: number): number {
+  const modes = points.modes();
+  const width = modes.length / points.count;
   let value = 0;
   for (let k = 0; k < width; k++) value += modes[index * width + k] * coefficients[first + k];
   return value;
@@ -173,11 +171,14 @@ export function formResidual(discretisation: Discretisation, field: BrokenPolyno
     const damped = 1 / Math.sqrt(materialOf(model, mesh, cell).reaction.constant ?? 0);
     oscillation[cell] = Math.min(poincare, damped) * Math.sqrt(areas[cell]) * net.remainders[cell];
   }
+  const uncertain = net.uncertainties || inflows.some(({ data }) => data.uncertainties);
+  const uncertainties = uncertain ? areas.map((area, cell) => area * (net.uncertainties?.[cell] ?? 0)) : null;
   const doubts = [...net.doubts];
   for (const { halfEdges, data } of inflows) {
     halfEdges.forEach((halfEdge, i) => {
       const [cell, length] = [cellOf(halfEdge), edgeLength(mesh, halfEdge)];
       for (let n = 0; n < data.width; n++) jumps[halfEdge * moments + n] -= length * data.modes[i * data.width + n];
+      if (uncertainties && data.uncertainties) uncertainties[cell] += length * data.uncertainties[i];
       if (oscillation && data.remainders)
         oscillation[cell] += Math.sqrt(TRACE * shapeFactor(metrics, cell)) * length * data.remainders[i];
     });
@@ -196,6 +197,7 @@ export function formResidual(discretisation: Discretisation, field: BrokenPolyno
     metricSize: 1 / typicalConductivity(model),
     ranks,
     oscillation,
+    uncertainties,
     doubts,
   };
 }

@@ -62,7 +62,7 @@ export function trueError(
       return derivedField(gradient[0].label, gradient, ([x, y], i) => alongX * x[i] + alongY * y[i]);
     });
     const previous = parent?.known ? { projection: parent.known.slopes[row], ancestry: parent.ancestry } : undefined;
-    const projection = projectOnCells(mesh, (cell) => fields[labels[cell]], degree, { switches: false, previous });
+    const projection = projectOnCells(mesh, (cell) => fields[labels[cell]], degree, { quick: true, previous });
     square += squaredDistance(projection, area, size, (cell, k) => computed[(2 * cell + row) * size + k]);
     return projection;
   });
@@ -82,12 +82,7 @@ export function trueError(
       return fields[labels[cell]];
     };
     const termSize = (cell: number): number => Math.sqrt(meanOf(reaction, cell)) * field.modes[cell * size];
-    square += squaredDistance(
-      projectOnCells(mesh, fieldOf, degree, { switches: false, termSize }),
-      area,
-      size,
-      () => 0,
-    );
+    square += squaredDistance(projectOnCells(mesh, fieldOf, degree, { quick: true, termSize }), area, size, () => 0);
   }
 
   const { halfEdges, conditions } = coefficients.boundary.robin;
@@ -103,6 +98,11 @@ export function trueError(
   const length = (edge: number): number => edgeLength(mesh, halfEdges[edge]);
   const termSize = (edge: number): number =>
     Math.sqrt(meanOf(transfer, edge)) * field.modes[cellOf(halfEdges[edge]) * size];
-  square += squaredDistance(projectOnEdges(mesh, halfEdges, onEdge, degree, { termSize }), length, degree + 1, () => 0);
+  square += squaredDistance(
+    projectOnEdges(mesh, halfEdges, onEdge, degree, { quick: true, termSize }),
+    length,
+    degree + 1,
+    () => 0,
+  );
   return { error: Math.sqrt(square), slopes };
 }

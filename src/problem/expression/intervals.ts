@@ -107,22 +107,34 @@ function isSwitching(name: Operation, [a, b]: readonly Interval[]): boolean {
   return (name === "sign" || name === "abs") && straddles(a);
 }
 
-export function isSuspect(steps: readonly Step[], kind: Features["kind"], box: Box): boolean {
+export interface Survey {
+  /** Holds every value on the box, up to rounding. */
+  readonly range: Interval;
+  readonly suspect: boolean;
+}
+
+/** A steep or switching part counts only if it can reach the value: not behind a zero factor or in a branch not taken. */
+export function survey(steps: readonly Step[], kind: Features["kind"], box: Box): Survey {
   const variables: Record<string, Interval> = {
     x: [box.minX, box.maxX],
     y: [box.minY, box.maxY],
     nx: [-1, 1],
     ny: [-1, 1],
   };
-  const ranges: Interval[] = [];
+  const results: Survey[] = [];
   for (const { tree, inputs } of steps) {
     if (tree.kind !== "call") {
-      ranges.push(tree.kind === "number" ? [tree.value, tree.value] : variables[tree.name]);
+      results.push({ range: tree.kind === "number" ? [tree.value, tree.value] : variables[tree.name], suspect: false });
       continue;
     }
-    const args = inputs.map((input) => ranges[input]);
-    if ((kind === "steep" ? isSteep : isSwitching)(tree.name, args)) return true;
-    ranges.push(enclose(tree.name, args, inputs[0] === inputs[1]));
+    const parts = inputs.map((input) => results[input]);
+    const args = parts.map(({ range }) => range);
+    const range = enclose(tree.name, args, inputs[0] === inputs[1]);
+    const taken = tree.name === "if" ? parts.find((part, k) => k > 0 && part.range === range) : undefined;
+    const suspect = taken
+      ? taken.suspect
+      : parts.some((part) => part.suspect) || (kind === "steep" ? isSteep : isSwitching)(tree.name, args);
+    results.push({ range, suspect: suspect && range[0] !== range[1] });
   }
-  return false;
+  return results[results.length - 1];
 }
