@@ -17,7 +17,7 @@ import {
 export const CACHE = "bench/cache";
 const PLATE = "demos/examples/heat-spreader";
 /** The cells that Gmsh makes of the plate with all its sizes scaled by s, times s². */
-const PLATE_CELLS = 720;
+const PLATE_CELLS = 365;
 
 function cached(name: string, parts: () => Iterable<Uint8Array | string>): string {
   const file = join(CACHE, name);

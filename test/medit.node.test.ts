@@ -2,14 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readMesh } from "../src/io/read-mesh.ts";
-import {
-  describeCorpus,
-  expectDamageHandled,
-  expectRefusal,
-  facts,
-  meshOrNull,
-  near,
-} from "./support/mesh-checks.ts";
+import { describeCorpus, expectDamageHandled, expectRefusal, facts, meshOrNull, near } from "./support/mesh-checks.ts";
 
 const folder = join(import.meta.dirname, "fixtures/medit");
 const files = readdirSync(folder).filter((file) => file.endsWith(".mesh"));

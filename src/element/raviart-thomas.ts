@@ -109,7 +109,13 @@ export const patchTables = memo((degree: number): PatchTables => {
       return combine(liftings, atDegree(product, degree).subarray(1));
     }),
   );
-  return { mass: massTable(free), loads: productTable(lifted, free) };
+  const loads = productTable(lifted, free);
+  // A patch has no flux through the edge opposite its vertex, so those products are not needed.
+  for (let at = 0, corner = 0; at < loads.values.length; at += free.length, corner++) {
+    const opposite = at + ((corner + 1) % 3) * (degree + 1);
+    loads.values.fill(0, opposite, opposite + degree + 1);
+  }
+  return { mass: massTable(free), loads };
 });
 
 /** What completes a cell's flux once its edge and divergence moments are known. */

@@ -19,7 +19,8 @@ export interface KernelCheck {
 
 /** Well above 32-bit rounding on these well-conditioned data, and far below any slip in a formula. */
 const TOLERANCE = 1e-4;
-const CELLS = 75;
+/** Enough for the cpu's unrolled kernels, and no multiple of a workgroup. */
+const CELLS = 175;
 
 /** Each run of a trial gets the same pseudo-random numbers. */
 class Bench {
@@ -85,7 +86,7 @@ function contraction(bench: Bench): Reals[] {
 }
 
 function condensation(bench: Bench): Reals[] {
-  return [3, 8].flatMap((degree) => {
+  return [4, 8].flatMap((degree) => {
     const [size, keep] = [modeCount(degree), 3 * degree];
     const [matrices, several, one] = [
       bench.cellMatrices(degree),
@@ -172,7 +173,7 @@ function vectorWork(bench: Bench): Reals[] {
 /** Fans with every kind of end, from one cell to a hundred. */
 function patches(bench: Bench): Reals[] {
   const { backend, arena } = bench;
-  const fans = [1, 2, 3, 7, 100].flatMap((cells) =>
+  const fans = [...sequence(30, (k) => 1 + (k % 8)), 100].flatMap((cells) =>
     [0, 1, 2, 4, 6].map((flags) => ({ cells: flags === 1 ? cells + 2 : cells, flags })),
   );
   const heads = new Int32Array(fans.length + 1);
@@ -181,7 +182,7 @@ function patches(bench: Bench): Reals[] {
     heads[fan] += flags;
   });
   const corners = Int32Array.from({ length: heads[fans.length] >> 3 }, () => Math.floor(3 * CELLS * bench.random()));
-  return [1, 2, 5, 8].map((degree) => {
+  return [1, 2, 4, 8].map((degree) => {
     const table = patchTables(degree).mass;
     const size = patchTables(degree).loads.outputs / 3;
     const [mass, out] = [arena.reals(CELLS, packedSize(size)), arena.reals(corners.length, degree + 1)];

@@ -118,7 +118,8 @@ export class CpuBackend implements Backend {
   }
 
   relax(matrix: Sparse, weights: Reals, damping: number, b: Reals, x: Reals | null, out: Reals): void {
-    sparse.relax(matrix as SparseData, valuesOf(weights), damping, valuesOf(b), optional(x), valuesOf(out));
+    if (x) sparse.relax(matrix as SparseData, valuesOf(weights), damping, valuesOf(b), valuesOf(x), valuesOf(out));
+    else sparse.relaxFromZero(matrix.rowCount, valuesOf(weights), damping, valuesOf(b), valuesOf(out));
   }
 
   clear(vector: Reals): void {

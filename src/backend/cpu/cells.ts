@@ -1,6 +1,8 @@
 // Between cell records and global vectors. The meaning of each kernel is in ../backend.ts.
 
 import type { MapData } from "../backend.ts";
+import { unrolledMultiplyCells } from "./unrolled/dense.ts";
+import { LEAST_RECORDS } from "./unrolled/generate.ts";
 
 export function gather(map: MapData, vector: Float64Array, records: Float64Array, width: number): void {
   const { count, slots, codes, stride, length, anchored } = map;
@@ -37,6 +39,11 @@ export function multiplyCells(
 ): void {
   const { count, codes, stride, length } = map;
   const size = map.slots.length;
+  const unrolled = count >= LEAST_RECORDS && unrolledMultiplyCells(size);
+  if (unrolled) {
+    unrolled(count, codes, stride, length, matrices, width, x, y);
+    return;
+  }
   const local = new Float64Array(size);
   const product = new Float64Array(size);
   for (let cell = 0; cell < count; cell++) {

@@ -2,8 +2,16 @@
 
 import { packedSize } from "../../element/table.ts";
 import type { Blocks } from "../backend.ts";
+import { unrolledEliminate, unrolledReduce } from "./unrolled/dense.ts";
+import { LEAST_RECORDS } from "./unrolled/generate.ts";
 
 export function eliminate(matrices: Float64Array, count: number, size: number, keep: number): void {
+  if (keep === size) return;
+  const unrolled = count >= LEAST_RECORDS && unrolledEliminate(size, keep);
+  if (unrolled) {
+    unrolled(matrices, count);
+    return;
+  }
   const width = packedSize(size);
   for (let base = 0; base < count * width; base += width) {
     for (let k = size - 1; k >= keep; k--) {
@@ -30,6 +38,12 @@ export function reduce(
   vectors: Float64Array,
   width: number,
 ): void {
+  if (keep === size) return;
+  const unrolled = count >= LEAST_RECORDS && unrolledReduce(size, keep, width);
+  if (unrolled) {
+    unrolled(matrices, count, vectors);
+    return;
+  }
   for (let cell = 0; cell < count; cell++) {
     for (let base = cell * width; base < (cell + 1) * width; base += size) {
       for (let k = size - 1; k >= keep; k--) {

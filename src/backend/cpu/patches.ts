@@ -6,6 +6,8 @@
 
 import { packedIndex, packedSize } from "../../element/table.ts";
 import { FAN_CLOSED, FAN_FREE_END, FAN_FREE_START, type FanData } from "../backend.ts";
+import { LEAST_RECORDS } from "./unrolled/generate.ts";
+import { unrolledPatches } from "./unrolled/patches.ts";
 
 export function solvePatches(
   { degree, count, heads, corners }: FanData,
@@ -27,6 +29,11 @@ export function solvePatches(
   let longest = 0;
   for (let fan = 0; fan < count; fan++) longest = Math.max(longest, (heads[fan + 1] >> 3) - (heads[fan] >> 3));
   const rows = new Float64Array(longest * degree * columns);
+  const unrolled = count >= LEAST_RECORDS && unrolledPatches(degree, cellSize);
+  if (unrolled) {
+    unrolled(count, heads, corners, mass, loads, spokes, out, rows);
+    return;
+  }
 
   // A cell's 2(q + 1) moments, first spoke then second, as they stand in its matrix for each corner.
   const both = 2 * moments;

@@ -10,17 +10,20 @@ export function multiply(
   base: Float64Array | null,
   sign: number,
 ): void {
-  const { rowCount, starts, columns, values, anchored } = matrix;
+  const { rowCount, starts, columns, values } = matrix;
+  const anchored = matrix.anchored ? 1 : 0;
+  const kept = base ?? out.fill(0, 0, rowCount);
   for (let row = 0, at = 0; row < rowCount; row++) {
     const end = starts[row + 1];
-    let sum = 0;
-    let anchor = 0;
-    if (anchored && at < end) {
-      anchor = x[columns[at]];
-      sum = values[at++] * anchor;
+    if (at === end) {
+      out[row] = kept[row];
+      continue;
     }
-    for (; at < end; at++) sum += values[at] * (x[columns[at]] - anchor);
-    out[row] = base === null ? sign * sum : base[row] + sign * sum;
+    const first = x[columns[at]];
+    const anchor = first * anchored;
+    let sum = values[at] * first;
+    for (at++; at < end; at++) sum += values[at] * (x[columns[at]] - anchor);
+    out[row] = kept[row] + sign * sum;
   }
 }
 
@@ -29,22 +32,33 @@ export function relax(
   weights: Float64Array,
   damping: number,
   b: Float64Array,
-  x: Float64Array | null,
+  x: Float64Array,
   out: Float64Array,
 ): void {
-  const { rowCount } = matrix;
-  if (x === null) {
-    for (let row = 0; row < rowCount; row++) out[row] = damping * weights[row] * b[row];
-    return;
-  }
   multiply(matrix, x, out, b, -1);
-  for (let row = 0; row < rowCount; row++) out[row] = x[row] + damping * weights[row] * out[row];
+  for (let row = 0, rowCount = matrix.rowCount; row < rowCount; row++)
+    out[row] = x[row] + damping * weights[row] * out[row];
+}
+
+export function relaxFromZero(
+  rowCount: number,
+  weights: Float64Array,
+  damping: number,
+  b: Float64Array,
+  out: Float64Array,
+): void {
+  for (let row = 0; row < rowCount; row++) out[row] = damping * weights[row] * b[row];
 }
 
 export function dot(x: Float64Array, y: Float64Array, length: number): number {
-  let sum = 0;
-  for (let i = 0; i < length; i++) sum += x[i] * y[i];
-  return sum;
+  // Two sums, so that one addition need not wait for the last.
+  let even = length % 2 === 1 ? x[length - 1] * y[length - 1] : 0;
+  let odd = 0;
+  for (let i = 1; i < length; i += 2) {
+    even += x[i - 1] * y[i - 1];
+    odd += x[i] * y[i];
+  }
+  return even + odd;
 }
 
 export function update(out: Float64Array, x: Float64Array, factor: number, y: Float64Array): void {
