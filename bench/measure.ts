@@ -2,6 +2,7 @@
 
 import type { Backend, Traffic } from "../src/backend/backend.ts";
 import { createBackend, requireAdapter } from "../src/backend/select.ts";
+import { RECORDS_BEFORE_UNROLLING } from "../src/backend/webgpu/unrolled.ts";
 import { type Problem, solve } from "../src/index.ts";
 import { type MeshInput, problemOf, squareInput } from "./workloads.ts";
 
@@ -18,7 +19,7 @@ export interface Measurement extends Partial<Traffic> {
   readonly bound?: number;
   readonly upperBound?: number | null;
   readonly iterations?: number;
-  /** The whole time less the waits for the GPU. */
+  /** How long the host's own thread is busy. */
   readonly hostSeconds?: number;
   readonly peakBytes?: number;
   readonly lastStepSeconds?: number;
@@ -40,22 +41,28 @@ export async function openBackend(name: "cpu" | "webgpu"): Promise<{ backend: Ba
   };
 }
 
-/** A small solve first compiles the shaders, as the peers' forms are compiled before their clocks start. */
+/** A smaller solve first compiles the shaders, as the peers' forms are compiled before their clocks start. */
 export async function warmUp(backend: Backend, degree: number): Promise<void> {
-  await solve(problemOf(squareInput(400 * degree ** 2, degree), degree), { backend });
+  await solve(problemOf(squareInput((RECORDS_BEFORE_UNROLLING / 2) * degree ** 2, degree), degree), { backend });
 }
 
-/** From mesh arrays in memory to the checked bound. `changes` may turn the single solve into an adaptive run. */
+/**
+ * From mesh arrays in memory to the checked bound. `changes` may turn the single solve into an adaptive run. Without
+ * `threadSeconds` the host's time is the whole less the waits, which is too much where submitting blocks.
+ */
 export async function measure(
   backend: Backend,
   input: MeshInput,
   degree: number,
   changes: Problem = {},
+  threadSeconds: (() => number) | null = null,
 ): Promise<Measurement> {
+  const busyBefore = threadSeconds?.() ?? 0;
   const before = { ...backend.traffic };
   const start = performance.now();
   const { dofs, norm, upperBound, steps } = await solve({ ...problemOf(input, degree), ...changes }, { backend });
   const total = (performance.now() - start) / 1000;
+  const busy = threadSeconds && threadSeconds() - busyBefore;
   const traffic = { ...backend.traffic };
   for (const key of Object.keys(traffic) as (keyof Traffic)[]) traffic[key] -= before[key];
   const { seconds, iterations } = steps[steps.length - 1];
@@ -69,7 +76,7 @@ export async function measure(
     setup: total - phases.assemble - phases.solve - phases.bound,
     ...phases,
     lastStepSeconds: seconds.total,
-    ...(backend.name === "webgpu" ? { ...traffic, hostSeconds: total - traffic.waitSeconds } : {}),
+    ...(backend.name === "webgpu" ? { ...traffic, hostSeconds: busy ?? total - traffic.waitSeconds } : {}),
   };
 }
 

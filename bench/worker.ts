@@ -12,10 +12,21 @@ function peakBytes(): number {
   return 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))?.[1]);
 }
 
+/** The processor time of the main thread. A software adapter's own threads are not in it. */
+function threadSeconds(): number {
+  return Number(readFileSync(`/proc/self/task/${process.pid}/schedstat`, "utf8").split(" ")[0]) / 1e9;
+}
+
 const [name, file, degree, changes = "{}"] = process.argv.slice(2);
 const input = decodeInput(readFileSync(file).buffer);
 const { backend, close } = await openBackend(name as "cpu" | "webgpu");
 await warmUp(backend, Number(degree));
-const measurement = await measure(backend, input, Number(degree), JSON.parse(changes));
+const measurement = await measure(
+  backend,
+  input,
+  Number(degree),
+  JSON.parse(changes),
+  process.platform === "linux" ? threadSeconds : null,
+);
 console.log(JSON.stringify({ ...measurement, peakBytes: peakBytes(), description: backend.description }));
 close();

@@ -1,18 +1,18 @@
-// One thread a row. Entries are column-major within a slice of 32 rows, so neighbouring threads read
-// neighbouring words. Short rows are padded with zeros.
-
+// One thread a row. A row's first entry stands apart. The others go in fours, column-major within a slice of 32
+// rows, so neighbouring threads read neighbouring words. Short rows are padded with zeros. MODE is one of these:
 const PRODUCT = 0u;       // out = factor A x
 const ADD_TO_BASE = 1u;   // out = base + factor A x
 const ADD_TO_OUT = 2u;    // out += factor A x
 const RELAX = 3u;         // out = x + factor weights (base - A x)
 const RELAX_FROM_ZERO = 4u;
 
-struct Params { firstRow: u32, rows: u32, anchored: u32, mode: u32, factor: f32 }
+struct Params { firstRow: u32, rows: u32, anchored: u32, factor: f32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
-@group(0) @binding(1) var<storage, read> slices: array<u32>;
-@group(0) @binding(2) var<storage, read> columns: array<u32>;
-@group(0) @binding(3) var<storage, read> values: array<f32>;
+// For each row: its first column, its first value, where its fours start and where they end.
+@group(0) @binding(1) var<storage, read> heads: array<vec4u>;
+@group(0) @binding(2) var<storage, read> columns: array<vec4u>;
+@group(0) @binding(3) var<storage, read> values: array<vec4f>;
 @group(0) @binding(4) var<storage, read> x: array<f32>;
 @group(0) @binding(5) var<storage, read> base: array<f32>;
 @group(0) @binding(6) var<storage, read> weights: array<f32>;
@@ -23,24 +23,26 @@ fn main(thread: Thread) {
   let index = threadIndex(thread);
   if (index >= params.rows) { return; }
   let row = params.firstRow + index;
-  if (params.mode == RELAX_FROM_ZERO) {
+  if (MODE == RELAX_FROM_ZERO) {
     out[row] = params.factor * weights[row] * base[row];
     return;
   }
-  var at = slices[index / TILE] + index % TILE;
-  let end = slices[index / TILE + 1u];
-  var sum = 0.0;
-  var anchor = 0.0;
-  if (params.anchored != 0u && at < end) {
-    anchor = x[columns[at]];
-    sum = values[at] * anchor;
-    at += TILE;
+  let head = heads[index];
+  let first = x[head.x];
+  let anchor = select(0.0, first, params.anchored != 0u);
+  var sum = bitcast<f32>(head.y) * first;
+  // The test comes last, because software adapters run a loop's body once more after every lane has left it.
+  var at = head.z;
+  if (at < head.w) {
+    loop {
+      let four = columns[at];
+      sum += dot(values[at], vec4f(x[four.x], x[four.y], x[four.z], x[four.w]) - anchor);
+      at += TILE;
+      if (at >= head.w) { break; }
+    }
   }
-  for (; at < end; at += TILE) { sum += values[at] * (x[columns[at]] - anchor); }
-  switch (params.mode) {
-    case ADD_TO_BASE: { out[row] = base[row] + params.factor * sum; }
-    case ADD_TO_OUT: { out[row] += params.factor * sum; }
-    case RELAX: { out[row] = x[row] + params.factor * weights[row] * (base[row] - sum); }
-    default: { out[row] = params.factor * sum; }
-  }
+  if (MODE == PRODUCT) { out[row] = params.factor * sum; }
+  if (MODE == ADD_TO_BASE) { out[row] = base[row] + params.factor * sum; }
+  if (MODE == ADD_TO_OUT) { out[row] += params.factor * sum; }
+  if (MODE == RELAX) { out[row] = x[row] + params.factor * weights[row] * (base[row] - sum); }
 }

@@ -24,6 +24,10 @@ export function showNumber(value: number): string {
   return String(Number(value.toPrecision(6)));
 }
 
+export function showBytes(bytes: number): string {
+  return bytes < 2 ** 30 ? `${Math.ceil(bytes / 2 ** 20)} MiB` : `${(bytes / 2 ** 30).toFixed(1)} GiB`;
+}
+
 export function showPoint(x: number, y: number): string {
   return `(${Number(x.toPrecision(10))}, ${Number(y.toPrecision(10))})`;
 }

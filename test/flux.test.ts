@@ -2,7 +2,7 @@
 // defining properties is tested by quadrature on its own.
 
 import { describe, expect, test } from "vitest";
-import { withArena } from "../src/backend/backend.ts";
+import { Clock } from "../src/clock.ts";
 import { intervalModes, modeCount, polynomialAt, triangleModes } from "../src/element/modes.ts";
 import { intervalRule, triangleRule } from "../src/element/quadrature.ts";
 import { fluxBasis } from "../src/element/raviart-thomas.ts";
@@ -46,8 +46,10 @@ async function reconstruct(name, degree, maxIterations) {
   const { model, mesh } = prepare(problem);
   const pause = async () => {};
   const discretisation = discretise(model, mesh, new Uint8Array(mesh.cellCount).fill(degree));
-  const solution = await withArena(backend, (arena) =>
-    new DiffusionSolver(backend, arena, discretisation, null).solve({ relative: 1e-8, maxIterations }, pause),
+  const solution = await new DiffusionSolver(discretisation, null).solve(
+    backend,
+    { relative: 1e-8, maxIterations },
+    new Clock(),
   );
   const { residual, traces, curls } = (await boundError(backend, solution, pause)).correction;
   const basis = Object.values(fluxBasis(degree)).flat();

@@ -1,12 +1,14 @@
 // Solve, estimate, mark, refine.
 
 import type { Backend } from "../backend/backend.ts";
+import { shortage } from "../backend/limits.ts";
 import type { Clock, Seconds } from "../clock.ts";
 import type { Method, Outcome } from "../equations/method.ts";
 import { InputError, showPoint } from "../errors.ts";
 import { type Ancestry, bisect, type Refinement } from "../mesh/bisect.ts";
 import { boundingBox, boxReach, boxSize, cellCorners } from "../mesh/geometry.ts";
 import type { Mesh } from "../mesh/mesh.ts";
+import { reorderCells, restoreOrder } from "../mesh/reorder.ts";
 import { markBulk } from "./marking.ts";
 
 export interface LoopSettings {
@@ -51,6 +53,15 @@ function refine(
   return bisect(mesh, unresolved.length > 0 ? [...cells, ...unresolved.filter((cell) => !isTooSmall(cell))] : cells);
 }
 
+/** An outcome on the reordered mesh, with the cells back in the user's order. */
+function onMesh(mesh: Mesh, places: Int32Array, { field, indicators, ...rest }: Outcome): Outcome {
+  return {
+    ...rest,
+    field: { ...field, mesh, modes: restoreOrder(field.modes, places) },
+    indicators: restoreOrder(indicators, places),
+  };
+}
+
 /** Yields every step. It returns why it stopped short of the tolerance, or null. */
 export async function* adaptiveLoop(
   backend: Backend,
@@ -59,7 +70,10 @@ export async function* adaptiveLoop(
   settings: LoopSettings,
   clock: Clock,
 ): AsyncGenerator<LoopStep, string | null> {
-  let mesh = start;
+  const ordered = await clock.time("discretise", () => reorderCells(start));
+  let mesh = ordered?.mesh ?? start;
+  const obstacle = shortage(backend, await clock.time("discretise", () => method.demand(backend, mesh)));
+  if (obstacle) throw new InputError(`the problem is too large: ${obstacle}. Use a coarser mesh or a lower degree.`);
   let ancestry: Ancestry | null = null;
   for (let count = 1, doubtful = 0; ; count++) {
     const outcome: Outcome = await method.step(backend, mesh, ancestry, clock);
@@ -69,7 +83,11 @@ export async function* adaptiveLoop(
       );
     }
     const converged = outcome.estimate <= settings.tolerance * outcome.norm || isLevel(outcome);
-    yield { outcome, seconds: clock.lap(), converged };
+    yield {
+      outcome: ordered && count === 1 ? onMesh(start, ordered.places, outcome) : outcome,
+      seconds: clock.lap(),
+      converged,
+    };
 
     if (converged && (outcome.unresolved.length === 0 || ++doubtful > MOST_DOUBTFUL_STEPS)) return null;
     const stop = (reason: string): string | null => (converged ? null : reason);
@@ -78,9 +96,11 @@ export async function* adaptiveLoop(
     if (outcome.estimate <= 4 * outcome.floor) return stop("the estimate is down to the rounding of 64-bit numbers");
     const refined = await clock.time("refine", () => refine(outcome, settings));
     if (typeof refined === "string") return stop(refined);
-    const unknowns = await clock.time("refine", () => method.unknowns(refined.mesh));
-    if (unknowns > settings.maxDofs)
-      return stop(`the next mesh has ${unknowns} unknowns, and "maxDofs" is ${settings.maxDofs}`);
+    const demand = await clock.time("refine", () => method.demand(backend, refined.mesh));
+    if (demand.dofs > settings.maxDofs)
+      return stop(`the next mesh has ${demand.dofs} unknowns, and "maxDofs" is ${settings.maxDofs}`);
+    const lack = shortage(backend, demand);
+    if (lack) return stop(`the next mesh's ${lack}`);
     ({ mesh } = refined);
     ancestry = refined;
   }

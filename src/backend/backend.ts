@@ -119,7 +119,7 @@ export interface Backend {
   arena(): Arena;
   /** A power of two that brings numbers of this size near one, if the precision needs it; else 1. */
   scaleFor(magnitude: () => number): number;
-  /** The values times `scale`, record after record. They last until their arena is released or they are written. */
+  /** The values times `scale`, record after record.  The sources must not be written while the result is in use. */
   read(sources: readonly Reals[], scale?: number): Promise<Float64Array[]>;
 
   /** out = table(weights, inputs) for each record, or out += with `add`. A missing factor counts as 1. */

@@ -100,10 +100,10 @@ export interface PatchTables {
   readonly loads: Table;
 }
 
-export const patchTables = memo((degree: number): PatchTables => {
+export const patchTables = memo((degree: number, sourceWidth: number): PatchTables => {
   const { edges, liftings, curls } = fluxBasis(degree);
   const free = [...edges, ...curls];
-  const lifted = sequence(modeCount(degree), (mode) =>
+  const lifted = sequence(sourceWidth, (mode) =>
     sequence(3, (corner) => {
       const product = expand(degree + 1, (x, y, modes) => barycentric(corner, x, y) * modes[mode]);
       return combine(liftings, atDegree(product, degree).subarray(1));
@@ -128,9 +128,9 @@ export interface CellFluxTables {
   readonly curlsToModes: Table;
 }
 
-export const cellFluxTables = memo((degree: number): CellFluxTables => {
+export const cellFluxTables = memo((degree: number, sourceWidth: number): CellFluxTables => {
   const { edges, liftings, curls } = fluxBasis(degree);
-  const given = [...edges, ...liftings];
+  const given = [...edges, ...liftings.slice(0, sourceWidth - 1)];
   const toModes = (fields: readonly Float64Array[]): Table =>
     makeTable(1, fields.length, 2 * modeCount(degree + 1), (_, i) => fields[i]);
   return {

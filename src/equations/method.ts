@@ -1,6 +1,7 @@
 // What the adaptive loop needs of an equation and its discretisation.
 
 import type { Backend } from "../backend/backend.ts";
+import type { Demand } from "../backend/limits.ts";
 import type { Clock } from "../clock.ts";
 import type { Ancestry } from "../mesh/bisect.ts";
 import type { Mesh } from "../mesh/mesh.ts";
@@ -17,7 +18,7 @@ export interface Outcome extends ErrorEstimate {
 }
 
 export interface Method {
-  unknowns(mesh: Mesh): number;
+  demand(backend: Backend, mesh: Mesh): Demand;
   /** With an ancestry, the mesh refines that of the last call, whose work is reused. */
   step(backend: Backend, mesh: Mesh, ancestry: Ancestry | null, clock: Clock): Promise<Outcome>;
   /** The flux of a solution: on each cell, the modes of x and then of y. */

@@ -98,7 +98,8 @@ export class CondensedSystem {
     });
     for (const run of blocks) backend.invertBlocks(run, inverses);
 
-    const cycle = multigrid(backend, arena, vertexMatrix, this.scale);
+    // Above degree 1 the edges set the iteration count, so a thorough cycle would be wasted.
+    const cycle = multigrid(backend, arena, vertexMatrix, this.scale, blocks.length > 0);
     const operator = (x: Reals, y: Reals): void => {
       backend.clear(y);
       for (const { map, matrices } of this.batches) backend.multiplyCells(map, matrices, x, y);

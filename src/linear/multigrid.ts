@@ -13,6 +13,9 @@ const DIRECT_SIZE = 120;
 /** Two Jacobi steps that make the Chebyshev polynomial for the spectrum's upper part, [1/6, 1]. */
 const DAMPINGS: readonly number[] = [1, -1].map((side) => 1 / (7 / 12 + (side * 5) / 12 / Math.SQRT2));
 
+/** The best single step for [1/4, 1]. */
+const SINGLE_DAMPING = 8 / 5;
+
 /** 1 / Σ_j |a_ij|. Scaled by these, the matrix has no eigenvalue above one. */
 function smootherWeights({ rowCount, starts, values }: DiffusionMatrix): Float64Array {
   const weights = new Float64Array(rowCount);
@@ -37,8 +40,17 @@ function directSolver(backend: Backend, arena: Arena, matrix: DiffusionMatrix, s
   };
 }
 
-/** One symmetric cycle for the matrix times `scale`, on the leading entries of the vectors. It uses up the matrix. */
-export function multigrid(backend: Backend, arena: Arena, matrix: DiffusionMatrix, scale: number): Operator {
+/**
+ * One symmetric cycle for the matrix times `scale`, on the leading entries of the vectors. It uses up the matrix.
+ * A `light` one smooths once and not twice on this level.
+ */
+export function multigrid(
+  backend: Backend,
+  arena: Arena,
+  matrix: DiffusionMatrix,
+  scale: number,
+  light: boolean = false,
+): Operator {
   const { rowCount } = matrix;
   if (rowCount <= DIRECT_SIZE) return directSolver(backend, arena, matrix, scale);
   const { prolongation, prolongationSums, restriction, coarse } = coarsen(matrix);
@@ -46,8 +58,8 @@ export function multigrid(backend: Backend, arena: Arena, matrix: DiffusionMatri
   const operator = arena.sparse(anchor(matrix, matrix.rowSums), scale);
   const spare = arena.reals(rowCount);
   const smooth = (b: Reals, start: Reals | null, x: Reals): void => {
-    backend.relax(operator, weights, DAMPINGS[0], b, start, spare);
-    backend.relax(operator, weights, DAMPINGS[1], b, spare, x);
+    if (!light) backend.relax(operator, weights, DAMPINGS[0], b, start, spare);
+    backend.relax(operator, weights, light ? SINGLE_DAMPING : DAMPINGS[1], b, light ? start : spare, x);
   };
   if (coarse.rowCount === 0 || coarse.rowCount > 0.9 * rowCount)
     return (b: Reals, x: Reals): void => smooth(b, null, x);
@@ -61,7 +73,8 @@ export function multigrid(backend: Backend, arena: Arena, matrix: DiffusionMatri
     backend.multiply(operator, x, spare, b, -1);
     backend.multiply(down, spare, coarseB);
     coarseCycle(coarseB, coarseX);
-    backend.multiply(up, coarseX, x, x);
-    smooth(b, x, x);
+    const corrected = light ? spare : x;
+    backend.multiply(up, coarseX, corrected, x);
+    smooth(b, corrected, x);
   };
 }

@@ -183,8 +183,8 @@ function patches(bench: Bench): Reals[] {
   });
   const corners = Int32Array.from({ length: heads[fans.length] >> 3 }, () => Math.floor(3 * CELLS * bench.random()));
   return [1, 2, 4, 8].map((degree) => {
-    const table = patchTables(degree).mass;
-    const size = patchTables(degree).loads.outputs / 3;
+    const table = patchTables(degree, 1).mass;
+    const size = patchTables(degree, 1).loads.outputs / 3;
     const [mass, out] = [arena.reals(CELLS, packedSize(size)), arena.reals(corners.length, degree + 1)];
     backend.contract(table, bench.metrics(CELLS), null, mass);
     backend.eliminate(mass, size, 3 * (degree + 1));

@@ -1,6 +1,5 @@
 // The stages of the loop one by one, for people who write their own.
 
-import { withArena } from "../backend/backend.ts";
 import { Clock } from "../clock.ts";
 import { type BoundParts, boundError } from "../equations/diffusion/bound.ts";
 import { type Discretisation, discretise as discretiseModel } from "../equations/diffusion/discretise.ts";
@@ -57,12 +56,7 @@ export async function solveSystem(system: System, options: SystemOptions = {}): 
   if (!discretisation) throw new InputError("solveSystem takes what discretise returns.");
   const { reduction: relative = FIRST_REDUCTION, maxIterations = DEFAULTS.maxIterations } = options;
   const discrete = await withBackend(options, (backend) =>
-    withArena(backend, (arena) =>
-      new DiffusionSolver(backend, arena, discretisation, null).solve(
-        { relative, maxIterations },
-        new Clock(options.signal).pause,
-      ),
-    ),
+    new DiffusionSolver(discretisation, null).solve(backend, { relative, maxIterations }, new Clock(options.signal)),
   );
   const { field, norm, iterations } = discrete;
   const solution = Object.assign(new Solution(field, () => diffusionFlux(discretisation.model, field), null), {

@@ -3,8 +3,8 @@
 
 import { type Arena, type Backend, type Reals, withArena } from "../backend/backend.ts";
 import { CpuBackend } from "../backend/cpu/backend.ts";
-import { modeCount } from "../element/modes.ts";
-import { cellFluxTables } from "../element/raviart-thomas.ts";
+
+import { type CellFluxTables, cellFluxTables } from "../element/raviart-thomas.ts";
 import { largestMagnitude } from "../element/vectors.ts";
 import type { Residual } from "./residual.ts";
 
@@ -19,12 +19,12 @@ export interface CellFluxes {
 
 /** The coefficients of the edge fields and divergence liftings, for a range of cells. */
 export function fluxMoments(
-  { degree, sources }: Residual,
+  { degree, sources, sourceWidth: modes }: Residual,
   traces: Float64Array,
   first: number,
   end: number,
 ): Float64Array {
-  const [modes, edges] = [modeCount(degree), 3 * (degree + 1)];
+  const edges = 3 * (degree + 1);
   const moments = new Float64Array((end - first) * (edges + modes - 1));
   for (let cell = first, at = 0; cell < end; cell++) {
     for (let k = 0; k < edges; k++) moments[at++] = traces[cell * edges + k];
@@ -36,12 +36,11 @@ export function fluxMoments(
 function squaredNorms(
   backend: Backend,
   arena: Arena,
-  degree: number,
+  { momentsToModes, curlsToModes }: CellFluxTables,
   metrics: Reals,
   moments: Reals,
   curls: Reals | null,
 ): Reals {
-  const { momentsToModes, curlsToModes } = cellFluxTables(degree);
   const fields = arena.reals(moments.count, momentsToModes.outputs);
   const squares = arena.reals(moments.count);
   backend.contract(momentsToModes, null, moments, fields);
@@ -57,7 +56,8 @@ export async function completeCells(
   pause: () => Promise<void>,
 ): Promise<CellFluxes> {
   const { degree, mesh } = residual;
-  const { curlMass, curlLoads, momentsToModes } = cellFluxTables(degree);
+  const tables = cellFluxTables(degree, residual.sourceWidth);
+  const { curlMass, curlLoads, momentsToModes } = tables;
   const curlCount = curlLoads.outputs;
   const host = new CpuBackend();
   const allCurls = new Float64Array(mesh.cellCount * curlCount);
@@ -73,7 +73,7 @@ export async function completeCells(
     const [norms, curls] = await withArena(backend, (arena) => {
       const weights = arena.upload(metrics, 3, metricScale);
       const given = arena.upload(moments, momentsToModes.inputs, scale);
-      if (curlCount === 0) return backend.read([squaredNorms(backend, arena, degree, weights, given, null)], 1 / scale);
+      if (curlCount === 0) return backend.read([squaredNorms(backend, arena, tables, weights, given, null)], 1 / scale);
       const mass = arena.reals(given.count, curlMass.outputs);
       const best = arena.reals(given.count, curlCount);
       backend.contract(curlMass, weights, null, mass);
@@ -81,7 +81,7 @@ export async function completeCells(
       backend.eliminate(mass, curlCount, 0);
       backend.reduce(mass, curlCount, 0, best);
       backend.expand(mass, curlCount, 0, best);
-      return backend.read([squaredNorms(backend, arena, degree, weights, given, best), best], 1 / scale);
+      return backend.read([squaredNorms(backend, arena, tables, weights, given, best), best], 1 / scale);
     });
     for (let i = 0; i < norms.length; i++) squares[first + i] = norms[i] / scale / metricScale;
     if (curls) {
@@ -94,12 +94,13 @@ export async function completeCells(
       const checked = squaredNorms(
         host,
         arena,
-        degree,
+        tables,
         arena.upload(metrics, 3),
         given,
         curls ? arena.upload(curls, curlCount) : null,
       );
       checkedSquares.set((await host.read([checked]))[0], first);
+      arena.release();
     }
     await pause();
   }

@@ -2,7 +2,7 @@
 // divergence ψ × source and jumps ψ × jump. What is kept of their sum is its flux through the edges.
 
 import { type Backend, type FanData, withArena } from "../backend/backend.ts";
-import { barycentric, expand, modeCount } from "../element/modes.ts";
+import { barycentric, expand } from "../element/modes.ts";
 import { legendreCoupling, patchTables } from "../element/raviart-thomas.ts";
 import { concatenate } from "../element/table.ts";
 import { largestMagnitude, sequence } from "../element/vectors.ts";
@@ -23,8 +23,7 @@ interface Chunk {
 
 /** `records` is -1 for every cell, and is left so. */
 function packChunk(residual: Residual, fans: Fans, firstFan: number, endFan: number, records: Int32Array): Chunk {
-  const { degree, jumps } = residual;
-  const modes = modeCount(degree);
+  const { degree, jumps, sourceWidth: modes } = residual;
   const moments = degree + 1;
   const coupling = legendreCoupling(degree);
   const firstSpoke = fans.heads[firstFan] >> 3;
@@ -45,7 +44,8 @@ function packChunk(residual: Residual, fans: Fans, firstFan: number, endFan: num
       }
       corners[spoke] = 3 * records[cell] + k;
       let source = 0;
-      for (let mode = 0; mode < 3; mode++) source += HAT_MODES[3 * k + mode] * residual.sources[cell * modes + mode];
+      for (let mode = 0; mode < 3 && mode < modes; mode++)
+        source += HAT_MODES[3 * k + mode] * residual.sources[cell * modes + mode];
       spokes[at++] = source;
       // The moments of (1 - t) × jump, with t running outwards. The last spoke is a half-edge that runs inwards.
       const from = (spoke < last ? corner : previous(corner)) * moments;
@@ -72,10 +72,10 @@ function packChunk(residual: Residual, fans: Fans, firstFan: number, endFan: num
 function solveChunk(
   backend: Backend,
   { fans, metrics, sources, spokes }: Chunk,
-  metricSize: number,
+  { metricSize, sourceWidth }: Residual,
 ): Promise<Float64Array> {
   const { degree } = fans;
-  const tables = patchTables(degree);
+  const tables = patchTables(degree, sourceWidth);
   const [size, keep] = [tables.loads.outputs / 3, 3 * (degree + 1)];
   const scale = backend.scaleFor(() => Math.max(largestMagnitude(sources), largestMagnitude(spokes)));
   return withArena(backend, async (arena) => {
@@ -88,7 +88,7 @@ function solveChunk(
     const loads = arena.reals(weights.count, tables.loads.outputs);
     const out = arena.reals(fans.corners.length, degree + 1);
     backend.contract(tables.mass, weights, null, mass);
-    backend.contract(tables.loads, weights, arena.upload(sources, modeCount(degree), scale), loads);
+    backend.contract(tables.loads, weights, arena.upload(sources, sourceWidth, scale), loads);
     backend.eliminate(mass, size, keep);
     backend.reduce(mass, size, keep, loads);
     backend.solvePatches(fans, mass, loads, arena.upload(spokes, degree + 2, scale), out);
@@ -144,14 +144,14 @@ export async function equilibrate(
   const traces = new Float64Array(residual.jumps.length);
   const records = new Int32Array(mesh.cellCount).fill(-1);
   // At worst each spoke brings a cell of its own.
-  const { mass, loads } = patchTables(degree);
+  const { mass, loads } = patchTables(degree, residual.sourceWidth);
   const widest = Math.max(mass.outputs, loads.outputs, degree * (3 * degree + 2));
   const mostSpokes = Math.floor(backend.chunk / widest);
   for (let first = 0, end = 0; first < fans.count; first = end) {
     do end++;
     while (end < fans.count && (fans.heads[end + 1] >> 3) - (fans.heads[first] >> 3) <= mostSpokes);
     const chunk = packChunk(residual, fans, first, end, records);
-    addOutflows(chunk, fans.corners, await solveChunk(backend, chunk, residual.metricSize), traces);
+    addOutflows(chunk, fans.corners, await solveChunk(backend, chunk, residual), traces);
     await pause();
   }
   conform(residual, traces);

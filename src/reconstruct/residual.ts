@@ -9,7 +9,9 @@ import type { Mesh } from "../mesh/mesh.ts";
 export interface Residual {
   readonly mesh: Mesh;
   readonly degree: number;
-  /** For each cell, the integrals of div δ against its modes. */
+  /** How many modes the sources have. Constant data leave the highest ones zero, which saves most of the work. */
+  readonly sourceWidth: number;
+  /** For each cell, the integrals of div δ against those modes. */
   readonly sources: Float64Array;
   /** For each half-edge, the integrals of that sum against its modes. Zero where it is free. */
   readonly jumps: Float64Array;

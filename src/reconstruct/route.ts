@@ -2,16 +2,15 @@
 // those defects to the free edges with a lowest-order flux, which the bound then counts like the rest of δ.
 // A Friedrichs constant would do the same job, but explodes on graded meshes and at high contrast.
 
-import { modeCount } from "../element/modes.ts";
 import { cellOf } from "../mesh/mesh.ts";
 import type { Residual } from "./residual.ts";
 
 /** ∫ source less the outflow, for each cell. */
-export function meanDefects({ mesh, degree, sources }: Residual, traces: Float64Array): Float64Array {
-  const [modes, moments] = [modeCount(degree), degree + 1];
+export function meanDefects({ mesh, degree, sources, sourceWidth }: Residual, traces: Float64Array): Float64Array {
+  const moments = degree + 1;
   const defects = new Float64Array(mesh.cellCount);
   for (let cell = 0, at = 0; cell < defects.length; cell++, at += 3 * moments) {
-    defects[cell] = sources[cell * modes] - (traces[at] + traces[at + moments] + traces[at + 2 * moments]);
+    defects[cell] = sources[cell * sourceWidth] - (traces[at] + traces[at + moments] + traces[at + 2 * moments]);
   }
   return defects;
 }

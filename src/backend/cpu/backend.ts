@@ -1,4 +1,4 @@
-// The kernels in 64-bit TypeScript. Records lie one after the other in a Float64Array.
+// The kernels in 64-bit TypeScript.
 
 import type { Table } from "../../element/table.ts";
 import type {
@@ -14,15 +14,12 @@ import type {
   SparseData,
 } from "../backend.ts";
 import { noTraffic, type Traffic } from "../backend.ts";
+import { HostArena, type HostReals, scaled } from "./arena.ts";
 import * as cells from "./cells.ts";
 import { contract } from "./contract.ts";
 import * as dense from "./dense.ts";
 import { solvePatches } from "./patches.ts";
 import * as sparse from "./sparse.ts";
-
-interface HostReals extends Reals {
-  readonly values: Float64Array;
-}
 
 function valuesOf(reals: Reals): Float64Array {
   return (reals as HostReals).values;
@@ -32,33 +29,18 @@ function optional(reals: Reals | null): Float64Array | null {
   return reals && valuesOf(reals);
 }
 
-function scaled(values: Float64Array, scale: number): Float64Array {
-  return scale === 1 ? values : values.map((value) => value * scale);
-}
-
-const hostArena: Arena = {
-  reals: (count: number, width: number = 1): HostReals => ({ count, width, values: new Float64Array(count * width) }),
-  upload: (values: Float64Array, width: number = 1, scale: number = 1): HostReals => ({
-    count: values.length / width,
-    width,
-    values: scaled(values, scale),
-  }),
-  cellMap: (data: MapData): CellMap => data,
-  sparse: (data: SparseData, scale: number = 1): SparseData => ({ ...data, values: scaled(data.values, scale) }),
-  // The garbage collector frees host memory.
-  release: (): void => undefined,
-};
-
 export class CpuBackend implements Backend {
   readonly name = "cpu";
   readonly description: string = "64-bit arithmetic on the processor";
   readonly precision = 64;
-  readonly capacity: number = 2 ** 27;
-  readonly chunk: number = 2 ** 20;
+  readonly capacity: number = 2 ** 29;
+  readonly chunk: number = 2 ** 21;
   readonly traffic: Traffic = noTraffic();
 
+  private readonly spare: ArrayBufferLike[] = [];
+
   arena(): Arena {
-    return hostArena;
+    return new HostArena(this.spare);
   }
 
   scaleFor(): number {
@@ -66,6 +48,7 @@ export class CpuBackend implements Backend {
   }
 
   async read(sources: readonly Reals[], scale: number = 1): Promise<Float64Array[]> {
+    for (const source of sources) (source as HostReals).isRead = true;
     return sources.map((source) => scaled(valuesOf(source), scale));
   }
 
@@ -137,6 +120,6 @@ export class CpuBackend implements Backend {
   }
 
   destroy(): void {
-    // Nothing is kept between solves.
+    this.spare.length = 0;
   }
 }

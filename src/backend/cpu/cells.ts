@@ -1,7 +1,7 @@
 // Between cell records and global vectors. The meaning of each kernel is in ../backend.ts.
 
 import type { MapData } from "../backend.ts";
-import { unrolledMultiplyCells } from "./unrolled/dense.ts";
+import { unrolledMultiplyCells } from "./unrolled/cells.ts";
 import { LEAST_RECORDS } from "./unrolled/generate.ts";
 
 export function gather(map: MapData, vector: Float64Array, records: Float64Array, width: number): void {

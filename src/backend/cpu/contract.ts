@@ -1,8 +1,8 @@
 // Contraction of a reference table with a batch of cells: a sparse matrix times many vectors.
 
 import type { Table } from "../../element/table.ts";
-import { unrolledContraction } from "./unrolled/contract.ts";
-import { LEAST_RECORDS } from "./unrolled/generate.ts";
+import { contraction } from "../unrolled/contract.ts";
+import { runUnrolled } from "./unrolled/generate.ts";
 
 /** The table's nonzero values by output, each with the number of its product w[t] x[j]. */
 interface Plan {
@@ -54,14 +54,8 @@ export function contract(
   out: Float64Array,
   add: boolean = false,
 ): void {
-  const parts = count >= LEAST_RECORDS && unrolledContraction(table, weights !== null, inputs !== null, add);
-  if (parts) {
-    // In blocks, so that each part finds the records still in the cache.
-    for (let first = 0; first < count; first += LEAST_RECORDS) {
-      for (const part of parts) part(first, Math.min(count, first + LEAST_RECORDS), weights, inputs, out);
-    }
+  if (runUnrolled(() => contraction(table, weights !== null, inputs !== null, add), count, weights, inputs, out))
     return;
-  }
   const { terms, inputs: inputCount, outputs } = table;
   const { starts, products, values, lanes } = planOf(table);
   const w = weights ?? ONE;

@@ -2,16 +2,11 @@
 
 import { packedSize } from "../../element/table.ts";
 import type { Blocks } from "../backend.ts";
-import { unrolledEliminate, unrolledReduce } from "./unrolled/dense.ts";
-import { LEAST_RECORDS } from "./unrolled/generate.ts";
+import { elimination, expansion, reduction } from "../unrolled/dense.ts";
+import { runUnrolled } from "./unrolled/generate.ts";
 
 export function eliminate(matrices: Float64Array, count: number, size: number, keep: number): void {
-  if (keep === size) return;
-  const unrolled = count >= LEAST_RECORDS && unrolledEliminate(size, keep);
-  if (unrolled) {
-    unrolled(matrices, count);
-    return;
-  }
+  if (keep === size || runUnrolled(() => elimination(size, keep), count, matrices)) return;
   const width = packedSize(size);
   for (let base = 0; base < count * width; base += width) {
     for (let k = size - 1; k >= keep; k--) {
@@ -38,12 +33,7 @@ export function reduce(
   vectors: Float64Array,
   width: number,
 ): void {
-  if (keep === size) return;
-  const unrolled = count >= LEAST_RECORDS && unrolledReduce(size, keep, width);
-  if (unrolled) {
-    unrolled(matrices, count, vectors);
-    return;
-  }
+  if (keep === size || runUnrolled(() => reduction(size, keep, width), count, matrices, vectors)) return;
   for (let cell = 0; cell < count; cell++) {
     for (let base = cell * width; base < (cell + 1) * width; base += size) {
       for (let k = size - 1; k >= keep; k--) {
@@ -56,6 +46,7 @@ export function reduce(
 }
 
 export function expand(matrices: Float64Array, count: number, size: number, keep: number, vectors: Float64Array): void {
+  if (keep === size || runUnrolled(() => expansion(size, keep), count, matrices, vectors)) return;
   for (let cell = 0, base = 0; cell < count; cell++, base += size) {
     for (let k = keep; k < size; k++) {
       const row = cell * packedSize(size) + ((k * (k + 1)) >> 1);
@@ -115,6 +106,10 @@ export function multiplyBlocks(
   x: Float64Array,
   y: Float64Array,
 ): void {
+  if (size === 1) {
+    for (let i = 0; i < count; i++) y[first + i] = matrices[offset + i] * x[first + i];
+    return;
+  }
   for (let start = first, at = offset; start < first + count * size; start += size) {
     for (let i = 0; i < size; i++) {
       let sum = 0;

@@ -22,7 +22,10 @@ export function multiply(
     const first = x[columns[at]];
     const anchor = first * anchored;
     let sum = values[at] * first;
-    for (at++; at < end; at++) sum += values[at] * (x[columns[at]] - anchor);
+    for (at++; at + 1 < end; at += 2) {
+      sum += values[at] * (x[columns[at]] - anchor) + values[at + 1] * (x[columns[at + 1]] - anchor);
+    }
+    if (at < end) sum += values[at] * (x[columns[at++]] - anchor);
     out[row] = kept[row] + sign * sum;
   }
 }

@@ -78,11 +78,11 @@ export class DeviceArena implements Arena {
   sparse(data: SparseData, scale: number = 1): DeviceSparse {
     const parts = Array.from(
       sliceRows(data, scale, this.pool.largest / 4),
-      ({ firstRow, rows, slices, columns, values }) => ({
+      ({ firstRow, rows, heads, columns, values }) => ({
         firstRow,
         rows,
-        entries: values.length,
-        buffers: [this.store(slices), this.store(columns), this.store(values)],
+        entries: rows + values.length,
+        buffers: [this.store(heads), this.store(columns), this.store(values)],
       }),
     );
     return { rowCount: data.rowCount, anchored: data.anchored, parts };

@@ -15,10 +15,14 @@ import substituteSource from "../../../shaders/substitute.wgsl?raw";
 import updateSource from "../../../shaders/update.wgsl?raw";
 import { packedSize, type Table } from "../../element/table.ts";
 import type { Backend, Blocks, CellMap, FanData, Ratio, Reals, Sparse, Traffic } from "../backend.ts";
+import { contraction } from "../unrolled/contract.ts";
+import { elimination, expansion, reduction } from "../unrolled/dense.ts";
+import { MOST_STEPS, type RecordProgram } from "../unrolled/program.ts";
 import { DeviceArena, type DeviceMap, type DeviceReals, type DeviceSparse } from "./arena.ts";
 import { groupOutputs, paddedLength, separate } from "./layouts.ts";
 import { BufferPool } from "./pool.ts";
 import { CommandQueue, type Dispatch, GROUP } from "./queue.ts";
+import { RECORDS_BEFORE_UNROLLING, unrolledKernel } from "./unrolled.ts";
 import { USAGE } from "./usage.ts";
 
 /** Mesa's lavapipe ends a thread's loops after 65,535 iterations in all, so longer work is dispatched in parts. */
@@ -38,6 +42,8 @@ export class GpuBackend implements Backend {
   /** Holds what lasts as long as the backend. */
   private readonly lasting: DeviceArena;
   private readonly tables = new WeakMap<Table, GPUBuffer>();
+  /** How many records each program has been wanted for. */
+  private readonly demand = new WeakMap<RecordProgram, number>();
   /** Bound where a kernel's argument is missing. */
   private readonly nothing: GPUBuffer;
   private readonly partialSums: readonly GPUBuffer[];
@@ -93,6 +99,7 @@ export class GpuBackend implements Backend {
   }
 
   contract(table: Table, weights: Reals | null, inputs: Reals | null, out: Reals, add: boolean = false): void {
+    if (this.runUnrolled(contraction(table, weights !== null, inputs !== null, add), weights, inputs, out)) return;
     const values = this.tables.get(table) ?? this.lasting.store(groupOutputs(table));
     this.tables.set(table, values);
     this.run("contract", contractSource, {
@@ -104,6 +111,7 @@ export class GpuBackend implements Backend {
   }
 
   eliminate(matrices: Reals, size: number, keep: number): void {
+    if (keep === size || this.runUnrolled(elimination(size, keep), matrices)) return;
     for (let top = size, bottom = size; top > keep; top = bottom) {
       bottom = Math.max(keep, top - Math.max(1, Math.floor(LOOP_BUDGET / packedSize(top + 2))));
       this.run("eliminate", eliminateSource, {
@@ -116,10 +124,12 @@ export class GpuBackend implements Backend {
   }
 
   reduce(matrices: Reals, size: number, keep: number, vectors: Reals): void {
+    if (keep === size || this.runUnrolled(reduction(size, keep, vectors.width), matrices, vectors)) return;
     this.substitute(matrices, size, keep, vectors, false);
   }
 
   expand(matrices: Reals, size: number, keep: number, vectors: Reals): void {
+    if (keep === size || this.runUnrolled(expansion(size, keep), matrices, vectors)) return;
     this.substitute(matrices, size, keep, vectors, true);
   }
 
@@ -264,6 +274,23 @@ export class GpuBackend implements Backend {
     this.queue.dispatch({ name, source }, dispatch);
   }
 
+  /** Says whether it ran the program. */
+  private runUnrolled(program: RecordProgram | null, ...arrays: (Reals | null)[]): boolean {
+    if (!program) return false;
+    const { count } = arrays[arrays.length - 1] as Reals;
+    const demand = count + (this.demand.get(program) ?? 0);
+    this.demand.set(program, demand);
+    if (demand < RECORDS_BEFORE_UNROLLING) return false;
+    const cost = MOST_STEPS * program.parts.length;
+    this.queue.dispatch(unrolledKernel(program), {
+      threads: count,
+      cost,
+      params: [count],
+      buffers: this.buffersOf(...arrays),
+    });
+    return true;
+  }
+
   private bufferOf(reals: Reals | null): GPUBuffer {
     return reals ? (reals as DeviceReals).buffer : this.nothing;
   }
@@ -274,7 +301,7 @@ export class GpuBackend implements Backend {
 
   private substitute(matrices: Reals, size: number, keep: number, vectors: Reals, back: boolean): void {
     this.run("substitute", substituteSource, {
-      threads: size > keep ? matrices.count : 0,
+      threads: matrices.count,
       cost: (size - keep) * vectors.width,
       params: [matrices.count, size, keep, vectors.width, back],
       buffers: this.buffersOf(matrices, vectors),
@@ -294,13 +321,16 @@ export class GpuBackend implements Backend {
   private sparse(matrix: Sparse, mode: number, factor: number, vectors: readonly GPUBuffer[]): void {
     const { parts, anchored } = matrix as DeviceSparse;
     for (const { firstRow, rows, entries, buffers } of parts) {
-      this.run("sparse", sparseSource, {
-        threads: rows,
-        cost: entries / rows,
-        params: [firstRow, rows, anchored, mode],
-        factor,
-        buffers: [...buffers, ...vectors],
-      });
+      this.queue.dispatch(
+        { name: "sparse", source: sparseSource, constants: { MODE: mode } },
+        {
+          threads: rows,
+          cost: entries / rows,
+          params: [firstRow, rows, anchored],
+          factor,
+          buffers: [...buffers, ...vectors],
+        },
+      );
     }
   }
 }

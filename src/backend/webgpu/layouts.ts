@@ -85,7 +85,7 @@ export function groupOutputs({ terms, inputs, outputs, values }: Table): Float32
 export interface SlicedRows {
   readonly firstRow: number;
   readonly rows: number;
-  readonly slices: Uint32Array<ArrayBuffer>;
+  readonly heads: Uint32Array<ArrayBuffer>;
   readonly columns: Uint32Array<ArrayBuffer>;
   readonly values: Float32Array<ArrayBuffer>;
 }
@@ -99,20 +99,30 @@ export function* sliceRows(matrix: SparseData, scale: number, capacity: number):
       const end = Math.min(rowCount, endRow + TILE);
       let longest = 0;
       for (let row = endRow; row < end; row++) longest = Math.max(longest, starts[row + 1] - starts[row]);
-      const total = slices[slices.length - 1] + longest * TILE;
-      if (total > capacity && endRow > firstRow) break;
+      const total = slices[slices.length - 1] + ((longest + 2) >> 2) * TILE;
+      if (4 * Math.max(total, end - firstRow) > capacity && endRow > firstRow) break;
       slices.push(total);
       endRow = end;
     }
-    const columns = new Uint32Array(slices[slices.length - 1]);
+    const heads = new Uint32Array(4 * (endRow - firstRow));
+    const firstValues = new Float32Array(heads.buffer);
+    const columns = new Uint32Array(4 * slices[slices.length - 1]);
     const values = new Float32Array(columns.length);
-    for (let row = firstRow; row < endRow; row++) {
-      let to = slices[(row - firstRow) >> 5] + (row & 31);
-      for (let from = starts[row]; from < starts[row + 1]; from++, to += TILE) {
-        columns[to] = matrix.columns[from];
-        values[to] = matrix.values[from] * scale;
+    for (let row = firstRow, head = 0; row < endRow; row++, head += 4) {
+      const from = starts[row];
+      const others = starts[row + 1] - from - 1;
+      if (others < 0) continue;
+      const start = slices[(row - firstRow) >> 5] + (row & 31);
+      heads[head] = matrix.columns[from];
+      firstValues[head + 1] = matrix.values[from] * scale;
+      heads[head + 2] = start;
+      heads[head + 3] = start + ((others + 3) >> 2) * TILE;
+      for (let k = 0; k < others; k++) {
+        const to = 4 * (start + (k >> 2) * TILE) + (k & 3);
+        columns[to] = matrix.columns[from + 1 + k];
+        values[to] = matrix.values[from + 1 + k] * scale;
       }
     }
-    yield { firstRow, rows: endRow - firstRow, slices: Uint32Array.from(slices), columns, values };
+    yield { firstRow, rows: endRow - firstRow, heads, columns, values };
   }
 }

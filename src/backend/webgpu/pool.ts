@@ -1,4 +1,4 @@
-import { DeviceError } from "../../errors.ts";
+import { DeviceError, showBytes } from "../../errors.ts";
 import type { CommandQueue } from "./queue.ts";
 import { USAGE } from "./usage.ts";
 
@@ -21,9 +21,8 @@ export class BufferPool {
   /** A buffer of at least this size, with any content. */
   take(bytes: number): GPUBuffer {
     if (bytes > this.largest) {
-      const mebibytes = (size: number): string => `${Math.ceil(size / 2 ** 20)} MiB`;
       throw new DeviceError(
-        `The problem needs a GPU buffer of ${mebibytes(bytes)} and the device allows ${mebibytes(this.largest)}. ` +
+        `The problem needs a GPU buffer of ${showBytes(bytes)} and the device allows ${showBytes(this.largest)}. ` +
           "Use fewer unknowns or the cpu backend.",
       );
     }

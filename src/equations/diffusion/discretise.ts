@@ -15,7 +15,7 @@ import { batchMap, splitBatch } from "../../space/batches.ts";
 import { cellCodes, createSpace, type Space } from "../../space/space.ts";
 import { type Coefficients, projectCoefficients } from "./coefficients.ts";
 import { type DirichletData, interpolateDirichlet } from "./dirichlet.ts";
-import { type DiffusionModel, sortBoundary } from "./model.ts";
+import type { DiffusionModel } from "./model.ts";
 import { findPieces, type Pieces } from "./pieces.ts";
 import { basisTraces, loadTable, matrixTable } from "./tables.ts";
 
@@ -56,8 +56,12 @@ function makeBatches(space: Space, { boundary, metrics, areas, reaction, transfe
     );
     for (let first = starts[key]; first < starts[key + 1]; first += most) {
       const members = items.subarray(first, Math.min(starts[key + 1], first + most));
-      const weights = new Float64Array(members.length * table.terms);
-      for (let i = 0, at = 0; i < members.length; i++) {
+      // A run of cells with no other weights needs no copy of its metrics.
+      const isRun = table.terms === 3 && members[members.length - 1] - members[0] === members.length - 1;
+      const weights = isRun
+        ? metrics.subarray(3 * members[0], 3 * (members[0] + members.length))
+        : new Float64Array(members.length * table.terms);
+      for (let i = 0, at = 0; !isRun && i < members.length; i++) {
         const cell = members[i];
         for (let k = 0; k < 3; k++) weights[at++] = metrics[3 * cell + k];
         for (let k = 0; reaction && k < reactionModes; k++)
@@ -118,12 +122,6 @@ function assembleLoad(
   addEdges(boundary.neumann.halfEdges, coefficients.neumann);
   addEdges(boundary.robin.halfEdges, coefficients.supply);
   return load;
-}
-
-/** The number of unknowns, without the work of discretising. */
-export function countUnknowns(model: DiffusionModel, mesh: Mesh, degree: number): number {
-  return createSpace(mesh, new Uint8Array(mesh.cellCount).fill(degree), sortBoundary(model, mesh).dirichlet.halfEdges)
-    .freeCount;
 }
 
 /** With the discretisation of the parent mesh, cells that were not cut keep their projected data. */

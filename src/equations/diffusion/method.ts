@@ -1,17 +1,19 @@
 // Lagrange elements for diffusion: solve, bound, and solve on until the solver's share of the bound is small.
 
-import { type Backend, withArena } from "../../backend/backend.ts";
+import type { Backend } from "../../backend/backend.ts";
+import type { Demand } from "../../backend/limits.ts";
 import type { Clock } from "../../clock.ts";
 import type { Ancestry } from "../../mesh/bisect.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import { transformedGradient } from "../../space/evaluate.ts";
 import type { Method, Outcome } from "../method.ts";
-import { boundError } from "./bound.ts";
+import { boundError, type ErrorEstimate } from "./bound.ts";
 import type { Coefficients } from "./coefficients.ts";
-import { countUnknowns, discretise } from "./discretise.ts";
+import { diffusionDemand } from "./demand.ts";
+import { discretise } from "./discretise.ts";
 import type { DiffusionModel } from "./model.ts";
-import { type Accuracy, DiffusionSolver } from "./solver.ts";
+import { type Accuracy, DiffusionSolver, type DiscreteSolution } from "./solver.ts";
 import { type TrueError, trueError } from "./true-error.ts";
 
 /** The reduction of the residual on a first mesh, where nothing is known of the error. */
@@ -27,6 +29,28 @@ export function diffusionFlux({ materials }: DiffusionModel, field: BrokenPolyno
   return transformedGradient(field, (cell) => matrices[field.mesh.regions.labels[cell]]);
 }
 
+async function solveAndBound(
+  backend: Backend,
+  solver: DiffusionSolver,
+  clock: Clock,
+  first: Accuracy,
+): Promise<{ solution: DiscreteSolution; bound: ErrorEstimate }> {
+  const { maxIterations } = first;
+  for (let accuracy = first, resolves = 0, before = Infinity; ; resolves++) {
+    const solution = await solver.solve(backend, accuracy, clock);
+    const { correction: _, ...bound } = await clock.time("estimate", () => boundError(backend, solution, clock.pause));
+    const { algebraic } = bound.parts;
+    const enough = algebraic <= ALGEBRAIC_SHARE * bound.estimate || algebraic <= bound.floor;
+    if (enough || solution.iterations >= maxIterations || algebraic > before / 2 || resolves === MOST_RESOLVES) {
+      return { solution, bound };
+    }
+    before = algebraic;
+    // While the solver's error rules the estimate, there is no telling how far down the rest lies.
+    const share = algebraic / bound.estimate;
+    accuracy = { relative: share > 0.5 ? 1e-5 : (0.1 * ALGEBRAIC_SHARE) / share, maxIterations };
+  }
+}
+
 export function lagrangeDiffusion(model: DiffusionModel, degree: number, maxIterations: number): Method {
   let last: { coefficients: Coefficients; field: BrokenPolynomial; estimate: number; known: TrueError | null } | null =
     null;
@@ -35,28 +59,11 @@ export function lagrangeDiffusion(model: DiffusionModel, degree: number, maxIter
     const parent = last && ancestry ? { ...last, ancestry } : null;
     const degrees = new Uint8Array(mesh.cellCount).fill(degree);
     const discretisation = await clock.time("discretise", () => discretise(model, mesh, degrees, parent));
-    const { solution, bound } = await withArena(backend, async (arena) => {
-      const solver = await clock.time("assemble", () => new DiffusionSolver(backend, arena, discretisation, parent));
-      let accuracy: Accuracy = {
-        absolute: PART_OF_LAST_ESTIMATE * (parent?.estimate ?? 0),
-        relative: FIRST_REDUCTION,
-        maxIterations,
-      };
-      for (let resolves = 0, before = Infinity; ; resolves++) {
-        const solution = await clock.time("solve", () => solver.solve(accuracy, clock.pause));
-        const { correction: _, ...bound } = await clock.time("estimate", () =>
-          boundError(backend, solution, clock.pause),
-        );
-        const { algebraic } = bound.parts;
-        const enough = algebraic <= ALGEBRAIC_SHARE * bound.estimate || algebraic <= bound.floor;
-        if (enough || solution.iterations >= maxIterations || algebraic > before / 2 || resolves === MOST_RESOLVES) {
-          return { solution, bound };
-        }
-        before = algebraic;
-        // While the solver's error rules the estimate, there is no telling how far down the rest lies.
-        const share = algebraic / bound.estimate;
-        accuracy = { relative: share > 0.5 ? 1e-5 : (0.1 * ALGEBRAIC_SHARE) / share, maxIterations };
-      }
+    const solver = await clock.time("assemble", () => new DiffusionSolver(discretisation, parent));
+    const { solution, bound } = await solveAndBound(backend, solver, clock, {
+      absolute: PART_OF_LAST_ESTIMATE * (parent?.estimate ?? 0),
+      relative: FIRST_REDUCTION,
+      maxIterations,
     });
     const { field, norm, iterations } = solution;
     const known = await clock.time("error", () => trueError(solution, parent));
@@ -81,7 +88,8 @@ export function lagrangeDiffusion(model: DiffusionModel, degree: number, maxIter
 
   return {
     step,
-    unknowns: (mesh: Mesh): number => countUnknowns(model, mesh, degree),
+    demand: (backend: Backend, mesh: Mesh): Demand =>
+      diffusionDemand(backend, model, mesh, new Uint8Array(mesh.cellCount).fill(degree)),
     flux: (field: BrokenPolynomial): Float64Array => diffusionFlux(model, field),
   };
 }

@@ -128,10 +128,11 @@ export function formResidual(discretisation: Discretisation, field: BrokenPolyno
   const { boundary, areas } = coefficients;
   const { cellCount, twins } = mesh;
   const { degree } = field;
-  const [modes, moments] = [modeCount(degree), degree + 1];
+  const moments = degree + 1;
   const metrics = fluxMetrics(discretisation);
-  const tables = fluxTables(degree);
   const net = netSource(discretisation, field);
+  const modes = Math.max(net.width, modeCount(degree - 2));
+  const tables = fluxTables(degree, modes);
   const inflows = [
     { halfEdges: boundary.neumann.halfEdges, data: coefficients.neumann },
     { halfEdges: boundary.robin.halfEdges, data: robinInflow(discretisation, field) },
@@ -190,6 +191,7 @@ export function formResidual(discretisation: Discretisation, field: BrokenPolyno
   return {
     mesh,
     degree,
+    sourceWidth: modes,
     sources,
     jumps,
     free,

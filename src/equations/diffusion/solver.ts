@@ -1,9 +1,10 @@
 // Solves the discrete problem. The solution stays in 64 bits on the host; the backend proposes corrections, in
 // 32 bits on a GPU, for the residual that the host forms.
 
-import type { Arena, Backend } from "../../backend/backend.ts";
+import { type Backend, withArena } from "../../backend/backend.ts";
+import type { Clock } from "../../clock.ts";
 import { modeCount } from "../../element/modes.ts";
-import { addScaled, dot } from "../../element/vectors.ts";
+import { addScaled, dot, largestMagnitude } from "../../element/vectors.ts";
 import { CondensedSystem } from "../../linear/condensed.ts";
 import { applyMatrix, vertexMatrix } from "../../linear/host-operator.ts";
 import type { Ancestry } from "../../mesh/bisect.ts";
@@ -43,27 +44,16 @@ export function typicalConductivity({ materials }: DiffusionModel): number {
 }
 
 export class DiffusionSolver {
-  private readonly system: CondensedSystem;
   private readonly coefficients: Float64Array;
   /** For each piece of the mesh that no Dirichlet edge holds, its vertices' coefficients. */
   private readonly looseDofs: number[][];
   private iterations = 0;
 
   constructor(
-    private readonly backend: Backend,
-    arena: Arena,
     private readonly discretisation: Discretisation,
     start: { readonly field: BrokenPolynomial; readonly ancestry: Ancestry } | null,
   ) {
-    const { mesh, space, batches, pieces, dirichlet, model } = discretisation;
-    this.system = new CondensedSystem(
-      backend,
-      arena,
-      space,
-      batches,
-      vertexMatrix(space, batches),
-      typicalConductivity(model),
-    );
+    const { mesh, space, batches, pieces, dirichlet } = discretisation;
     this.coefficients = start ? fromParent(space, batches, start.field, start.ancestry) : new Float64Array(space.size);
     this.looseDofs = pieces.list.map(() => []);
     const levels = dirichletLevels(dirichlet, pieces.ofCell, pieces.list.length);
@@ -84,16 +74,32 @@ export class DiffusionSolver {
     for (const [dof, value] of pinned) this.coefficients[dof] = value;
   }
 
-  /** Goes on from where the last call ended. */
-  async solve(
+  /** Goes on from where the last call ended. Each call assembles afresh, which leaves the memory to the bound. */
+  solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<DiscreteSolution> {
+    const { space, batches, model } = this.discretisation;
+    return withArena(backend, async (arena) => {
+      const system = await clock.time(
+        "assemble",
+        () =>
+          new CondensedSystem(backend, arena, space, batches, vertexMatrix(space, batches), typicalConductivity(model)),
+      );
+      const reach = backend.precision === 32 ? SINGLE_REDUCTION : DOUBLE_REDUCTION;
+      return clock.time("solve", () => this.correct(system, reach, accuracy, clock.pause));
+    });
+  }
+
+  private async correct(
+    system: CondensedSystem,
+    reach: number,
     { absolute = 0, relative = 0, maxIterations }: Accuracy,
     pause: () => Promise<void>,
   ): Promise<DiscreteSolution> {
     const { coefficients, discretisation } = this;
     const { batches, load, space } = discretisation;
-    const image = applyMatrix(batches, coefficients);
+    const image =
+      largestMagnitude(coefficients) === 0 ? new Float64Array(space.size) : applyMatrix(batches, coefficients);
     const sinks = this.sinkImage();
-    const reach = this.backend.precision === 32 ? SINGLE_REDUCTION : DOUBLE_REDUCTION;
+
     const residual = new Float64Array(space.freeCount);
     let target = Number.NaN;
     let left = Infinity;
@@ -106,7 +112,7 @@ export class DiffusionSolver {
     for (let round = 0, before = Infinity; round < MOST_CORRECTIONS; round++) {
       if (sinks) this.level(image, sinks);
       for (let dof = 0; dof < residual.length; dof++) residual[dof] = load[dof] - image[dof];
-      const { correction, iterations, initial, final } = await this.system.solve(
+      const { correction, iterations, initial, final } = await system.solve(
         residual,
         goal,
         maxIterations - this.iterations,

@@ -69,12 +69,16 @@ export const basisTraces = memo((degree: number): Float64Array[][] =>
 );
 
 /** From the modes of u, with the metric, to the moments of div(A∇u) in the cell and of A∇u·n on its edges. */
-export const fluxTables = memo((degree: number): { divergence: Table; outflow: Table } => {
+export const fluxTables = memo((degree: number, sourceWidth: number): { divergence: Table; outflow: Table } => {
   const size = modeCount(degree);
   const flux = (term: number, mode: number): Float64Array =>
     timesUnitTensor(term, gradient(Float64Array.from({ length: size }, (_, k) => (k === mode ? 1 : 0))));
   return {
-    divergence: makeTable(3, size, size, (term, mode) => divergence(flux(term, mode)).map((value) => value / 2)),
+    divergence: makeTable(3, size, sourceWidth, (term, mode) =>
+      divergence(flux(term, mode))
+        .subarray(0, sourceWidth)
+        .map((value) => value / 2),
+    ),
     outflow: makeTable(3, size, 3 * (degree + 1), (term, mode) =>
       concatenate(sequence(3, (edge) => fluxMoments(flux(term, mode), edge))),
     ),

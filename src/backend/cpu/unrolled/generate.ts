@@ -1,23 +1,48 @@
-// Small dense kernels run several times faster as straight-line code on local variables than as loops over arrays.
-// The files of this folder write that code for one size or table. It holds numbers and fixed names only, never a
-// user's text. Where a page forbids generated code, or the work is too small or too large, the loops run instead.
+// Compiles straight-line kernels. Where a page forbids generated code, or the work is small, the loops run instead.
+import { addressed, type RecordProgram } from "../../unrolled/program.ts";
 
 /** Fewer records than this do not repay the compiler. */
 export const LEAST_RECORDS = 128;
-/** Multiply-adds in one function. V8 does not optimise much longer ones. */
-export const MOST_STEPS = 1600;
 
 /** `signature` is the name, which profiles show, and the parameters. Null where generated code is forbidden. */
 export function generate<Kernel>(signature: string, body: readonly string[]): Kernel | null {
+  const prelude = '"use strict"; const reciprocalOf = (pivot) => (pivot > 0 ? 1 / pivot : 0);';
   try {
-    return new Function(`"use strict"; return function ${signature} {\n${body.join("\n")}\n}`)() as Kernel;
+    return new Function(`${prelude} return function ${signature} {\n${body.join("\n")}\n}`)() as Kernel;
   } catch (error) {
     if (error instanceof SyntaxError) throw error;
     return null;
   }
 }
 
-/** The lines that `line` gives for each index from `first` up to `end`. */
-export function each(first: number, end: number, line: (index: number) => string | readonly string[]): string[] {
-  return Array.from({ length: Math.max(0, end - first) }, (_, k) => line(first + k)).flat();
+type Part = (first: number, end: number, ...arrays: (Float64Array | null)[]) => void;
+const compiled = new WeakMap<RecordProgram, (Part | null)[]>();
+
+function compile({ name, widths, parts }: RecordProgram): (Part | null)[] {
+  return parts.map((part) =>
+    generate<Part>(`${name}(first, end, ${Object.keys(widths).join(", ")})`, [
+      "for (let record = first; record < end; record++) {",
+      ...Object.entries(widths).map(([array, width]) => `const ${array}At = record * ${width};`),
+      addressed(part, (array, slot) => `${array}At + ${slot}`),
+      "}",
+    ]),
+  );
+}
+
+/** Runs a program on `count` records, and says whether it did. */
+export function runUnrolled(
+  write: () => RecordProgram | null,
+  count: number,
+  ...arrays: (Float64Array | null)[]
+): boolean {
+  const program = count >= LEAST_RECORDS && write();
+  if (!program) return false;
+  const parts = compiled.get(program) ?? compile(program);
+  compiled.set(program, parts);
+  if (parts.includes(null)) return false;
+  // In blocks, so that each part finds the records still in the cache.
+  for (let first = 0; first < count; first += LEAST_RECORDS) {
+    for (const part of parts) part?.(first, Math.min(count, first + LEAST_RECORDS), ...arrays);
+  }
+  return true;
 }

@@ -3,7 +3,8 @@
 import { packedIndex, packedSize } from "../../../element/table.ts";
 import { memo } from "../../../memo.ts";
 import { FAN_CLOSED, FAN_FREE_END, FAN_FREE_START } from "../../backend.ts";
-import { each, generate } from "./generate.ts";
+import { each } from "../../unrolled/program.ts";
+import { generate } from "./generate.ts";
 
 type SolveFans = (
   count: number,
