@@ -67,7 +67,7 @@ export const CONTENDERS: readonly Contender[] = [
       spawnSync("FreeFem++", ["-nw"], { stdio: "ignore" }).error ? "Debian's freefem++ and libfreefem++" : null,
     command: (file, degree) => [
       "FreeFem++",
-      ...["-nw", "-v", "0", `-DELEMENT=P${degree}`, `-DORDER=${2 * degree - 1}`, "bench/peers/poisson.edp"],
+      ...["-nw", "-v", "0", `-DELEMENT=P${degree}`, `-DORDER=${2 * degree - 1}`, "-f", "bench/peers/poisson.edp"],
       freeFemFile(file),
       String(CONTRAST),
     ],
