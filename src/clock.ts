@@ -1,12 +1,21 @@
 import { AbortError } from "./errors.ts";
 
-export type Phase = "discretise" | "assemble" | "solve" | "estimate" | "error" | "refine";
+export type Phase = "discretise" | "assemble" | "solve" | "estimate" | "lowerBound" | "error" | "refine";
 export type Seconds = Record<Phase | "total", number>;
 
 /** Milliseconds of work between two turns of the event loop. */
 const SLICE = 50;
 
-const noTime = (): Seconds => ({ discretise: 0, assemble: 0, solve: 0, estimate: 0, error: 0, refine: 0, total: 0 });
+const noTime = (): Seconds => ({
+  discretise: 0,
+  assemble: 0,
+  solve: 0,
+  estimate: 0,
+  lowerBound: 0,
+  error: 0,
+  refine: 0,
+  total: 0,
+});
 
 /** Times the phases of a run, and is where it can be cancelled. */
 export class Clock {

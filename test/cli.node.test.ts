@@ -39,7 +39,7 @@ test("the example gives one JSON document, and the same bound on both backends",
       backend,
       converged: true,
       degree: 2,
-      lowerBound: null,
+      lowerBound: expect.any(Number),
       error: null,
       quantities: {},
     });
@@ -128,4 +128,18 @@ test.skipIf(process.platform === "win32")("an input is never overwritten", () =>
   symlinkSync(file("keep.json", poisson), join(folder, "link.vtu"));
   expect(equiflux("solve", "keep.json", "--out", "link.vtu").status).toBe(2);
   expect(JSON.parse(readFileSync(join(folder, "keep.json"), "utf8"))).toEqual(poisson);
+});
+
+test("where generated code is forbidden, the loops give the figures of the unrolled kernels", () => {
+  const problem = file("cubic.json", {
+    ...poisson,
+    mesh: { shape: "rectangle", cells: [20, 20] },
+    degree: 3,
+    adapt: "none",
+  });
+  const [unrolled, looped] = [[], ["--disallow-code-generation-from-strings"]].map((flags) => {
+    const args = [...flags, command, "solve", problem, "--json", "--backend", "cpu"];
+    return JSON.parse(spawnSync(process.execPath, args, { cwd: folder, encoding: "utf8" }).stdout);
+  });
+  expect(looped.upperBound / unrolled.upperBound).toBeCloseTo(1, 6);
 });

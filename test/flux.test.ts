@@ -62,7 +62,7 @@ async function reconstruct(name, degree, maxIterations) {
     const map = (x, y) => [0, 1].map((axis) => x * (b[axis] - a[axis]) + y * (c[axis] - a[axis]));
     const determinant = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
     const delta = combine(basis, [
-      ...fluxMoments(residual, traces, cell, cell + 1),
+      ...fluxMoments(residual, traces, Int32Array.of(cell), degree),
       ...curls.slice(cell * curlCount, (cell + 1) * curlCount),
     ]);
     const part = (modes, index, width, x, y) => polynomialAt(modes.subarray(index * width, (index + 1) * width), x, y);

@@ -133,7 +133,7 @@ test.for([
   [{ boundary: { left: { dirichlet: "log(y - 2)" } } }, /boundary.left.dirichlet is NaN/],
   [{ source: "manufactured" }, /needs "exact"/],
   [{ source: 1 }, /incompatible/],
-  [{ degree: 9 }, /degree is 9.*1 to 8/],
+  [{ degree: 13 }, /degree is 13.*1 to 12/],
   [{ mesh: { shape: "rectangle", max: [0, 1] } }, /mesh.max/],
 ])("bad input is refused with its cause (%#)", async ([problem, message]) => {
   const error = await solve(problem, { backend: "cpu" }).catch((caught) => caught);

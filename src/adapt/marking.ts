@@ -1,4 +1,7 @@
+import { largestMagnitude, sum } from "../element/vectors.ts";
 import { InputError } from "../errors.ts";
+import { cellOf, type Mesh } from "../mesh/mesh.ts";
+import { groupByKey } from "../mesh/topology.ts";
 
 /**
  * Dörfler's marking: the fewest cells whose squared indicators make up `bulk` of the sum. Cells that tie with the
@@ -17,4 +20,32 @@ export function markBulk(indicators: Float64Array, bulk: number = 0.5): Int32Arr
   let count = 0;
   for (let cell = 0; cell < indicators.length; cell++) if (indicators[cell] >= threshold) marked[count++] = cell;
   return marked.slice(0, count);
+}
+
+/** A vertex with the cells round it, and the root of the sum of their squared indicators. */
+export interface Patch {
+  readonly vertex: number;
+  readonly cells: Int32Array;
+  readonly indicator: number;
+}
+
+/** Takes vertices in falling order of their patches' indicators until their cells make up `bulk` of the squared sum. */
+export function markVertices({ cells, vertexCount }: Mesh, indicators: Float64Array, bulk: number): Patch[] {
+  const largest = largestMagnitude(indicators) || 1;
+  const squares = indicators.map((indicator) => (indicator / largest) ** 2);
+  const sums = new Float64Array(vertexCount);
+  for (let corner = 0; corner < cells.length; corner++) sums[cells[corner]] += squares[cellOf(corner)];
+  const { starts, items } = groupByKey(cells, vertexCount);
+  const patches: Patch[] = [];
+  let missing = bulk * sum(squares);
+  for (const vertex of Int32Array.from(sums.keys()).sort((a, b) => sums[b] - sums[a])) {
+    const own = items.slice(starts[vertex], starts[vertex + 1]).map(cellOf);
+    patches.push({ vertex, cells: own, indicator: largest * Math.sqrt(sums[vertex]) });
+    for (const cell of own) {
+      missing -= squares[cell];
+      squares[cell] = 0;
+    }
+    if (missing <= 0) break;
+  }
+  return patches;
 }

@@ -1,7 +1,9 @@
 // Data projected onto the polynomials of every cell, or of a list of boundary edges.
 
-import { modeCount } from "../element/modes.ts";
+import { degreeOfMode, modeCount } from "../element/modes.ts";
+import { dot } from "../element/vectors.ts";
 import { showPoint } from "../errors.ts";
+import { memo } from "../memo.ts";
 import type { Ancestry } from "../mesh/bisect.ts";
 import { boundingBox, cellArea, cellCorners, edgeCorners, edgeLength } from "../mesh/geometry.ts";
 import type { Mesh } from "../mesh/mesh.ts";
@@ -19,6 +21,8 @@ export interface Projection {
   /** Modes for each item: 1 if the data are constant on all of them. */
   readonly width: number;
   readonly modes: Float64Array;
+  /** The degree on each item, if they differ. Higher modes are zero. */
+  readonly degrees?: Uint8Array;
   /** The root mean square of the data less the polynomial, or null if that is zero everywhere. */
   readonly remainders: Float64Array | null;
   /** How far each mean may be off through quadrature, or null if none is. */
@@ -28,6 +32,8 @@ export interface Projection {
 }
 
 export interface ProjectionOptions {
+  /** A degree for each item. None is above the one that is asked for, which sets the width. */
+  readonly degrees?: Uint8Array;
   /** The same data on the parent mesh. Cells that were not cut keep their result. */
   readonly previous?: { readonly projection: Projection; readonly ancestry: Ancestry };
   /** For figures that no bound rests on: saves the hunt for switched patches and the check of the means. */
@@ -41,12 +47,37 @@ export function meanOf({ width, modes }: Projection, item: number): number {
   return modes[item * width];
 }
 
+/** The same data with fewer modes on some items. What is dropped joins the remainder. */
+export function truncate(projection: Projection, widthOf: (item: number) => number): Projection {
+  const { width } = projection;
+  if (width === 1) return projection;
+  const modes = projection.modes.slice();
+  const remainders = projection.remainders?.slice() ?? new Float64Array(modes.length / width);
+  for (let item = 0; item < remainders.length; item++) {
+    const dropped = modes.subarray(item * width + widthOf(item), (item + 1) * width);
+    remainders[item] = Math.hypot(remainders[item], Math.sqrt(dot(dropped, dropped)));
+    dropped.fill(0);
+  }
+  return { ...projection, modes, remainders: remainders.some((value) => value > 0) ? remainders : null };
+}
+
+/** A value that a coefficient does not exceed on a cell (dimension 2) or an edge (1). */
+export function ceilingOf({ width, modes, remainders }: Projection, item: number, dimension: 1 | 2): number {
+  let ceiling = 4 * (remainders?.[item] ?? 0);
+  for (let mode = 0; mode < width; mode++) {
+    // The largest value of a mode of degree n is at most (n + 1)^1.5 on a cell, and √(2n + 1) on an edge.
+    const height = dimension === 2 ? (degreeOfMode(mode) + 1) ** 1.5 : Math.sqrt(2 * mode + 1);
+    ceiling += Math.abs(modes[item * width + mode]) * height;
+  }
+  return ceiling;
+}
+
 function project(
   mesh: Mesh,
   edges: ArrayLike<number> | null,
   fieldOf: (item: number) => Field,
   degree: number,
-  { previous, quick = false, termSize }: ProjectionOptions,
+  { degrees, previous, quick = false, termSize }: ProjectionOptions,
 ): Projection {
   const count = edges ? edges.length : mesh.cellCount;
   const constants = new Float64Array(count);
@@ -59,15 +90,17 @@ function project(
   if (item === count) return { width: 1, modes: constants, remainders: null, uncertainties: null, doubts: [] };
 
   const domain = boundingBox(mesh.points);
-  const projector = new Projector(edges ? 1 : 2, degree, domain, !quick);
+  const projectorOf = memo((own: number): Projector => new Projector(edges ? 1 : 2, own, domain, !quick));
   const width = edges ? degree + 1 : modeCount(degree);
   const modes = new Float64Array(count * width);
   const remainders = new Float64Array(count);
   const uncertainties = new Float64Array(count);
   const doubts: Doubt[] = [];
   const corners = new Float64Array(edges ? 4 : 6);
-  const own = new Float64Array(width);
-  const reusable = previous?.projection.width === width && previous.projection.remainders ? previous : null;
+
+  const reusable = previous?.projection.remainders ? previous : null;
+  const degreeBefore = (parent: number): number =>
+    reusable?.projection.degrees?.[parent] ?? degreeOfMode((reusable?.projection.width ?? 1) - 1);
   const doubted = new Set(reusable?.projection.doubts.map(({ cell }) => cell));
   const extent = edges
     ? domain.maxX - domain.minX + (domain.maxY - domain.minY)
@@ -76,14 +109,20 @@ function project(
   let meanSquare = 0;
   for (item = 0; item < count; item++) {
     const field = fieldOf(item);
+    const ownDegree = degrees ? degrees[item] : degree;
     const parent = reusable?.ancestry.paths[item] === 1 ? reusable.ancestry.parents[item] : -1;
     if (field.constant !== null) {
       modes[item * width] = field.constant;
-    } else if (reusable && parent >= 0 && !doubted.has(parent)) {
-      for (let k = 0; k < width; k++) modes[item * width + k] = reusable.projection.modes[parent * width + k];
-      remainders[item] = reusable.projection.remainders?.[parent] ?? 0;
+    } else if (reusable && parent >= 0 && !doubted.has(parent) && degreeBefore(parent) >= ownDegree) {
+      const { width: stride, modes: known } = reusable.projection;
+      let square = (reusable.projection.remainders?.[parent] ?? 0) ** 2;
+      for (let k = 0; k < modeCount(ownDegree); k++) modes[item * width + k] = known[parent * stride + k];
+      for (let k = modeCount(ownDegree); k < stride; k++) square += known[parent * stride + k] ** 2;
+      remainders[item] = Math.sqrt(square);
       uncertainties[item] = reusable.projection.uncertainties?.[parent] ?? 0;
     } else {
+      const projector = projectorOf(ownDegree);
+      const own = modes.subarray(item * width, item * width + projector.width);
       if (edges) {
         edgeCorners(mesh, edges[item], corners);
         const length = edgeLength(mesh, edges[item]);
@@ -100,7 +139,7 @@ function project(
       const negligible = 1e-30 * meanSquare + (32 * Number.EPSILON * (termSize?.(item) ?? 0)) ** 2;
       const defeated = features.some((tree) => tree.defeats(boundingBox(corners)));
       projector.project(field, defeated ? [] : features, corners, defeated ? Infinity : negligible, own);
-      modes.set(own, item * width);
+
       remainders[item] = projector.remainder;
       uncertainties[item] = projector.uncertainty;
       if (defeated) {
@@ -118,6 +157,7 @@ function project(
   return {
     width,
     modes,
+    degrees,
     remainders,
     uncertainties: uncertainties.some((value) => value > 0) ? uncertainties : null,
     doubts,

@@ -6,6 +6,7 @@
 import { intervalModes, modeCount, triangleModes } from "../element/modes.ts";
 import { intervalRule, type Rule, triangleRule } from "../element/quadrature.ts";
 import { addScaled, dot } from "../element/vectors.ts";
+import { memo } from "../memo.ts";
 import { type Box, boundingBox } from "../mesh/geometry.ts";
 import type { Features } from "./features.ts";
 import { type Field, makePoints, type Points, roundingNoise, sample } from "./field.ts";
@@ -14,6 +15,8 @@ import { CHILDREN, canCut, childCorners, divergingPiece, type Piece, place } fro
 /** Unresolved over remainder, both squared: the aim, and what is still accepted after USUAL_CUTS. */
 const AIM = 1e-2;
 const TOLERABLE = 1e-1;
+/** The same for one piece that is this many cuts deep. */
+const [POINT_AIM, POINT_DEPTH] = [1e-4, 6];
 const USUAL_CUTS = 64;
 const MOST_CUTS = 2000;
 const MOST_DEPTH = 120;
@@ -21,6 +24,26 @@ const MOST_DEPTH = 120;
 const ROUNDING = (32 * Number.EPSILON) ** 2;
 
 const REFERENCE = Float64Array.of(0, 0, 1, 0, 0, 1);
+
+function tabulate(dimension: 1 | 2, degree: number, x: Float64Array, y: Float64Array, out: Float64Array): Float64Array {
+  const width = out.length / x.length;
+  for (let i = 0; i < x.length; i++) {
+    if (dimension === 1) intervalModes(degree, x[i], out, i * width);
+    else triangleModes(degree, x[i], y[i], out, i * width);
+  }
+  return out;
+}
+
+const modesOnRule = memo((dimension: 1 | 2, side: number, degree: number): Float64Array => {
+  const { count, x, y } = dimension === 1 ? intervalRule(side) : triangleRule(side);
+  return tabulate(
+    dimension,
+    degree,
+    x,
+    y,
+    new Float64Array(count * (dimension === 1 ? degree + 1 : modeCount(degree))),
+  );
+});
 
 export class Projector {
   readonly width: number;
@@ -50,11 +73,11 @@ export class Projector {
     // An even count keeps the points off the lines of symmetry, where data like to jump.
     const side = 2 * Math.ceil((degree + (dimension === 1 ? 5 : 3)) / 2);
     this.rule = dimension === 1 ? intervalRule(side) : triangleRule(side);
-    const { count, x, y } = this.rule;
+    const { count } = this.rule;
     [this.width, this.fitWidth] = [degree, degree + 2].map((n) => (dimension === 1 ? n + 1 : modeCount(n)));
     this.points = makePoints(count);
-    this.fitModes = this.tabulate(degree + 2, x, y, new Float64Array(count * this.fitWidth));
-    this.rootModes = this.tabulate(degree, x, y, new Float64Array(count * this.width));
+    this.fitModes = modesOnRule(dimension, side, degree + 2);
+    this.rootModes = modesOnRule(dimension, side, degree);
     this.pieceModes = new Float64Array(count * this.width);
     this.values = new Float64Array(count);
     this.fit = new Float64Array(this.fitWidth);
@@ -136,7 +159,9 @@ export class Projector {
       }
       const worst = pieces[worstAt];
       const left = Math.max(unresolved, square - dot(moments, moments));
-      const settled = unresolved <= (cuts < USUAL_CUTS ? AIM : TOLERABLE) * left + floor;
+      // At a singular point the pieces below the deepest hold many times what it shows, and following it is cheap.
+      const isFollowing = worst.depth >= Math.max(deepest, POINT_DEPTH) && worst.unresolved > POINT_AIM * left + floor;
+      const settled = !isFollowing && unresolved <= (cuts < USUAL_CUTS ? AIM : TOLERABLE) * left + floor;
       const noisy = !settled && round % 16 === 0 && isNoisy(worst, "unresolved");
       if (settled || noisy || cuts >= MOST_CUTS || worst.depth >= MOST_DEPTH || !canCut(worst.corners)) {
         this.remainder = Math.sqrt(left + unresolved);
@@ -170,7 +195,7 @@ export class Projector {
   ): Piece {
     const { points, values, width, pieceModes, rule } = this;
     place(rule, reference, points);
-    this.tabulate(this.degree, points.x, points.y, pieceModes);
+    tabulate(this.dimension, this.degree, points.x, points.y, pieceModes);
     points.modes = (): Float64Array => pieceModes;
     place(rule, corners, points);
     sample(field, points, values);
@@ -220,7 +245,7 @@ export class Projector {
     points.modes = (): Float64Array => {
       if (modes) return modes;
       const inside = place(rule, reference, makePoints(rule.count));
-      modes = this.tabulate(this.degree, inside.x, inside.y, new Float64Array(rule.count * this.width));
+      modes = tabulate(this.dimension, this.degree, inside.x, inside.y, new Float64Array(rule.count * this.width));
       return modes;
     };
     [points.nx, points.ny] = [this.points.nx, this.points.ny];
@@ -260,14 +285,5 @@ export class Projector {
   private hidden(features: readonly Features[], corners: Float64Array): boolean {
     const box = boundingBox(corners);
     return features.some((tree) => tree.hides(box)) && canCut(corners);
-  }
-
-  private tabulate(degree: number, x: Float64Array, y: Float64Array, out: Float64Array): Float64Array {
-    const width = out.length / x.length;
-    for (let i = 0; i < x.length; i++) {
-      if (this.dimension === 1) intervalModes(degree, x[i], out, i * width);
-      else triangleModes(degree, x[i], y[i], out, i * width);
-    }
-    return out;
   }
 }

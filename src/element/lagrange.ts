@@ -5,7 +5,7 @@
 
 import { memo } from "../memo.ts";
 import { curl, onEquilateral } from "./fields.ts";
-import { barycentric, expand, intervalModes, modeCount, triangleModes } from "./modes.ts";
+import { barycentric, degreeOfMode, expand, intervalModes, modeCount, triangleModes } from "./modes.ts";
 import { lobattoPoints } from "./quadrature.ts";
 import { makeTable, type Table } from "./table.ts";
 import { dropRounding, invert, orthonormalise, sequence } from "./vectors.ts";
@@ -54,22 +54,28 @@ export const lagrangeToModes = memo((degree: number): Table => {
   return makeTable(1, basis.length, basis.length, (_, i) => basis[i]);
 });
 
-/** From the modes of a polynomial on the triangle (corners as x, y pairs) to the coefficients on that triangle. */
-export const restrictToLagrange = memo((degree: number, ...corners: number[]): Table => {
+/** From a cell's modes to its coefficients. */
+export const modesToLagrange = memo((degree: number): Table => {
+  const rows = invert(lagrangeBasis(degree));
+  return makeTable(1, rows.length, rows.length, (_, mode) => dropRounding(rows[mode]));
+});
+
+/** From the modes of a polynomial to its modes on a triangle with these corners, as x, y pairs. */
+export const restrictModes = memo((degree: number, ...corners: number[]): Table => {
   const size = modeCount(degree);
   const [ax, ay, bx, by, cx, cy] = corners;
-  const fromModes = invert(lagrangeBasis(degree));
-  const values = new Float64Array(size);
-  return makeTable(1, size, size, (_, mode) => {
-    const restricted = expand(
-      degree,
-      (x, y) =>
-        triangleModes(degree, ax + x * (bx - ax) + y * (cx - ax), ay + x * (by - ay) + y * (cy - ay), values)[mode],
-    );
-    const coefficients = new Float64Array(size);
-    for (let j = 0; j < size; j++) for (let i = 0; i < size; i++) coefficients[i] += restricted[j] * fromModes[j][i];
-    return dropRounding(coefficients);
-  });
+  const modesAt = memo(
+    (x: number, y: number): Float64Array =>
+      triangleModes(
+        degree,
+        ax + x * (bx - ax) + y * (cx - ax),
+        ay + x * (by - ay) + y * (cy - ay),
+        new Float64Array(size),
+      ),
+  );
+  return makeTable(1, size, size, (_, mode) =>
+    mode === 0 ? [1] : expand(degree, (x, y) => modesAt(x, y)[mode]).subarray(0, modeCount(degreeOfMode(mode))),
+  );
 });
 
 /** Row k gives the coefficient of profile k + 2 from values at the inner Lobatto points, when both ends are zero. */

@@ -27,19 +27,36 @@ export function intervalModes(degree: number, t: number, out: Float64Array, at: 
   return out;
 }
 
+/** For each mode, in the order in which they are made: its norm's factor, and the three of Jacobi's recurrence. */
+const dubinerFactors = memo(
+  (degree: number): Float64Array =>
+    Float64Array.from(
+      sequence(degree + 1, (i) =>
+        sequence(degree + 1 - i, (j) => {
+          const [a, s] = [2 * i + 1, 2 * (i + j) + 3];
+          const divisor = 2 * (j + 1) * (j + 1 + a) * (s - 2);
+          return [
+            Math.sqrt(a * (i + j + 1)),
+            ((s - 1) * s * (s - 2)) / divisor,
+            ((s - 1) * a * a) / divisor,
+            (2 * (j + a) * j * s) / divisor,
+          ];
+        }),
+      ).flat(2),
+    ),
+);
+
 /** Writes the Dubiner modes up to `degree` at (x, y). */
 export function triangleModes(degree: number, x: number, y: number, out: Float64Array, at: number = 0): Float64Array {
   const width = 1 - y;
   const height = 2 * y - 1;
+  const factors = dubinerFactors(degree);
   // `across` is width^i P_i(2x / width - 1), and `up` is P_j^(2i+1, 0)(2y - 1).
-  for (let i = 0, acrossBefore = 0, across = 1; i <= degree; i++) {
+  for (let i = 0, k = 0, acrossBefore = 0, across = 1; i <= degree; i++) {
     const a = 2 * i + 1;
-    for (let j = 0, upBefore = 0, up = 1; i + j <= degree; j++) {
-      out[at + (((i + j) * (i + j + 1)) >> 1) + j] = across * up * Math.sqrt(a * (i + j + 1));
-      const s = 2 * j + 2 + a;
-      const following =
-        ((s - 1) * (s * (s - 2) * height + a * a) * up - 2 * (j + a) * j * s * upBefore) /
-        (2 * (j + 1) * (j + 1 + a) * (s - 2));
+    for (let j = 0, upBefore = 0, up = 1; i + j <= degree; j++, k += 4) {
+      out[at + (((i + j) * (i + j + 1)) >> 1) + j] = across * up * factors[k];
+      const following = (factors[k + 1] * height + factors[k + 2]) * up - factors[k + 3] * upBefore;
       upBefore = up;
       up = following;
     }

@@ -92,15 +92,19 @@ function productTable(inputs: readonly (readonly Float64Array[])[], tests: reado
   return table;
 }
 
-/** What the patch problems need of a cell. The weights of each table are the cell's flux metric. */
-export interface PatchTables {
-  /** The mass matrix of the edge fields and the curls. */
-  readonly mass: Table;
-  /** From the moments of a residual r to, for each corner, those fields' products with the lifting of λ r. */
-  readonly loads: Table;
+/** How many fields a cell brings to the patch problems: those of the edges, and the curls. */
+export function patchSize(degree: number): number {
+  return 3 * (degree + 1) + modeCount(degree - 2);
 }
 
-export const patchTables = memo((degree: number, sourceWidth: number): PatchTables => {
+/** Their mass matrix. The weights of this and the following tables are the cell's flux metric. */
+export const patchMass = memo((degree: number): Table => {
+  const { edges, curls } = fluxBasis(degree);
+  return massTable([...edges, ...curls]);
+});
+
+/** From the moments of a residual r to, for each corner, those fields' products with the lifting of λ r. */
+export const patchLoads = memo((degree: number, sourceWidth: number): Table => {
   const { edges, liftings, curls } = fluxBasis(degree);
   const free = [...edges, ...curls];
   const lifted = sequence(sourceWidth, (mode) =>
@@ -115,7 +119,7 @@ export const patchTables = memo((degree: number, sourceWidth: number): PatchTabl
     const opposite = at + ((corner + 1) % 3) * (degree + 1);
     loads.values.fill(0, opposite, opposite + degree + 1);
   }
-  return { mass: massTable(free), loads };
+  return loads;
 });
 
 /** What completes a cell's flux once its edge and divergence moments are known. */

@@ -75,3 +75,8 @@ export function invert(rows: readonly ArrayLike<number>[]): Float64Array[] {
   }
   return work.map((row) => row.slice(size));
 }
+
+/** What a backend proposes may be anything, as long as it is a number. */
+export function zeroNonFinite(values: Float64Array): void {
+  for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) values[i] = 0;
+}

@@ -5,22 +5,45 @@ import type { Demand } from "../backend/limits.ts";
 import type { Clock } from "../clock.ts";
 import type { Ancestry } from "../mesh/bisect.ts";
 import type { Mesh } from "../mesh/mesh.ts";
+import type { Patchwork } from "../mesh/patchwork.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
 import type { ErrorEstimate } from "./diffusion/bound.ts";
+
+/** A mesh with a degree for each cell. With an ancestry it refines the mesh of the last step, whose work is reused. */
+export interface Layout {
+  readonly mesh: Mesh;
+  readonly degrees: Uint8Array;
+  readonly ancestry: Ancestry | null;
+}
 
 /** A solution on one mesh, and what is known of its error. */
 export interface Outcome extends ErrorEstimate {
   readonly field: BrokenPolynomial;
+  readonly degrees: Uint8Array;
   readonly dofs: number;
   readonly norm: number;
+  readonly lowerBound: number;
   readonly error: number | null;
   readonly iterations: number;
 }
 
 export interface Method {
-  demand(backend: Backend, mesh: Mesh): Demand;
-  /** With an ancestry, the mesh refines that of the last call, whose work is reused. */
-  step(backend: Backend, mesh: Mesh, ancestry: Ancestry | null, clock: Clock): Promise<Outcome>;
+  demand(backend: Backend, layout: Layout): Demand;
+  step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome>;
+  /** For patches of the last step's mesh, refined or raised in degree: the squared norm of the residual's lifting on each. */
+  gains(backend: Backend, trials: Patchwork, degrees: Uint8Array, pause: () => Promise<void>): Promise<Float64Array>;
+  /** For each cell of the last step, the energy norm there of the solution's modes of the highest degree. */
+  topNorms(): Float64Array;
+  /**
+   * A bound of at most 1 on the error of a step on `next` over that of the last, from liftings on patches of the
+   * new mesh; or null if none can be proved. It holds if the next step is given this same layout.
+   */
+  forecast(
+    backend: Backend,
+    next: Layout,
+    patches: readonly Int32Array[],
+    pause: () => Promise<void>,
+  ): Promise<number | null>;
   /** The flux of a solution: on each cell, the modes of x and then of y. */
   flux(field: BrokenPolynomial): Float64Array;
 }

@@ -1,4 +1,4 @@
-// Writes a solution as a VTK unstructured grid, with Lagrange cells of the solution's own degree.
+// Writes a solution as a VTK unstructured grid, with Lagrange cells of the solution's highest degree.
 
 import { contract } from "../backend/cpu/contract.ts";
 import { modeCount, triangleModes } from "../element/modes.ts";
@@ -69,6 +69,7 @@ function* dataArray(name: string, values: Numbers, components: number = 1): Gene
 /** `flux` holds, for each cell, the modes of x and then those of y. At a node, the flux is the mean of its cells'. */
 export function writeVtu(
   { mesh, degree, modes }: BrokenPolynomial,
+  degrees: Uint8Array,
   flux: Float64Array,
   indicators: Float64Array | null,
 ): Uint8Array<ArrayBuffer> {
@@ -130,7 +131,12 @@ export function writeVtu(
   );
   put(dataArray("types", new Uint8Array(cellCount).fill(degree === 1 ? 5 : degree === 2 ? 22 : 69)), "</Cells>");
   put('<PointData Scalars="u" Vectors="flux">', dataArray("u", values), dataArray("flux", fluxes, 3), "</PointData>");
-  put("<CellData>", dataArray("meanFlux", meanFluxes, 3), indicators ? dataArray("indicator", indicators) : []);
+  put(
+    "<CellData>",
+    dataArray("meanFlux", meanFluxes, 3),
+    dataArray("degree", Int32Array.from(degrees)),
+    indicators ? dataArray("indicator", indicators) : [],
+  );
   put(
     dataArray(
       "region",

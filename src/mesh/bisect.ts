@@ -7,7 +7,7 @@ import { HalfEdgeIndex } from "./topology.ts";
 export interface Ancestry {
   readonly parents: Int32Array;
   /** 1 for the parent itself; the children of path n are 2n and 2n + 1. */
-  readonly paths: Uint8Array;
+  readonly paths: Int32Array;
 }
 
 export interface Refinement extends Ancestry {
@@ -45,7 +45,7 @@ export function bisect(mesh: Mesh, marked: ArrayLike<number>, times: 1 | 2 = 2):
   const edgeLabels = new Int32Array(3 * cellCount);
   const cellLabels = new Int32Array(cellCount);
   const parents = new Int32Array(cellCount);
-  const paths = new Uint8Array(cellCount);
+  const paths = new Int32Array(cellCount);
   let count = 0;
   let parent = 0;
   /** Adds the cell (a, b, c), whose edges have the labels ab, bc and ca; or its children if ab has a midpoint. */
@@ -105,10 +105,17 @@ function closeMarks({ twins }: Mesh, marked: ArrayLike<number>, times: 1 | 2): U
   return split;
 }
 
-/** The corners of the descendant at `path`, as x, y pairs in its ancestor's reference triangle. */
-export function descendantCorners(path: number): number[] {
-  if (path === 1) return [0, 0, 1, 0, 0, 1];
-  const [ax, ay, bx, by, cx, cy] = descendantCorners(path >> 1);
-  const midpoint = [(ax + bx) / 2, (ay + by) / 2];
-  return path % 2 === 0 ? [cx, cy, ax, ay, ...midpoint] : [bx, by, cx, cy, ...midpoint];
+/** The ancestry over two refinements, which together must have at most 30 levels. */
+export function descend(first: Ancestry, second: Ancestry): Ancestry {
+  const paths = second.paths.map((path, cell) => {
+    const levels = 31 - Math.clz32(path);
+    return ((first.paths[second.parents[cell]] - 1) << levels) + path;
+  });
+  return { parents: second.parents.map((parent) => first.parents[parent]), paths };
 }
+
+/** The corners of the first and of the second child, as x, y pairs in the parent's reference triangle. */
+export const CHILD_CORNERS: readonly (readonly number[])[] = [
+  [0, 1, 0, 0, 0.5, 0],
+  [1, 0, 0, 1, 0.5, 0],
+];

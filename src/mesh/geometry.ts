@@ -62,3 +62,11 @@ export function edgeCorners({ points, cells }: Mesh, halfEdge: number, out: Floa
   out[2] = points[b];
   out[3] = points[b + 1];
 }
+
+/** Whether 64-bit coordinates are too coarse to cut a cell further. */
+export function isTooSmall(mesh: Mesh, cell: number): boolean {
+  const corners = new Float64Array(6);
+  cellCorners(mesh, cell, corners);
+  const box = boundingBox(corners);
+  return boxSize(box) < 2 ** 16 * Number.EPSILON * boxReach(box) + 1e-100;
+}

@@ -2,8 +2,9 @@
 
 import { type Arena, type Backend, type MapData, type Reals, withArena } from "../backend/backend.ts";
 import { CpuBackend } from "../backend/cpu/backend.ts";
+import { RECORDS_BEFORE_UNROLLING } from "../backend/webgpu/unrolled.ts";
 import { modeCount } from "../element/modes.ts";
-import { patchTables } from "../element/raviart-thomas.ts";
+import { patchMass, patchSize } from "../element/raviart-thomas.ts";
 import { makeTable, packedSize } from "../element/table.ts";
 import { largestMagnitude, sequence } from "../element/vectors.ts";
 import { matrixTable } from "../equations/diffusion/tables.ts";
@@ -54,10 +55,10 @@ class Bench {
     );
   }
 
-  cellMatrices(degree: number): Reals {
+  cellMatrices(degree: number, count: number = CELLS): Reals {
     const table = matrixTable(degree, 1, 0);
-    const matrices = this.arena.reals(CELLS, table.outputs);
-    this.backend.contract(table, this.metrics(CELLS, 1), null, matrices);
+    const matrices = this.arena.reals(count, table.outputs);
+    this.backend.contract(table, this.metrics(count, 1), null, matrices);
     return matrices;
   }
 
@@ -85,19 +86,17 @@ function contraction(bench: Bench): Reals[] {
   return [fresh, added];
 }
 
-function condensation(bench: Bench): Reals[] {
-  return [4, 8].flatMap((degree) => {
-    const [size, keep] = [modeCount(degree), 3 * degree];
-    const [matrices, several, one] = [
-      bench.cellMatrices(degree),
-      bench.reals(CELLS, 3 * size),
-      bench.reals(CELLS, size),
-    ];
-    bench.backend.eliminate(matrices, size, keep);
-    bench.backend.reduce(matrices, size, keep, several);
-    bench.backend.expand(matrices, size, keep, one);
-    return [matrices, several, one];
-  });
+function condensation(bench: Bench, degree: number, count: number = CELLS): Reals[] {
+  const [size, keep] = [modeCount(degree), 3 * degree];
+  const [matrices, several, one] = [
+    bench.cellMatrices(degree, count),
+    bench.reals(count, 3 * size),
+    bench.reals(count, size),
+  ];
+  bench.backend.eliminate(matrices, size, keep);
+  bench.backend.reduce(matrices, size, keep, several);
+  bench.backend.expand(matrices, size, keep, one);
+  return [matrices, several, one];
 }
 
 function transfers(bench: Bench): Reals[] {
@@ -182,9 +181,9 @@ function patches(bench: Bench): Reals[] {
     heads[fan] += flags;
   });
   const corners = Int32Array.from({ length: heads[fans.length] >> 3 }, () => Math.floor(3 * CELLS * bench.random()));
-  return [1, 2, 4, 8].map((degree) => {
-    const table = patchTables(degree, 1).mass;
-    const size = patchTables(degree, 1).loads.outputs / 3;
+  return [1, 2, 4, 12].map((degree) => {
+    const table = patchMass(degree);
+    const size = patchSize(degree);
     const [mass, out] = [arena.reals(CELLS, packedSize(size)), arena.reals(corners.length, degree + 1)];
     backend.contract(table, bench.metrics(CELLS), null, mass);
     backend.eliminate(mass, size, 3 * (degree + 1));
@@ -207,7 +206,8 @@ function indicators(bench: Bench): Reals[] {
 
 const TRIALS: Readonly<Record<string, Trial>> = {
   "element assembly": contraction,
-  condensation,
+  condensation: (bench) => [4, 8].flatMap((degree) => condensation(bench, degree)),
+  "unrolled assembly and condensation": (bench) => condensation(bench, 3, RECORDS_BEFORE_UNROLLING),
   "gather and scatter": transfers,
   "cell products": cellProducts,
   "edge blocks": edgeBlocks,

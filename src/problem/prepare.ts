@@ -1,8 +1,9 @@
 // Checks a problem, builds its mesh, and resolves its names and expressions.
 
-import type { LoopSettings } from "../adapt/loop.ts";
+import type { LoopSettings } from "../adapt/settings.ts";
 import type { DiffusionModel } from "../equations/diffusion/model.ts";
-import { InputError } from "../errors.ts";
+import { InputError, showPoint } from "../errors.ts";
+import { createLocator } from "../mesh/locate.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { rectangleMesh } from "../mesh/rectangle.ts";
 import { diffusionModel } from "./diffusion.ts";
@@ -12,7 +13,7 @@ import { checkProblem, DEFAULTS } from "./schema.ts";
 export interface PreparedProblem extends LoopSettings {
   readonly mesh: Mesh;
   readonly model: DiffusionModel;
-  readonly degree: number;
+
   readonly maxIterations: number;
   readonly notes: readonly string[];
 }
@@ -45,10 +46,32 @@ function buildMesh(given: Problem["mesh"] = { shape: "rectangle" }): Mesh {
   return rectangleMesh([left, bottom], [right, top], [nx, ny]);
 }
 
+/** Daniel et al. mark half of the estimate, a quarter of its square. `graded` refines only part of what it marks. */
+function defaultBulk({ adapt, hpStrategy = DEFAULTS.hpStrategy }: Problem): number {
+  return adapt !== "hp" ? DEFAULTS.bulk : hpStrategy === "graded" ? 0.8 : 0.25;
+}
+
+/** Refuses an hp strategy that lacks its points, and notes the keys that will have no effect. */
+function checkHpKeys({ adapt, hpStrategy, hpThreshold, singularPoints }: Problem, mesh: Mesh, notes: string[]): void {
+  if (hpStrategy !== undefined && adapt !== "hp") notes.push('"hpStrategy" has no effect unless "adapt" is "hp".');
+  if (hpThreshold !== undefined && hpStrategy !== "param")
+    notes.push('"hpThreshold" has no effect unless "hpStrategy" is "param".');
+  if (singularPoints !== undefined && hpStrategy !== "apriori")
+    notes.push('"singularPoints" has no effect unless "hpStrategy" is "apriori".');
+  if (adapt !== "hp" || hpStrategy !== "apriori") return;
+  if (!singularPoints)
+    throw new InputError('hpStrategy "apriori" needs "singularPoints", such as [[0, 0]], or [] for a smooth solution.');
+  const locate = createLocator(mesh);
+  const stray = singularPoints.find(([x, y]) => !locate(x, y));
+  if (stray)
+    throw new InputError(`singularPoints has ${showPoint(stray[0], stray[1])}, which is outside ${mesh.name}.`);
+}
+
 export function prepare(problem: Problem): PreparedProblem {
   checkProblem(problem);
   const mesh = buildMesh(problem.mesh);
   const notes = [...mesh.notes];
+  checkHpKeys(problem, mesh, notes);
   const setting = <Key extends keyof typeof DEFAULTS>(key: Key): NonNullable<Problem[Key]> =>
     problem[key] ?? (DEFAULTS[key] as NonNullable<Problem[Key]>);
   return {
@@ -57,7 +80,10 @@ export function prepare(problem: Problem): PreparedProblem {
     notes,
     degree: setting("degree"),
     adapt: setting("adapt"),
-    bulk: setting("bulk"),
+    hpStrategy: setting("hpStrategy"),
+    hpThreshold: setting("hpThreshold"),
+    singularPoints: setting("singularPoints"),
+    bulk: problem.bulk ?? defaultBulk(problem),
     tolerance: setting("tolerance"),
     maxDofs: setting("maxDofs"),
     maxSteps: setting("maxSteps"),

@@ -1,5 +1,6 @@
 // The problem as users state it, in a file or as an object. docs/problems.md describes each key.
 
+import type { HpStrategy } from "../adapt/settings.ts";
 import type { PlaneFunction } from "../data/function-field.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 
@@ -36,7 +37,10 @@ export interface Problem {
   readonly method?: "lagrange";
   readonly degree?: number;
   readonly estimator?: "equilibrated";
-  readonly adapt?: "h" | "uniform" | "none";
+  readonly adapt?: "h" | "hp" | "uniform" | "none";
+  readonly hpStrategy?: HpStrategy;
+  readonly hpThreshold?: number;
+  readonly singularPoints?: readonly (readonly number[])[];
   readonly bulk?: number;
   readonly tolerance?: number;
   readonly maxDofs?: number;

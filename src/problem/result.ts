@@ -1,3 +1,4 @@
+import type { Forecast } from "../adapt/loop.ts";
 import type { Backend } from "../backend/backend.ts";
 import type { Seconds } from "../clock.ts";
 import type { BoundParts } from "../equations/diffusion/bound.ts";
@@ -6,6 +7,8 @@ import { Solution } from "./solution.ts";
 
 /** What is reported of one mesh. Norms and errors are in the energy norm, and absolute. */
 export interface Figures {
+  /** The highest of the cells' degrees. */
+  readonly degree: number;
   readonly cells: number;
   /** Free unknowns. */
   readonly dofs: number;
@@ -15,20 +18,31 @@ export interface Figures {
   readonly estimate: number;
   /** Never below the true error. Where that is not guaranteed it is null, and a note says why. */
   readonly upperBound: number | null;
+  /** Never above the true error. */
   readonly lowerBound: number | null;
   /** The true error, if the problem gives the exact solution. */
   readonly error: number | null;
   readonly parts: BoundParts;
 }
 
-export interface Step extends Figures {
+export interface Step extends Figures, Forecast {
   /** Of the linear solver. */
   readonly iterations: number;
   readonly seconds: Seconds;
 }
 
-export function figuresOf({ field, dofs, norm, estimate, upperBound, error, parts }: Outcome): Figures {
-  return { cells: field.mesh.cellCount, dofs, norm, estimate, upperBound, lowerBound: null, error, parts };
+export function figuresOf({ field, dofs, norm, estimate, upperBound, lowerBound, error, parts }: Outcome): Figures {
+  return {
+    degree: field.degree,
+    cells: field.mesh.cellCount,
+    dofs,
+    norm,
+    estimate,
+    upperBound,
+    lowerBound,
+    error,
+    parts,
+  };
 }
 
 /** The last step of a run. Its own fields are plain data, so `JSON.stringify` gives the command's report. */
@@ -61,9 +75,9 @@ export class Result extends Solution implements Figures {
     steps: readonly Step[],
   ) {
     const { field } = outcome;
-    super(field, () => method.flux(field), outcome.indicators);
+    super(field, outcome.degrees, () => method.flux(field), outcome.indicators);
     const where = { backend: backend.name, adapter: backend.description };
-    Object.assign(this, where, { converged, notes, degree: field.degree }, figuresOf(outcome), {
+    Object.assign(this, where, { converged, notes }, figuresOf(outcome), {
       quantities: {},
       steps,
     });

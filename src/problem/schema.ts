@@ -1,14 +1,16 @@
 // Checks the shape of a problem, and says what is wrong in the user's terms.
 
 import * as z from "zod/mini";
+import { HP_STRATEGIES, MAX_DEGREE } from "../adapt/settings.ts";
 import { InputError, showList } from "../errors.ts";
 import type { Problem } from "./problem.ts";
-
-export const MAX_DEGREE = 8;
 
 export const DEFAULTS = {
   degree: 2,
   adapt: "h",
+  hpStrategy: "graded",
+  hpThreshold: 0.3,
+  singularPoints: [],
   bulk: 0.5,
   tolerance: 1e-2,
   maxDofs: 2_000_000,
@@ -81,6 +83,7 @@ const tensor = rule(
   "a number or a matrix such as [[2, 0], [0, 1]], constant on each region",
   (input) => isScalar(input) || isPair(input, (row) => isPair(row, isScalar)),
 );
+const positive = rule("a positive number", (input) => Number.isFinite(input) && (input as number) > 0);
 const point = rule("two numbers, [x, y]", (input) => isPair(input, Number.isFinite));
 const rectangle = object(
   {
@@ -119,9 +122,15 @@ const problem = object({
   method: oneOf("lagrange"),
   degree: wholeNumber(1, MAX_DEGREE),
   estimator: oneOf("equilibrated"),
-  adapt: oneOf("h", "uniform", "none"),
+  adapt: oneOf("h", "hp", "uniform", "none"),
+  hpStrategy: oneOf(...HP_STRATEGIES),
+  hpThreshold: positive,
+  singularPoints: rule(
+    "a list of points, such as [[0, 0]]",
+    (input) => Array.isArray(input) && input.every((item) => isPair(item, Number.isFinite)),
+  ),
   bulk: rule("a number above 0 and at most 1", (input) => typeof input === "number" && input > 0 && input <= 1),
-  tolerance: rule("a positive number", (input) => Number.isFinite(input) && (input as number) > 0),
+  tolerance: positive,
   maxDofs: wholeNumber(1),
   maxSteps: wholeNumber(1),
   maxIterations: wholeNumber(0),

@@ -8,14 +8,21 @@ import { valuesAt } from "../space/evaluate.ts";
 /** A computed solution. Point values and fluxes carry no bound. */
 export class Solution {
   readonly #field: BrokenPolynomial;
+  readonly #degrees: Uint8Array;
   readonly #indicators: Float64Array | null;
   readonly #makeFlux: () => Float64Array;
   #flux: Float64Array | null = null;
   #locator: ReturnType<typeof createLocator> | null = null;
 
   /** @internal */
-  constructor(field: BrokenPolynomial, makeFlux: () => Float64Array, indicators: Float64Array | null) {
+  constructor(
+    field: BrokenPolynomial,
+    degrees: Uint8Array,
+    makeFlux: () => Float64Array,
+    indicators: Float64Array | null,
+  ) {
     this.#field = field;
+    this.#degrees = degrees;
     this.#makeFlux = makeFlux;
     this.#indicators = indicators;
   }
@@ -27,6 +34,11 @@ export class Solution {
 
   get mesh(): Mesh {
     return this.#field.mesh;
+  }
+
+  /** Each cell's degree. */
+  get degrees(): Uint8Array {
+    return this.#degrees;
   }
 
   /** Each cell's share of the estimate, or null before there is one. */
@@ -46,7 +58,7 @@ export class Solution {
 
   /** The bytes of a VTU file, for ParaView or meshio. */
   toVtu(): Uint8Array<ArrayBuffer> {
-    return writeVtu(this.#field, this.#flux ?? this.#makeFlux(), this.#indicators);
+    return writeVtu(this.#field, this.#degrees, this.#flux ?? this.#makeFlux(), this.#indicators);
   }
 
   #locate(point: readonly number[]): Location {

@@ -47,7 +47,7 @@ export async function withBackend<Outcome>(
  */
 export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result> {
   const prepared = prepare(problem);
-  const method = lagrangeDiffusion(prepared.model, prepared.degree, prepared.maxIterations);
+  const method = lagrangeDiffusion(prepared.model, prepared.maxIterations);
   return withBackend(options, async (backend) => {
     const loop = adaptiveLoop(backend, method, prepared.mesh, prepared, new Clock(options.signal));
     const steps: Step[] = [];
@@ -61,8 +61,8 @@ export async function solve(problem: Problem, options: SolveOptions = {}): Promi
             next.value && asked ? [`The tolerance ${prepared.tolerance} was not reached: ${next.value}.`] : [];
           return (report as (...notes: string[]) => Result)(...notes);
         }
-        const { outcome, seconds, converged } = next.value;
-        steps.push({ ...figuresOf(outcome), iterations: outcome.iterations, seconds });
+        const { outcome, converged, ...rest } = next.value;
+        steps.push({ ...figuresOf(outcome), iterations: outcome.iterations, ...rest });
         report = (...notes) =>
           new Result(backend, method, outcome, converged, [...prepared.notes, ...outcome.notes, ...notes], [...steps]);
         await options.onStep?.(steps[steps.length - 1], report());

@@ -3,6 +3,7 @@
 import { Clock } from "../clock.ts";
 import { type BoundParts, boundError } from "../equations/diffusion/bound.ts";
 import { type Discretisation, discretise as discretiseModel } from "../equations/diffusion/discretise.ts";
+import { boundErrorBelow } from "../equations/diffusion/lower-bound.ts";
 import { diffusionFlux, FIRST_REDUCTION } from "../equations/diffusion/method.ts";
 import { DiffusionSolver, type DiscreteSolution } from "../equations/diffusion/solver.ts";
 import { trueError } from "../equations/diffusion/true-error.ts";
@@ -32,6 +33,7 @@ export interface SystemOptions extends BackendOptions {
 export interface Estimate {
   readonly estimate: number;
   readonly upperBound: number | null;
+  readonly lowerBound: number;
   readonly error: number | null;
   readonly parts: BoundParts;
   readonly indicators: Float64Array;
@@ -59,10 +61,13 @@ export async function solveSystem(system: System, options: SystemOptions = {}): 
     new DiffusionSolver(discretisation, null).solve(backend, { relative, maxIterations }, new Clock(options.signal)),
   );
   const { field, norm, iterations } = discrete;
-  const solution = Object.assign(new Solution(field, () => diffusionFlux(discretisation.model, field), null), {
-    norm,
-    iterations,
-  });
+  const solution = Object.assign(
+    new Solution(field, discretisation.space.degrees, () => diffusionFlux(discretisation.model, field), null),
+    {
+      norm,
+      iterations,
+    },
+  );
   solutions.set(solution, discrete);
   return solution;
 }
@@ -71,9 +76,13 @@ export async function solveSystem(system: System, options: SystemOptions = {}): 
 export async function estimate(solution: SystemSolution, options: BackendOptions = {}): Promise<Estimate> {
   const discrete = solutions.get(solution);
   if (!discrete) throw new InputError("estimate takes what solveSystem returns.");
-  const bound = await withBackend(options, (backend) => boundError(backend, discrete, new Clock(options.signal).pause));
-  const { upperBound, parts, indicators, notes } = bound;
-  return { estimate: bound.estimate, upperBound, error: trueError(discrete)?.error ?? null, parts, indicators, notes };
+  const { pause } = new Clock(options.signal);
+  return withBackend(options, async (backend) => {
+    const bound = await boundError(backend, discrete, pause);
+    const lowerBound = await boundErrorBelow(backend, discrete.discretisation, bound, bound.correction, pause);
+    const { estimate, upperBound, parts, indicators, notes } = bound;
+    return { estimate, upperBound, lowerBound, error: trueError(discrete)?.error ?? null, parts, indicators, notes };
+  });
 }
 
 /** Cuts each marked cell in four by newest vertex bisection, and as many others as keep the mesh conforming. */

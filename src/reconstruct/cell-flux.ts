@@ -3,10 +3,11 @@
 
 import { type Arena, type Backend, type Reals, withArena } from "../backend/backend.ts";
 import { CpuBackend } from "../backend/cpu/backend.ts";
-
+import { modeCount } from "../element/modes.ts";
 import { type CellFluxTables, cellFluxTables } from "../element/raviart-thomas.ts";
-import { largestMagnitude } from "../element/vectors.ts";
-import type { Residual } from "./residual.ts";
+import { largestMagnitude, zeroNonFinite } from "../element/vectors.ts";
+import { cellsOfDegree, pickRecords } from "./degrees.ts";
+import { type Residual, sourceWidthAt } from "./residual.ts";
 
 export interface CellFluxes {
   /** For each cell, the weights of the curls. */
@@ -17,18 +18,17 @@ export interface CellFluxes {
   readonly checkedSquares: Float64Array;
 }
 
-/** The coefficients of the edge fields and divergence liftings, for a range of cells. */
-export function fluxMoments(
-  { degree, sources, sourceWidth: modes }: Residual,
-  traces: Float64Array,
-  first: number,
-  end: number,
-): Float64Array {
-  const edges = 3 * (degree + 1);
-  const moments = new Float64Array((end - first) * (edges + modes - 1));
-  for (let cell = first, at = 0; cell < end; cell++) {
-    for (let k = 0; k < edges; k++) moments[at++] = traces[cell * edges + k];
-    for (let k = 1; k < modes; k++) moments[at++] = sources[cell * modes + k];
+/** The coefficients of the edge fields and divergence liftings, for some cells of one degree. */
+export function fluxMoments(residual: Residual, traces: Float64Array, cells: Int32Array, degree: number): Float64Array {
+  const { sources, sourceWidth } = residual;
+  const [stride, width] = [residual.degree + 1, sourceWidthAt(residual, degree)];
+  const moments = new Float64Array(cells.length * (3 * (degree + 1) + width - 1));
+  for (let i = 0, at = 0; i < cells.length; i++) {
+    const cell = cells[i];
+    for (let from = 3 * cell * stride, edge = 0; edge < 3; edge++, from += stride) {
+      for (let k = 0; k <= degree; k++) moments[at++] = traces[from + k];
+    }
+    for (let k = 1; k < width; k++) moments[at++] = sources[cell * sourceWidth + k];
   }
   return moments;
 }
@@ -49,60 +49,87 @@ function squaredNorms(
   return squares;
 }
 
+/** The squared norms of fields, in the 64 bits of `host`. */
+export function checkNorms(
+  host: CpuBackend,
+  tables: CellFluxTables,
+  metrics: Float64Array,
+  moments: Float64Array,
+  curls: Float64Array | null,
+): Promise<Float64Array> {
+  return withArena(host, async (arena) => {
+    const [given, best] = [
+      arena.upload(moments, tables.momentsToModes.inputs),
+      curls && arena.upload(curls, tables.curlLoads.outputs),
+    ];
+    return (await host.read([squaredNorms(host, arena, tables, arena.upload(metrics, 3), given, best)]))[0];
+  });
+}
+
+/** Adds to `loads` those of the given moments, and turns them into the weights of the best curls. */
+export function solveCurls(
+  backend: Backend,
+  arena: Arena,
+  { curlMass, curlLoads }: CellFluxTables,
+  metrics: Reals,
+  moments: Reals,
+  loads: Reals,
+): Reals {
+  const mass = arena.reals(moments.count, curlMass.outputs);
+  backend.contract(curlMass, metrics, null, mass);
+  backend.contract(curlLoads, metrics, moments, loads, true);
+  backend.eliminate(mass, loads.width, 0);
+  backend.reduce(mass, loads.width, 0, loads);
+  backend.expand(mass, loads.width, 0, loads);
+  return loads;
+}
+
 export async function completeCells(
   backend: Backend,
   residual: Residual,
   traces: Float64Array,
   pause: () => Promise<void>,
 ): Promise<CellFluxes> {
-  const { degree, mesh } = residual;
-  const tables = cellFluxTables(degree, residual.sourceWidth);
-  const { curlMass, curlLoads, momentsToModes } = tables;
-  const curlCount = curlLoads.outputs;
+  const { cellCount } = residual.mesh;
   const host = new CpuBackend();
-  const allCurls = new Float64Array(mesh.cellCount * curlCount);
-  const squares = new Float64Array(mesh.cellCount);
-  const checkedSquares = backend.precision === 64 ? squares : new Float64Array(mesh.cellCount);
+  const curlStride = modeCount(residual.degree - 2);
+  const allCurls = new Float64Array(cellCount * curlStride);
+  const squares = new Float64Array(cellCount);
+  const checkedSquares = backend.precision === 64 ? squares : new Float64Array(cellCount);
   const metricScale = backend.scaleFor(() => residual.metricSize);
-  const step = Math.floor(backend.chunk / Math.max(curlMass.outputs, momentsToModes.outputs));
-  for (let first = 0; first < mesh.cellCount; first += step) {
-    const end = Math.min(mesh.cellCount, first + step);
-    const metrics = residual.metrics.subarray(3 * first, 3 * end);
-    const moments = fluxMoments(residual, traces, first, end);
-    const scale = backend.scaleFor(() => largestMagnitude(moments));
-    const [norms, curls] = await withArena(backend, (arena) => {
-      const weights = arena.upload(metrics, 3, metricScale);
-      const given = arena.upload(moments, momentsToModes.inputs, scale);
-      if (curlCount === 0) return backend.read([squaredNorms(backend, arena, tables, weights, given, null)], 1 / scale);
-      const mass = arena.reals(given.count, curlMass.outputs);
-      const best = arena.reals(given.count, curlCount);
-      backend.contract(curlMass, weights, null, mass);
-      backend.contract(curlLoads, weights, given, best);
-      backend.eliminate(mass, curlCount, 0);
-      backend.reduce(mass, curlCount, 0, best);
-      backend.expand(mass, curlCount, 0, best);
-      return backend.read([squaredNorms(backend, arena, tables, weights, given, best), best], 1 / scale);
-    });
-    for (let i = 0; i < norms.length; i++) squares[first + i] = norms[i] / scale / metricScale;
-    if (curls) {
-      for (let i = 0; i < curls.length; i++) if (!Number.isFinite(curls[i])) curls[i] = 0;
-      allCurls.set(curls, first * curlCount);
+  for (const degree of residual.degrees.present) {
+    const tables = cellFluxTables(degree, sourceWidthAt(residual, degree));
+    const { curlMass, momentsToModes } = tables;
+    const curlCount = modeCount(degree - 2);
+    for (const cells of cellsOfDegree(
+      residual.degrees,
+      degree,
+      backend.chunk / Math.max(curlMass.outputs, momentsToModes.outputs),
+    )) {
+      const metrics = pickRecords(residual.metrics, 3, cells);
+      const moments = fluxMoments(residual, traces, cells, degree);
+      const scale = backend.scaleFor(() => largestMagnitude(moments));
+      const [norms, curls = null] = await withArena(backend, (arena) => {
+        const weights = arena.upload(metrics, 3, metricScale);
+        const given = arena.upload(moments, momentsToModes.inputs, scale);
+        const best =
+          curlCount > 0
+            ? solveCurls(backend, arena, tables, weights, given, arena.reals(cells.length, curlCount))
+            : null;
+        return backend.read(
+          [squaredNorms(backend, arena, tables, weights, given, best), ...(best ? [best] : [])],
+          1 / scale,
+        );
+      });
+      if (curls) zeroNonFinite(curls);
+      const checked = checkedSquares === squares ? null : await checkNorms(host, tables, metrics, moments, curls);
+      for (let i = 0; i < cells.length; i++) {
+        squares[cells[i]] = norms[i] / scale / metricScale;
+        if (checked) checkedSquares[cells[i]] = checked[i];
+        for (let k = 0; curls && k < curlCount; k++) allCurls[cells[i] * curlStride + k] = curls[i * curlCount + k];
+      }
+      await pause();
     }
-    if (checkedSquares !== squares) {
-      const arena = host.arena();
-      const given = arena.upload(moments, momentsToModes.inputs);
-      const checked = squaredNorms(
-        host,
-        arena,
-        tables,
-        arena.upload(metrics, 3),
-        given,
-        curls ? arena.upload(curls, curlCount) : null,
-      );
-      checkedSquares.set((await host.read([checked]))[0], first);
-      arena.release();
-    }
-    await pause();
   }
   return { curls: allCurls, squares, checkedSquares };
 }

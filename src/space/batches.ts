@@ -3,9 +3,9 @@
 import type { MapData } from "../backend/backend.ts";
 import { gather } from "../backend/cpu/cells.ts";
 import { contract } from "../backend/cpu/contract.ts";
-import { lagrangeToModes, restrictToLagrange } from "../element/lagrange.ts";
+import { lagrangeToModes, modesToLagrange, restrictModes } from "../element/lagrange.ts";
 import { modeCount } from "../element/modes.ts";
-import { type Ancestry, descendantCorners } from "../mesh/bisect.ts";
+import { type Ancestry, CHILD_CORNERS } from "../mesh/bisect.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { groupByKey } from "../mesh/topology.ts";
 import type { Space } from "./space.ts";
@@ -76,19 +76,24 @@ export function fromParent(
   const stride = modeCount(parent.degree);
   for (const { degree, members, codes } of groups) {
     const size = modeCount(degree);
+    const kinds = [...new Set(members.map((cell) => paths[cell]))];
     const { starts, items } = groupByKey(
-      members.map((cell) => paths[cell]),
-      8,
+      members.map((cell) => kinds.indexOf(paths[cell])),
+      kinds.length,
     );
-    const [modes, local] = [new Float64Array(256 * size), new Float64Array(256 * size)];
-    for (let path = 1; path < 8; path++) {
-      for (let first = starts[path]; first < starts[path + 1]; first += 256) {
-        const count = Math.min(256, starts[path + 1] - first);
+    let [modes, local] = [new Float64Array(256 * size), new Float64Array(256 * size)];
+    for (const [kind, path] of kinds.entries()) {
+      for (let first = starts[kind]; first < starts[kind + 1]; first += 256) {
+        const count = Math.min(256, starts[kind + 1] - first);
         for (let i = 0; i < count; i++) {
           const from = parents[members[items[first + i]]] * stride;
-          for (let k = 0; k < Math.min(size, stride); k++) modes[i * size + k] = parent.modes[from + k];
+          for (let k = 0; k < size; k++) modes[i * size + k] = k < stride ? parent.modes[from + k] : 0;
         }
-        contract(restrictToLagrange(degree, ...descendantCorners(path)), count, null, modes, local);
+        for (let level = 30 - Math.clz32(path); level >= 0; level--) {
+          contract(restrictModes(degree, ...CHILD_CORNERS[(path >> level) & 1]), count, null, modes, local);
+          [modes, local] = [local, modes];
+        }
+        contract(modesToLagrange(degree), count, null, modes, local);
         for (let i = 0; i < count; i++) {
           for (let k = 0; k < size; k++) {
             const code = codes[items[first + i] * size + k];

@@ -1,6 +1,7 @@
 // A broken polynomial's gradient, and its value at a point.
 
 import { contract } from "../backend/cpu/contract.ts";
+import { cellNorms } from "../backend/cpu/dense.ts";
 import { gradient } from "../element/fields.ts";
 import { modeCount, polynomialAt } from "../element/modes.ts";
 import { makeTable, type Table } from "../element/table.ts";
@@ -51,4 +52,22 @@ export function valuesAt(modes: Float64Array, degree: number, count: number, { c
   return Array.from({ length: count }, (_, k) =>
     polynomialAt(modes.subarray((cell * count + k) * size, (cell * count + k + 1) * size), x, y),
   );
+}
+
+/** For each cell, the energy norm of the modes of its own degree: of the function less its projection one degree down. */
+export function topModeNorms(
+  { degree, modes }: BrokenPolynomial,
+  degrees: Uint8Array,
+  metrics: Float64Array,
+): Float64Array {
+  const size = modeCount(degree);
+  const top = new Float64Array(modes.length);
+  degrees.forEach((own, cell) => {
+    for (let at = cell * size + modeCount(own - 1); at < cell * size + modeCount(own); at++) top[at] = modes[at];
+  });
+  const gradients = new Float64Array(2 * modes.length);
+  contract(gradientTable(degree), degrees.length, null, top, gradients);
+  const squares = new Float64Array(degrees.length);
+  cellNorms(metrics, degrees.length, gradients, 2 * size, squares);
+  return squares.map(Math.sqrt);
 }

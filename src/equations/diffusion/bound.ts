@@ -13,6 +13,7 @@ import { boundingBox, boxSize, edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import { completeCells } from "../../reconstruct/cell-flux.ts";
 import { equilibrate } from "../../reconstruct/equilibrate.ts";
+import { type FanChunk, fanChunks } from "../../reconstruct/fans.ts";
 import { drainageForest, meanDefects, routeDefects, worstRouting } from "../../reconstruct/route.ts";
 import type { Jump } from "./dirichlet.ts";
 import type { Discretisation } from "./discretise.ts";
@@ -53,6 +54,7 @@ export interface ErrorEstimate {
 /** The equilibrated flux is -A∇u_h + δ; these are the coefficients of δ. */
 export interface FluxCorrection {
   readonly residual: DiffusionResidual;
+  readonly chunks: readonly FanChunk[];
   readonly traces: Float64Array;
   readonly curls: Float64Array;
 }
@@ -155,7 +157,8 @@ export async function boundError(
 ): Promise<ErrorEstimate & { correction: FluxCorrection }> {
   const { discretisation, field } = solution;
   const residual = formResidual(discretisation, field);
-  const traces = await equilibrate(backend, residual, pause);
+  const chunks = fanChunks(residual, backend.chunk);
+  const traces = await equilibrate(backend, residual, chunks, pause);
   const defects = meanDefects(residual, traces);
   const imbalance = Math.sqrt(
     absorbImbalance(discretisation, defects, (halfEdge, outflow) => {
@@ -212,6 +215,6 @@ export async function boundError(
     unresolved: doubts.map(({ cell }) => cell),
     floor,
     notes,
-    correction: { residual, traces, curls },
+    correction: { residual, chunks, traces, curls },
   };
 }

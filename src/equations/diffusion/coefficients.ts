@@ -4,13 +4,16 @@ import { constantField, derivedField, type Field } from "../../data/field.ts";
 import { meanOf, type Projection, projectOnCells, projectOnEdges } from "../../data/projection.ts";
 import type { Ancestry } from "../../mesh/bisect.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
+import { findPatchDegrees, type PatchDegrees } from "../../reconstruct/degrees.ts";
 import { type Boundary, type DiffusionModel, materialOf, sortBoundary } from "./model.ts";
 
 export interface Coefficients {
   readonly boundary: Boundary;
+  readonly patchDegrees: PatchDegrees;
   readonly areas: Float64Array;
   /** For each cell, xx, xy and yy of det J · J⁻¹ A J⁻ᵀ. */
   readonly metrics: Float64Array;
+  /** To the degree of the flux on each cell. */
   readonly source: Projection;
   /** To twice the degree, or null if it is zero everywhere. */
   readonly reaction: Projection | null;
@@ -76,13 +79,15 @@ function projectSupply(
 export function projectCoefficients(
   model: DiffusionModel,
   mesh: Mesh,
-  degree: number,
+  degrees: Uint8Array,
   previous: { readonly coefficients: Coefficients; readonly ancestry: Ancestry } | null,
 ): Coefficients {
-  const onCells = (key: "source" | "reaction", order: number): Projection => {
+  const patchDegrees = findPatchDegrees(mesh, degrees);
+  const degree = Math.max(...patchDegrees.present);
+  const onCells = (key: "source" | "reaction", order: number, orders: Uint8Array): Projection => {
     const projection = previous?.coefficients[key];
     const options = projection ? { previous: { projection, ancestry: previous.ancestry } } : {};
-    return projectOnCells(mesh, (cell) => materialOf(model, mesh, cell)[key], order, options);
+    return projectOnCells(mesh, (cell) => materialOf(model, mesh, cell)[key], order, { ...options, degrees: orders });
   };
   const boundary = sortBoundary(model, mesh);
   const { neumann, robin } = boundary;
@@ -90,8 +95,15 @@ export function projectCoefficients(
   return {
     boundary,
     ...measureCells(model, mesh),
-    source: onCells("source", degree),
-    reaction: model.materials.every(({ reaction }) => reaction.constant === 0) ? null : onCells("reaction", 2 * degree),
+    patchDegrees,
+    source: onCells("source", degree, patchDegrees.ofCell),
+    reaction: model.materials.every(({ reaction }) => reaction.constant === 0)
+      ? null
+      : onCells(
+          "reaction",
+          2 * degree,
+          degrees.map((own) => 2 * own),
+        ),
     neumann: projectOnEdges(mesh, neumann.halfEdges, (i) => neumann.conditions[i].flux, degree),
     transfer,
     supply: projectSupply(mesh, robin, transfer, degree),

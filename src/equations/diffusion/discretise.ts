@@ -89,14 +89,14 @@ function assembleLoad(
   const { source, areas, boundary } = coefficients;
   const load = new Float64Array(space.size);
   for (const batch of batches) {
-    const table = loadTable(batch.degree, source.width);
-    for (const { part, scratch } of splitBatch(batch, [source.width, table.outputs])) {
+    const width = Math.min(source.width, modeCount(batch.degree));
+    const table = loadTable(batch.degree, width);
+    for (const { part, scratch } of splitBatch(batch, [width, table.outputs])) {
       const [moments, local] = scratch;
       for (let i = 0; i < part.members.length; i++) {
         const cell = part.members[i];
-        for (let k = 0; k < source.width; k++)
-          moments[i * source.width + k] = areas[cell] * source.modes[cell * source.width + k];
-        moments[i * source.width] -= areas[cell] * pieces.list[pieces.ofCell[cell]].excess;
+        for (let k = 0; k < width; k++) moments[i * width + k] = areas[cell] * source.modes[cell * source.width + k];
+        moments[i * width] -= areas[cell] * pieces.list[pieces.ofCell[cell]].excess;
       }
       contract(table, part.members.length, null, moments, local);
       scatter(batchMap(part, table.outputs, space.size), local, table.outputs, load);
@@ -131,9 +131,7 @@ export function discretise(
   degrees: Uint8Array,
   previous: { readonly coefficients: Coefficients; readonly ancestry: Ancestry } | null = null,
 ): Discretisation {
-  let maxDegree = 1;
-  for (let cell = 0; cell < degrees.length; cell++) if (degrees[cell] > maxDegree) maxDegree = degrees[cell];
-  const coefficients = projectCoefficients(model, mesh, maxDegree, previous);
+  const coefficients = projectCoefficients(model, mesh, degrees, previous);
   const pieces = findPieces(mesh, coefficients);
   const pins = pieces.list.filter(({ hold }) => hold === "floating").map(({ vertex }) => vertex);
   const space = createSpace(mesh, degrees, coefficients.boundary.dirichlet.halfEdges, pins);

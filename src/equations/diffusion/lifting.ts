@@ -7,10 +7,10 @@
 
 import { sample } from "../../data/field.ts";
 import { canCut } from "../../data/pieces.ts";
-import type { Doubt } from "../../data/projection.ts";
+import { ceilingOf, type Doubt } from "../../data/projection.ts";
 import { fieldProduct, gradient } from "../../element/fields.ts";
 import { edgeFunction, edgeProfile, profilesFromValues } from "../../element/lagrange.ts";
-import { degreeOfMode } from "../../element/modes.ts";
+
 import { lobattoPoints } from "../../element/quadrature.ts";
 import { addScaled, combine, dot, largestMagnitude, sequence } from "../../element/vectors.ts";
 import { showPoint } from "../../errors.ts";
@@ -152,11 +152,7 @@ export function liftDirichlet({ metrics, areas, reaction }: Coefficients, data: 
       data.jumps.length > 0 ? 0 : data.mismatches[index] * Math.sqrt(metrics[3 * cell] + metrics[3 * cell + 2]);
     if (mismatch > 0) norms.set(cell, mismatch + (norms.get(cell) ?? 0));
     if (edge.field.constant !== null) continue;
-    // A mode of degree n is nowhere larger than (n + 1)^1.5.
-    let largestReaction = 4 * (reaction?.remainders?.[cell] ?? 0);
-    for (let mode = 0; reaction && mode < reaction.width; mode++) {
-      largestReaction += Math.abs(reaction.modes[cell * reaction.width + mode]) * (degreeOfMode(mode) + 1) ** 1.5;
-    }
+    const largestReaction = reaction ? ceilingOf(reaction, cell, 2) : 0;
     const lifting = liftEdge(edge, [...metrics.subarray(3 * cell, 3 * cell + 3), areas[cell] * largestReaction]);
     const counted = lifting.jumps.length > 0 ? lifting.levels.slice(0, 1) : [...lifting.levels, lifting.tail];
     norms.set(

@@ -3,16 +3,19 @@
 import type { Backend } from "../../backend/backend.ts";
 import type { Demand } from "../../backend/limits.ts";
 import type { Clock } from "../../clock.ts";
-import type { Ancestry } from "../../mesh/bisect.ts";
-import type { Mesh } from "../../mesh/mesh.ts";
+import { type Ancestry, descend } from "../../mesh/bisect.ts";
+import { cutPatches, type Patchwork } from "../../mesh/patchwork.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
-import { transformedGradient } from "../../space/evaluate.ts";
-import type { Method, Outcome } from "../method.ts";
+import { topModeNorms, transformedGradient } from "../../space/evaluate.ts";
+import type { Layout, Method, Outcome } from "../method.ts";
 import { boundError, type ErrorEstimate } from "./bound.ts";
 import type { Coefficients } from "./coefficients.ts";
 import { diffusionDemand } from "./demand.ts";
 import { discretise } from "./discretise.ts";
+import { liftLocally, patchEnergies, sumLiftings } from "./local-solves.ts";
+import { boundErrorBelow } from "./lower-bound.ts";
 import type { DiffusionModel } from "./model.ts";
+import { reductionBound } from "./reduction.ts";
 import { type Accuracy, DiffusionSolver, type DiscreteSolution } from "./solver.ts";
 import { type TrueError, trueError } from "./true-error.ts";
 
@@ -34,15 +37,18 @@ async function solveAndBound(
   solver: DiffusionSolver,
   clock: Clock,
   first: Accuracy,
-): Promise<{ solution: DiscreteSolution; bound: ErrorEstimate }> {
+): Promise<{ solution: DiscreteSolution; bound: ErrorEstimate; lowerBound: number }> {
   const { maxIterations } = first;
   for (let accuracy = first, resolves = 0, before = Infinity; ; resolves++) {
     const solution = await solver.solve(backend, accuracy, clock);
-    const { correction: _, ...bound } = await clock.time("estimate", () => boundError(backend, solution, clock.pause));
+    const { correction, ...bound } = await clock.time("estimate", () => boundError(backend, solution, clock.pause));
     const { algebraic } = bound.parts;
     const enough = algebraic <= ALGEBRAIC_SHARE * bound.estimate || algebraic <= bound.floor;
     if (enough || solution.iterations >= maxIterations || algebraic > before / 2 || resolves === MOST_RESOLVES) {
-      return { solution, bound };
+      const lowerBound = await clock.time("lowerBound", () =>
+        boundErrorBelow(backend, solution.discretisation, bound, correction, clock.pause),
+      );
+      return { solution, bound, lowerBound };
     }
     before = algebraic;
     // While the solver's error rules the estimate, there is no telling how far down the rest lies.
@@ -51,17 +57,30 @@ async function solveAndBound(
   }
 }
 
-export function lagrangeDiffusion(model: DiffusionModel, degree: number, maxIterations: number): Method {
-  let last: { coefficients: Coefficients; field: BrokenPolynomial; estimate: number; known: TrueError | null } | null =
-    null;
+/** What the next step and the local problems reuse. */
+interface LastStep {
+  readonly outcome: Outcome;
+  readonly coefficients: Coefficients;
+  readonly field: BrokenPolynomial;
+  readonly known: TrueError | null;
+}
 
-  async function step(backend: Backend, mesh: Mesh, ancestry: Ancestry | null, clock: Clock): Promise<Outcome> {
-    const parent = last && ancestry ? { ...last, ancestry } : null;
-    const degrees = new Uint8Array(mesh.cellCount).fill(degree);
-    const discretisation = await clock.time("discretise", () => discretise(model, mesh, degrees, parent));
-    const solver = await clock.time("assemble", () => new DiffusionSolver(discretisation, parent));
-    const { solution, bound } = await solveAndBound(backend, solver, clock, {
-      absolute: PART_OF_LAST_ESTIMATE * (parent?.estimate ?? 0),
+export function lagrangeDiffusion(model: DiffusionModel, maxIterations: number): Method {
+  let last: LastStep | null = null;
+  /** The solver that a forecast has already moved along its liftings. */
+  let prepared: { readonly layout: Layout; readonly solver: DiffusionSolver } | null = null;
+  const parentOf = ({ ancestry }: Layout): (LastStep & { ancestry: Ancestry }) | null =>
+    last && ancestry && { ...last, ancestry };
+  const solverFor = (layout: Layout): DiffusionSolver =>
+    new DiffusionSolver(discretise(model, layout.mesh, layout.degrees, parentOf(layout)), parentOf(layout));
+
+  async function step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome> {
+    const parent = parentOf(layout);
+    const solver =
+      prepared?.layout === layout ? prepared.solver : await clock.time("discretise", () => solverFor(layout));
+    prepared = null;
+    const { solution, bound, lowerBound } = await solveAndBound(backend, solver, clock, {
+      absolute: PART_OF_LAST_ESTIMATE * (parent?.outcome.estimate ?? 0),
       relative: FIRST_REDUCTION,
       maxIterations,
     });
@@ -82,14 +101,52 @@ export function lagrangeDiffusion(model: DiffusionModel, degree: number, maxIter
         'The distance from "exact" is above the bound, so check that "exact" solves the problem as it is posed.',
       );
     }
-    last = { coefficients: discretisation.coefficients, field, estimate: bound.estimate, known };
-    return { ...bound, notes, field, dofs: discretisation.dofs, norm, error, iterations };
+    const { dofs, coefficients } = solver.discretisation;
+    const outcome = { ...bound, notes, field, degrees: layout.degrees, dofs, norm, lowerBound, error, iterations };
+    last = { outcome, coefficients, field, known };
+    return outcome;
+  }
+
+  async function gains(
+    backend: Backend,
+    trials: Patchwork,
+    degrees: Uint8Array,
+    pause: () => Promise<void>,
+  ): Promise<Float64Array> {
+    const { coefficients, field } = last as LastStep;
+    return patchEnergies(
+      await liftLocally(backend, model, trials, degrees, coefficients, { field, ancestry: trials.ancestry }, pause),
+    );
+  }
+
+  async function forecast(
+    backend: Backend,
+    layout: Layout,
+    patches: readonly Int32Array[],
+    pause: () => Promise<void>,
+  ): Promise<number | null> {
+    const { outcome, field, ancestry } = parentOf(layout) as LastStep & { ancestry: Ancestry };
+    const isNested = layout.degrees.every((degree, cell) => degree >= outcome.degrees[ancestry.parents[cell]]);
+    if (!isNested || outcome.upperBound === null) return null;
+    const solver = solverFor(layout);
+    prepared = { layout, solver };
+    const { coefficients, space } = solver.discretisation;
+    const patchwork = cutPatches(layout.mesh, patches);
+    const degrees = Uint8Array.from(patchwork.ancestry.parents, (cell) => layout.degrees[cell]);
+    const start = { field, ancestry: descend(ancestry, patchwork.ancestry) };
+    const liftings = await liftLocally(backend, model, patchwork, degrees, coefficients, start, pause);
+    return reductionBound(outcome, solver.stepAlong(sumLiftings(liftings, space)), solver.dirichletShift());
   }
 
   return {
     step,
-    demand: (backend: Backend, mesh: Mesh): Demand =>
-      diffusionDemand(backend, model, mesh, new Uint8Array(mesh.cellCount).fill(degree)),
+    gains,
+    forecast,
+    topNorms(): Float64Array {
+      const { field, outcome, coefficients } = last as LastStep;
+      return topModeNorms(field, outcome.degrees, coefficients.metrics);
+    },
+    demand: (backend: Backend, { mesh, degrees }: Layout): Demand => diffusionDemand(backend, model, mesh, degrees),
     flux: (field: BrokenPolynomial): Float64Array => diffusionFlux(model, field),
   };
 }

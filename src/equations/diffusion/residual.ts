@@ -3,11 +3,19 @@
 
 import { contract } from "../../backend/cpu/contract.ts";
 import { derivedField, type Field, type Points } from "../../data/field.ts";
-import { type Doubt, meanOf, type Projection, projectOnCells, projectOnEdges } from "../../data/projection.ts";
+import {
+  type Doubt,
+  meanOf,
+  type Projection,
+  projectOnCells,
+  projectOnEdges,
+  truncate,
+} from "../../data/projection.ts";
 import { modeCount, trace } from "../../element/modes.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
-import type { Residual } from "../../reconstruct/residual.ts";
+
+import { type Residual, sourceWidthAt } from "../../reconstruct/residual.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import type { Discretisation } from "./discretise.ts";
 import { conductivity, materialOf } from "./model.ts";
@@ -19,6 +27,10 @@ export interface DiffusionResidual extends Residual {
   readonly oscillation: Float64Array | null;
   /** For each cell, how far quadrature may have missed the integral of its source and inflow; null for zero. */
   readonly uncertainties: Float64Array | null;
+  /** The root mean square of what the polynomials miss of the source on each cell, or null for zero. */
+  readonly sourceRemainders: Float64Array | null;
+  /** The same of the inflow, by half-edge. */
+  readonly inflowRemainders: ReadonlyMap<number, number>;
   readonly doubts: readonly Doubt[];
 }
 
@@ -32,7 +44,7 @@ export function polynomialAtPoint(points: Points, index: number, coefficients: F
 }
 
 /** The Legendre coefficients of a function along a half-edge. */
-export function traceOn({ modes, degree }: BrokenPolynomial, halfEdge: number): Float64Array {
+export function traceOn({ modes, degree }: Omit<BrokenPolynomial, "mesh">, halfEdge: number): Float64Array {
   const size = modeCount(degree);
   const own = modes.slice(cellOf(halfEdge) * size, (cellOf(halfEdge) + 1) * size);
   // The mean goes apart, so that a large one does not make the rest look like rounding.
@@ -62,6 +74,7 @@ function netSource({ model, mesh, coefficients }: Discretisation, field: BrokenP
       return fields[mesh.regions.labels[cell]];
     };
     return projectOnCells(mesh, fieldOf, field.degree, {
+      degrees: coefficients.patchDegrees.ofCell,
       termSize: (cell) => meanOf(reaction, cell) * field.modes[cell * width],
     });
   }
@@ -130,13 +143,17 @@ export function formResidual(discretisation: Discretisation, field: BrokenPolyno
   const { degree } = field;
   const moments = degree + 1;
   const metrics = fluxMetrics(discretisation);
+  const degrees = coefficients.patchDegrees;
   const net = netSource(discretisation, field);
-  const modes = Math.max(net.width, modeCount(degree - 2));
+  const modes = sourceWidthAt({ dataWidth: net.width }, degree);
   const tables = fluxTables(degree, modes);
   const inflows = [
     { halfEdges: boundary.neumann.halfEdges, data: coefficients.neumann },
     { halfEdges: boundary.robin.halfEdges, data: robinInflow(discretisation, field) },
-  ];
+  ].map(({ halfEdges, data }) => ({
+    halfEdges,
+    data: truncate(data, (i) => degrees.ofCell[cellOf(halfEdges[i])] + 1),
+  }));
 
   const sources = new Float64Array(cellCount * modes);
   if (degree > 1) contract(tables.divergence, cellCount, coefficients.metrics, field.modes, sources, true);
@@ -175,13 +192,15 @@ export function formResidual(discretisation: Discretisation, field: BrokenPolyno
   const uncertain = net.uncertainties || inflows.some(({ data }) => data.uncertainties);
   const uncertainties = uncertain ? areas.map((area, cell) => area * (net.uncertainties?.[cell] ?? 0)) : null;
   const doubts = [...net.doubts];
+  const inflowRemainders = new Map<number, number>();
   for (const { halfEdges, data } of inflows) {
     halfEdges.forEach((halfEdge, i) => {
       const [cell, length] = [cellOf(halfEdge), edgeLength(mesh, halfEdge)];
       for (let n = 0; n < data.width; n++) jumps[halfEdge * moments + n] -= length * data.modes[i * data.width + n];
       if (uncertainties && data.uncertainties) uncertainties[cell] += length * data.uncertainties[i];
-      if (oscillation && data.remainders)
-        oscillation[cell] += Math.sqrt(TRACE * shapeFactor(metrics, cell)) * length * data.remainders[i];
+      if (!oscillation || !data.remainders) return;
+      oscillation[cell] += Math.sqrt(TRACE * shapeFactor(metrics, cell)) * length * data.remainders[i];
+      inflowRemainders.set(halfEdge, data.remainders[i]);
     });
     for (const { cell: i, reason } of data.doubts) doubts.push({ cell: cellOf(halfEdges[i]), reason });
   }
@@ -191,14 +210,19 @@ export function formResidual(discretisation: Discretisation, field: BrokenPolyno
   return {
     mesh,
     degree,
+    degrees,
+    dataWidth: net.width,
     sourceWidth: modes,
     sources,
     jumps,
     free,
     metrics,
     metricSize: 1 / typicalConductivity(model),
+    conductivities: Float64Array.from(model.materials, conductivity),
     ranks,
     oscillation,
+    sourceRemainders: net.remainders,
+    inflowRemainders,
     uncertainties,
     doubts,
   };

@@ -47,10 +47,12 @@ export class DiffusionSolver {
   private readonly coefficients: Float64Array;
   /** For each piece of the mesh that no Dirichlet edge holds, its vertices' coefficients. */
   private readonly looseDofs: number[][];
+  /** What the Dirichlet data changed in the starting function, from `space.freeCount` on. */
+  private readonly dirichletChange: Float64Array;
   private iterations = 0;
 
   constructor(
-    private readonly discretisation: Discretisation,
+    readonly discretisation: Discretisation,
     start: { readonly field: BrokenPolynomial; readonly ancestry: Ancestry } | null,
   ) {
     const { mesh, space, batches, pieces, dirichlet } = discretisation;
@@ -70,8 +72,28 @@ export class DiffusionSolver {
       this.looseDofs[piece].push(dof);
       if (dof >= space.freeCount) pinned.push([dof, this.coefficients[dof]]);
     }
+    const before = this.coefficients.slice(space.freeCount);
     this.coefficients.set(dirichlet.values, space.freeCount);
     for (const [dof, value] of pinned) this.coefficients[dof] = value;
+    this.dirichletChange = before.map((value, k) => this.coefficients[space.freeCount + k] - value);
+  }
+
+  /** The energy norm of what the Dirichlet data changed in the starting function. */
+  dirichletShift(): number {
+    const { space, batches } = this.discretisation;
+    const change = new Float64Array(space.size);
+    change.set(this.dirichletChange, space.freeCount);
+    return Math.sqrt(Math.max(0, dot(change, applyMatrix(batches, change))));
+  }
+
+  /** Takes the best step along a function that is zero on the Dirichlet edges, and returns the step's energy norm. */
+  stepAlong(direction: Float64Array): number {
+    const { batches, load } = this.discretisation;
+    const slope = dot(addScaled(load.slice(), -1, applyMatrix(batches, this.coefficients)), direction);
+    const energy = dot(applyMatrix(batches, direction), direction);
+    if (!(energy > 0 && Number.isFinite(slope / energy))) return 0;
+    addScaled(this.coefficients, slope / energy, direction);
+    return Math.abs(slope) / Math.sqrt(energy);
   }
 
   /** Goes on from where the last call ended. Each call assembles afresh, which leaves the memory to the bound. */

@@ -48,6 +48,7 @@ export function trueError(
   const exacts = model.materials.map(({ exact }) => exact as ExactSolution);
   const { labels } = mesh.regions;
   const { degree } = field;
+  const { degrees } = discretisation.space;
   const size = modeCount(degree);
   const area = (cell: number): number => coefficients.areas[cell];
   const roots = model.materials.map(squareRoot);
@@ -62,7 +63,7 @@ export function trueError(
       return derivedField(gradient[0].label, gradient, ([x, y], i) => alongX * x[i] + alongY * y[i]);
     });
     const previous = parent?.known ? { projection: parent.known.slopes[row], ancestry: parent.ancestry } : undefined;
-    const projection = projectOnCells(mesh, (cell) => fields[labels[cell]], degree, { quick: true, previous });
+    const projection = projectOnCells(mesh, (cell) => fields[labels[cell]], degree, { quick: true, degrees, previous });
     square += squaredDistance(projection, area, size, (cell, k) => computed[(2 * cell + row) * size + k]);
     return projection;
   });
@@ -82,7 +83,12 @@ export function trueError(
       return fields[labels[cell]];
     };
     const termSize = (cell: number): number => Math.sqrt(meanOf(reaction, cell)) * field.modes[cell * size];
-    square += squaredDistance(projectOnCells(mesh, fieldOf, degree, { quick: true, termSize }), area, size, () => 0);
+    square += squaredDistance(
+      projectOnCells(mesh, fieldOf, degree, { quick: true, degrees, termSize }),
+      area,
+      size,
+      () => 0,
+    );
   }
 
   const { halfEdges, conditions } = coefficients.boundary.robin;

@@ -1,0 +1,77 @@
+// From one step's outcome to the next mesh and degrees.
+
+import { largestMagnitude } from "../element/vectors.ts";
+import type { Layout, Outcome } from "../equations/method.ts";
+import { showPoint } from "../errors.ts";
+import { bisect } from "../mesh/bisect.ts";
+import { isTooSmall } from "../mesh/geometry.ts";
+import type { Mesh } from "../mesh/mesh.ts";
+import { groupByKey } from "../mesh/topology.ts";
+import { apriori, param, prior } from "./hp/cellwise.ts";
+import { graded } from "./hp/graded.ts";
+import type { Decisions, Situation, Strategy } from "./hp/plan.ts";
+import { residualLifting } from "./hp/residual-lifting.ts";
+import { markBulk } from "./marking.ts";
+import { type HpStrategy, type LoopSettings, MAX_DEGREE } from "./settings.ts";
+
+export interface Refined {
+  readonly layout: Layout;
+  /** Of an hp step: what was decided, and each marked patch as cells of the new mesh. */
+  readonly hp?: { readonly decisions: Decisions; readonly patches: readonly Int32Array[] };
+}
+
+/** Gives the refinement, or why there is none. */
+export type Refiner = (situation: Situation) => Promise<Refined | string>;
+
+const STRATEGIES: Readonly<Record<HpStrategy, (settings: LoopSettings) => Strategy>> = {
+  graded,
+  "residual-lifting": residualLifting,
+  prior,
+  param,
+  apriori,
+};
+
+function tooSmallNear({ points, cells }: Mesh, cell: number): string {
+  const place = showPoint(points[2 * cells[3 * cell]], points[2 * cells[3 * cell] + 1]);
+  return `the cells near ${place} are as small as 64-bit coordinates allow. Moving that point to the origin helps`;
+}
+
+function refineMesh(
+  { field: { mesh }, indicators, unresolved }: Outcome,
+  { adapt, bulk, degree }: LoopSettings,
+): Refined | string {
+  const marked = markBulk(adapt === "uniform" ? new Float64Array(mesh.cellCount).fill(1) : indicators, bulk);
+  const canCut = (cell: number): boolean => !isTooSmall(mesh, cell);
+  const cells = marked.filter(canCut);
+  if (cells.length < marked.length / 2) return tooSmallNear(mesh, marked.find((cell) => !canCut(cell)) as number);
+  const { mesh: finer, ...ancestry } = bisect(
+    mesh,
+    unresolved.length > 0 ? [...cells, ...unresolved.filter(canCut)] : cells,
+  );
+  return { layout: { mesh: finer, ancestry, degrees: new Uint8Array(finer.cellCount).fill(degree) } };
+}
+
+async function refineMeshAndDegrees(situation: Situation, strategy: Strategy): Promise<Refined | string> {
+  const {
+    field: { mesh },
+    unresolved,
+    degrees,
+    indicators,
+  } = situation.outcome;
+  const worst = indicators.indexOf(largestMagnitude(indicators));
+  if (degrees[worst] === MAX_DEGREE && isTooSmall(mesh, worst)) return tooSmallNear(mesh, worst);
+  const plan = await strategy(situation);
+  plan.refine(unresolved, "h", 2);
+  const layout = plan.layout();
+  const { starts, items } = groupByKey(layout.ancestry.parents, mesh.cellCount);
+  const patches = plan.patches.map(({ cells }) =>
+    Int32Array.from([...cells].flatMap((cell) => [...items.subarray(starts[cell], starts[cell + 1])])),
+  );
+  return { layout, hp: { decisions: plan.decisions(), patches } };
+}
+
+export function createRefiner(settings: LoopSettings): Refiner {
+  if (settings.adapt !== "hp") return async ({ outcome }) => refineMesh(outcome, settings);
+  const strategy = STRATEGIES[settings.hpStrategy](settings);
+  return (situation) => refineMeshAndDegrees(situation, strategy);
+}
