@@ -15,8 +15,8 @@ import { CHILDREN, canCut, childCorners, divergingPiece, type Piece, place } fro
 /** Unresolved over remainder, both squared: the aim, and what is still accepted after USUAL_CUTS. */
 const AIM = 1e-2;
 const TOLERABLE = 1e-1;
-/** The same for one piece that is this many cuts deep. */
-const [POINT_AIM, POINT_DEPTH] = [1e-4, 6];
+/** The aim for the deepest piece alone, from this depth on. */
+const [POINT_AIM, POINT_DEPTH] = [1e-4, 2];
 const USUAL_CUTS = 64;
 const MOST_CUTS = 2000;
 const MOST_DEPTH = 120;
