@@ -74,6 +74,17 @@ export const CONTENDERS: readonly Contender[] = [
   },
 ];
 
+/** FreeFEM's adaptive loop on the L-shape, to the tolerance in `changes`. */
+export const ADAPTMESH: Contender = {
+  ...(CONTENDERS.find(({ name }) => name === "FreeFEM") as Contender),
+  command: (file, _, changes) => [
+    "FreeFem++",
+    ...["-nw", "-v", "0", "-f", "bench/peers/adaptmesh.edp"],
+    freeFemFile(file),
+    String(changes?.tolerance),
+  ],
+};
+
 /** A measurement, or the reason why there is none. */
 export function runOnce([program, ...args]: readonly string[]): (Measurement & { description: string }) | string {
   // Debian keeps FreeFEM's plugins where FreeFEM does not look.

@@ -8,6 +8,7 @@ import {
   decodeInput,
   encodeInput,
   gradedInput,
+  inputOf,
   type MeshInput,
   plateInput,
   refinedTo,
@@ -37,6 +38,10 @@ export function gradedFile(unknowns: number, degree: number): string {
   // Each of the 40 rings has about 10 × ring² vertices.
   const ring = Math.ceil(Math.sqrt(unknowns / 400) / degree);
   return cached(`graded-${unknowns}-${degree}.bin`, () => encodeInput(gradedInput(ring)));
+}
+
+export function lShapeFile(): string {
+  return cached("l-shape.bin", () => encodeInput(inputOf(loadMesh("demos/examples/l-shape.msh"), null, null)));
 }
 
 function meshPlate(cells: number): MeshInput {

@@ -1,7 +1,7 @@
 // npm run bench: the product beside its peers on the same meshes. Prints tables, and writes the figures as JSON.
 //
 //   --unknowns N   the size of each problem (a million)      --repeats N   runs for each median (3)
-//   --only a,b     some of cpu, webgpu, DOLFINx, FreeFEM     --parts a,b   some of peers, iterations, adaptive, large
+//   --only a,b     some of cpu, webgpu, DOLFINx, FreeFEM     --parts a,b   some of peers, iterations, adaptive, hp, large
 //   --json         the JSON on standard output, and the tables on standard error
 
 import { writeFileSync } from "node:fs";
@@ -9,8 +9,8 @@ import { cpus, totalmem } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import type { Problem } from "../src/index.ts";
-import { CONTENDERS, type Contender, runOnce, succeeds } from "./contenders.ts";
-import { CACHE, gradedFile, plateFile, squareFile } from "./inputs.ts";
+import { ADAPTMESH, CONTENDERS, type Contender, runOnce, succeeds } from "./contenders.ts";
+import { CACHE, gradedFile, lShapeFile, plateFile, squareFile } from "./inputs.ts";
 import { type Measurement, median } from "./measure.ts";
 import { COLUMNS, formatTable, type Row } from "./table.ts";
 
@@ -19,7 +19,7 @@ const { values } = parseArgs({
     unknowns: { type: "string", default: "1e6" },
     repeats: { type: "string", default: "3" },
     only: { type: "string", default: CONTENDERS.map(({ name }) => name).join() },
-    parts: { type: "string", default: "peers,iterations,adaptive,large" },
+    parts: { type: "string", default: "peers,iterations,adaptive,hp,large" },
     json: { type: "boolean", default: false },
   },
 });
@@ -157,6 +157,21 @@ function adaptive(): Row[] {
   return rows;
 }
 
+function hp(): Row[] {
+  const changes: Problem = { adapt: "hp", tolerance: 1e-4 };
+  const rivals = contenders.some(({ name }) => name === ADAPTMESH.name) ? [ADAPTMESH] : [];
+  const rows = [
+    ...race(product, "L-shape", lShapeFile(), 2, repeats, changes),
+    ...race(rivals, "L-shape", lShapeFile(), 2, 1, changes),
+  ];
+  const rival = rows.find(({ solver }) => solver === ADAPTMESH.name)?.total;
+  show("To 1e-4 on the L-shape: certified by hp, or reached by FreeFEM's adaptmesh at degree 2", [
+    ["solver", "unknowns", "total s", "FreeFEM / this"],
+    ...rows.map(({ solver, dofs, total }) => [solver, String(dofs), total.toFixed(2), ratio(rival, total)]),
+  ]);
+  return rows;
+}
+
 function large(): Row[] {
   const rows = [1, 4, 10].flatMap((times) =>
     race(product, "square", squareFile(times * unknowns, 2), 2, times === 1 ? repeats : 1),
@@ -178,7 +193,7 @@ function large(): Row[] {
   return rows;
 }
 
-const parts = Object.entries({ peers, iterations, adaptive, large }).filter(([name]) =>
+const parts = Object.entries({ peers, iterations, adaptive, hp, large }).filter(([name]) =>
   values.parts.split(",").includes(name),
 );
 const figures = Object.fromEntries(parts.map(([name, part]) => [name, part()]));

@@ -17,6 +17,8 @@ export interface Measurement extends Partial<Traffic> {
   readonly solve: number;
   /** Equilibration, indicators and the 64-bit check. */
   readonly bound?: number;
+  /** The liftings of the lower bound. */
+  readonly lower?: number;
   readonly upperBound?: number | null;
   readonly iterations?: number;
   /** How long the host's own thread is busy. */
@@ -66,14 +68,19 @@ export async function measure(
   const traffic = { ...backend.traffic };
   for (const key of Object.keys(traffic) as (keyof Traffic)[]) traffic[key] -= before[key];
   const { seconds, iterations } = steps[steps.length - 1];
-  const phases = { assemble: seconds.assemble, solve: seconds.solve, bound: seconds.estimate };
+  const phases = {
+    assemble: seconds.assemble,
+    solve: seconds.solve,
+    bound: seconds.estimate,
+    lower: seconds.lowerBound,
+  };
   return {
     dofs,
     norm,
     upperBound,
     iterations,
     total,
-    setup: total - phases.assemble - phases.solve - phases.bound,
+    setup: total - phases.assemble - phases.solve - phases.bound - phases.lower,
     ...phases,
     lastStepSeconds: seconds.total,
     ...(backend.name === "webgpu" ? { ...traffic, hostSeconds: busy ?? total - traffic.waitSeconds } : {}),

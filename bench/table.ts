@@ -22,6 +22,7 @@ export const COLUMNS: Readonly<Record<string, (row: Row) => string>> = {
   assemble: (row) => fixed(row.assemble),
   solve: (row) => fixed(row.solve),
   bound: (row) => fixed(row.bound),
+  "lower bound": (row) => fixed(row.lower),
   "host s": (row) => fixed(row.hostSeconds),
   "GPU s": (row) => fixed(row.deviceSeconds || undefined),
   iterations: (row) => fixed(row.iterations, 0),

@@ -36,6 +36,13 @@ export const EXAMPLES: readonly Example[] = [
     description: "A corner with an infinite gradient and a known solution: the bound stays just above the true error.",
     quantity: "Solution",
   },
+  {
+    file: "l-shape-hp.json",
+    title: "L-shape with hp",
+    description:
+      "Each cell has a degree of its own, and the bounds close exponentially fast. Choose Degree to see how.",
+    quantity: "Solution",
+  },
 ];
 
 const files = import.meta.glob<string>("./examples/*.{json,msh}", { query: "?raw", import: "default" });

@@ -1,12 +1,13 @@
 // The two figures of the page, with their legends and switches.
 
 import type { Result } from "../src/index.ts";
-import { ConvergencePlot, colourScaleGradient, FieldView, type Scale } from "../src/view/index.ts";
+import { ConvergencePlot, colourScaleGradient, FieldView, type Quantity, type Scale } from "../src/view/index.ts";
 import { byId, textElement } from "./dom.ts";
 import type { Example } from "./examples.ts";
 
-/** The values at the ends of the scale and at its thirds. */
-function legendLabels({ low, high, logarithmic }: Scale): string[] {
+/** The values at the ends of the scale and at its thirds; or every degree. */
+function legendLabels({ low, high, logarithmic }: Scale, quantity: Quantity): string[] {
+  if (quantity === "degree") return Array.from({ length: high - low + 1 }, (_, k) => String(low + k));
   const levels = [0, 1 / 3, 2 / 3, 1];
   if (logarithmic) return levels.map((level) => (low ** (1 - level) * high ** level).toExponential(1));
   const decimals = Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(high - low))));
@@ -52,9 +53,14 @@ export class Pictures {
 
   private showField(): void {
     if (!this.shown) return;
-    const [indicator, edges] = ["indicator", "edges"].map((id) => byId<HTMLInputElement>(id).checked);
-    const scale = this.field.show(this.shown.result, { quantity: indicator ? "indicator" : "solution", edges });
-    byId("quantity").textContent = indicator ? "Error indicator of each cell" : this.shown.example.quantity;
-    byId("levels").replaceChildren(...legendLabels(scale).map((text) => textElement("span", text)));
+    const quantity = byId<HTMLSelectElement>("shown").value as Quantity;
+    const scale = this.field.show(this.shown.result, { quantity, edges: byId<HTMLInputElement>("edges").checked });
+    const titles = {
+      solution: this.shown.example.quantity,
+      indicator: "Error indicator of each cell",
+      degree: "Degree of each cell",
+    };
+    byId("quantity").textContent = titles[quantity];
+    byId("levels").replaceChildren(...legendLabels(scale, quantity).map((text) => textElement("span", text)));
   }
 }

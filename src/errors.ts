@@ -39,10 +39,19 @@ export function showList(items: readonly string[], most: number = 30): string {
   return `${items.slice(0, -1).join(", ")} and ${items[items.length - 1]}`;
 }
 
-/** Rounds upwards, so that a printed bound is still one. */
+/** Rounds upwards, so that a printed upper bound is still one. */
 export function roundUp(value: number, digits: number): number {
   const nearest = Number(value.toPrecision(digits));
   if (nearest >= value) return nearest;
   const exponent = Number(value.toExponential().split("e")[1]);
   return Number((nearest + 10 ** (exponent - digits + 1)).toPrecision(digits));
+}
+
+/** Bounds for people, each rounded to its safe side. */
+export function showUpper(bound: number, digits: number = 4): string {
+  return roundUp(bound, digits).toExponential(digits - 1);
+}
+
+export function showLower(bound: number | null): string {
+  return bound === null ? "-" : (-roundUp(-bound, 4)).toExponential(3);
 }

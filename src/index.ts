@@ -13,6 +13,7 @@ export { readMesh } from "./io/read-mesh.ts";
 export { createMesh, type MeshArrays } from "./mesh/create.ts";
 export type { Mesh } from "./mesh/mesh.ts";
 export { checkKernels, type KernelCheck } from "./problem/kernel-checks.ts";
+export { nistProblems } from "./problem/nist.ts";
 export type { BoundaryCondition, Problem, Value } from "./problem/problem.ts";
 export type { Result, Step } from "./problem/result.ts";
 export { type BackendOptions, type OpenBackend, type SolveOptions, solve } from "./problem/solve.ts";

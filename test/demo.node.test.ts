@@ -70,7 +70,7 @@ test("without WebGPU the page says so, and solves the other examples on the cpu"
 });
 
 test("the sentence rounds a bound up, and does not call an estimate guaranteed", () => {
-  const result = { dofs: 10, degree: 2, norm: 1, estimate: 0.0123401, upperBound: 0.0123401 };
+  const result = { dofs: 10, degree: 2, degrees: [2], norm: 1, estimate: 0.0123401, upperBound: 0.0123401 };
   expect(verdict(result)).toContain("guaranteed to be at most 1.235e−2, or 1.24%");
   expect(verdict({ ...result, upperBound: null })).toContain("not guaranteed");
 });

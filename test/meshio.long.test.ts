@@ -13,7 +13,7 @@ mesh = meshio.read(sys.argv[1])
 print(json.dumps({"shape": mesh.cells[0].data.shape, "point": mesh.points[-1].tolist(), "u": mesh.point_data["u"][-1].item(),
   "flux": mesh.point_data["flux"].shape[1], "cellData": sorted(mesh.cell_data), "regions": sorted(mesh.field_data)}))`;
 
-test.for([1, 2, 3, 8])("meshio reads a solution of degree %i back", async (degree) => {
+test.for([1, 2, 3, 12])("meshio reads a solution of degree %i back", async (degree) => {
   const result = await solve({ ...loadProblem("demos/examples/heat-spreader.json"), degree, adapt: "none" });
   const folder = mkdtempSync(join(tmpdir(), "equiflux-"));
   writeFileSync(join(folder, "u.vtu"), result.toVtu());
@@ -24,7 +24,7 @@ test.for([1, 2, 3, 8])("meshio reads a solution of degree %i back", async (degre
   expect(read).toMatchObject({
     shape: [result.cells, ((degree + 1) * (degree + 2)) / 2],
     flux: 3,
-    cellData: ["indicator", "meanFlux", "region"],
+    cellData: ["degree", "indicator", "meanFlux", "region"],
     regions: ["aluminium", "ceramic"],
   });
   expect(read.u).toBeCloseTo(result.valueAt(read.point), 9);

@@ -1,5 +1,7 @@
 import { parseArgs } from "node:util";
 import { InputError, showList } from "../errors.ts";
+import type { Problem } from "../problem/problem.ts";
+import { checkProblem } from "../problem/schema.ts";
 
 export type Flags = Readonly<Record<string, "string" | "boolean">>;
 export type FlagValues<Known extends Flags> = { [Name in keyof Known]?: Known[Name] extends "string" ? string : true };
@@ -24,4 +26,14 @@ export function readArguments<const Known extends Flags>(
     if (flags[token.name] === "boolean" && given) throw new InputError(`${token.rawName} takes no value.`);
   }
   return { values: values as FlagValues<Known>, files: positionals };
+}
+
+/** A flag that overrides a key of the problem, and is held to the same rule. */
+export function override(key: keyof Problem, text: string | undefined, flag: string = key): Problem {
+  if (text === undefined) return {};
+  try {
+    return checkProblem({ [key]: Number.isNaN(Number(text)) ? text : Number(text) });
+  } catch (error) {
+    throw new InputError(`--${flag}${(error as Error).message.slice(key.length)}`);
+  }
 }

@@ -1,8 +1,10 @@
 #!/usr/bin/env node
+
 // The command: picks a subcommand and turns its outcome into an exit code.
 
 import { version } from "../../package.json";
-import { DeviceError, InputError } from "../errors.ts";
+import { DeviceError, InputError, showList } from "../errors.ts";
+import { nistCommand } from "./nist.ts";
 import "../node/index.ts";
 import { doctorCommand } from "./doctor.ts";
 import { print } from "./report.ts";
@@ -17,6 +19,9 @@ const USAGE = `Equiflux solves diffusion problems by finite elements, with a gua
       --degree N       override the problem's degree
       --tolerance T    override the problem's relative tolerance
 
+  equiflux nist [NAME...] [--strategy NAME] [--json] [--backend NAME] [--degree N] [--tolerance T]
+      solve NIST's benchmark problems with hp-adaptivity, and print a table
+
   equiflux doctor [--json]
       name the WebGPU adapter and test its kernels against the cpu backend
 
@@ -24,6 +29,7 @@ Exit codes: 0 done, 1 device or internal failure, 2 bad input, 3 tolerance not r
 
 const COMMANDS: ReadonlyMap<string, (args: string[]) => Promise<number>> = new Map([
   ["solve", solveCommand],
+  ["nist", nistCommand],
   ["doctor", doctorCommand],
 ]);
 
@@ -40,7 +46,7 @@ async function run([name, ...args]: string[]): Promise<number> {
   const command = COMMANDS.get(name);
   if (!command)
     throw new InputError(
-      `there is no command ${JSON.stringify(name)}. The commands are ${[...COMMANDS.keys()].join(" and ")}.`,
+      `there is no command ${JSON.stringify(name)}. The commands are ${showList([...COMMANDS.keys()])}.`,
     );
   return command(args);
 }

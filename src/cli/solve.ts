@@ -3,24 +3,14 @@
 import type { BackendChoice } from "../backend/select.ts";
 import { AbortError, InputError, Interruption } from "../errors.ts";
 import { checkOutput, inFile, loadProblem, writeAtomically } from "../node/files.ts";
-import type { Problem } from "../problem/problem.ts";
+
 import type { Result, Step } from "../problem/result.ts";
-import { checkProblem } from "../problem/schema.ts";
+
 import { solve, withBackend } from "../problem/solve.ts";
-import { readArguments } from "./arguments.ts";
-import { print, summary, tableHeader, tableRow } from "./report.ts";
+import { override, readArguments } from "./arguments.ts";
+import { print, summary, tableRow } from "./report.ts";
 
 const FLAGS = { json: "boolean", out: "string", backend: "string", degree: "string", tolerance: "string" } as const;
-
-/** A flag that overrides the key of its name, and is held to the same rule. */
-function override(key: "degree" | "tolerance", text: string | undefined): Problem {
-  if (text === undefined) return {};
-  try {
-    return checkProblem({ [key]: Number.isNaN(Number(text)) ? text : Number(text) });
-  } catch (error) {
-    throw new InputError(`--${(error as Error).message}`);
-  }
-}
 
 export async function solveCommand(args: string[]): Promise<number> {
   const { values, files } = readArguments("solve", args, FLAGS);
@@ -49,8 +39,8 @@ export async function solveCommand(args: string[]): Promise<number> {
   };
   const onStep = (step: Step, { steps, backend, adapter }: Result): void => {
     const chosen = backend === "cpu" && (values.backend ?? "auto") === "auto" ? "; no hardware GPU was found" : "";
-    if (steps.length === 1) print(process.stderr, `Backend: ${backend} (${adapter}${chosen})\n${tableHeader(step)}`);
-    print(process.stderr, tableRow(steps.length, step));
+    if (steps.length === 1) print(process.stderr, `Backend: ${backend} (${adapter}${chosen})`);
+    print(process.stderr, tableRow(steps.length, step, problem.adapt === "hp"));
   };
 
   // The first Ctrl-C keeps the last finished step; a second ends the process.

@@ -6,6 +6,7 @@ import { Surface } from "./surface.ts";
 const DEFAULT_COLOURS: Readonly<Record<Role, string>> = {
   grid: "#cccccc",
   tolerance: "#777777",
+  lower: "#15806b",
   error: "#c2570c",
   bound: "#1d64c4",
 };
@@ -25,9 +26,9 @@ function labelElement({ text, at: [x, y], side }: Label): HTMLElement {
 }
 
 /**
- * The upper bound (the estimate where there is none), the true error and the tolerance against the unknowns, on
- * logarithmic axes. It fills a container whose size is set by CSS, and takes its colours, as #rrggbb, from the
- * properties --plot-bound, --plot-error, --plot-tolerance and --plot-grid.
+ * The upper bound (the estimate where there is none), the true error, the lower bound and the tolerance against the
+ * unknowns, on logarithmic axes. It fills a container whose size is set by CSS, and takes its colours, as #rrggbb,
+ * from the properties --plot-bound, --plot-error, --plot-lower, --plot-tolerance and --plot-grid.
  */
 export class ConvergencePlot {
   private readonly frame = document.createElement("div");

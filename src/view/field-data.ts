@@ -8,7 +8,7 @@ import type { Result } from "../problem/result.ts";
 import { Solution } from "../problem/solution.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
 
-export type Quantity = "solution" | "indicator";
+export type Quantity = "solution" | "indicator" | "degree";
 
 /** The values at the two ends of the colour scale. */
 export interface Scale {
@@ -88,8 +88,21 @@ function indicatorLevels(indicators: Float64Array): Levels {
   return { degree: 0, modes, scale: { low: high / 10 ** INDICATOR_DECADES, high, logarithmic: true } };
 }
 
+function degreeLevels({ degrees, degree }: Result): Levels {
+  const high = Math.max(2, degree);
+  return {
+    degree: 0,
+    modes: Float32Array.from(degrees, (own) => (own - 1) / (high - 1)),
+    scale: { low: 1, high, logarithmic: false },
+  };
+}
+
+const LEVELS: Readonly<Record<Quantity, (result: Result) => Levels>> = {
+  solution: (result) => solutionLevels(Solution.fieldOf(result)),
+  indicator: (result) => indicatorLevels(result.indicators),
+  degree: degreeLevels,
+};
+
 export function fieldData(result: Result, quantity: Quantity): FieldData {
-  const levels =
-    quantity === "solution" ? solutionLevels(Solution.fieldOf(result)) : indicatorLevels(result.indicators);
-  return { ...geometryOf(result.mesh), ...levels };
+  return { ...geometryOf(result.mesh), ...LEVELS[quantity](result) };
 }

@@ -13,7 +13,7 @@ export interface FieldOptions {
 /** In CSS pixels. */
 const EDGE_WIDTH = 0.8;
 
-/** A result's solution or error indicator, and its mesh, on a canvas whose size is set by CSS. */
+/** A result's solution, error indicator or degrees, and its mesh, on a canvas whose size is set by CSS. */
 export class FieldView {
   private readonly renderer: FieldRenderer;
   private readonly surface: Surface;

@@ -3,7 +3,7 @@
 import type { Figures } from "../problem/result.ts";
 import type { Line, Point } from "./line-renderer.ts";
 
-export type Role = "grid" | "tolerance" | "error" | "bound";
+export type Role = "grid" | "tolerance" | "lower" | "error" | "bound";
 
 export interface Label {
   readonly text: string;
@@ -47,8 +47,12 @@ const showCount = new Intl.NumberFormat("en", { notation: "compact" }).format;
 export function layOutPlot(steps: readonly Figures[], target: number, width: number, height: number): PlotLayout {
   const series = (figure: (step: Figures) => number | null): Point[] =>
     steps.map((step): Point => [step.dofs, figure(step) ?? 0]).filter(([dofs, value]) => dofs > 0 && value > 0);
-  const curves = { error: series((step) => step.error), bound: series((step) => step.upperBound ?? step.estimate) };
-  const data = [...curves.error, ...curves.bound];
+  const curves = {
+    lower: series((step) => step.lowerBound),
+    error: series((step) => step.error),
+    bound: series((step) => step.upperBound ?? step.estimate),
+  };
+  const data = Object.values(curves).flat();
   if (data.length === 0) return { lines: [], labels: [] };
 
   const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
@@ -79,11 +83,11 @@ export function layOutPlot(steps: readonly Figures[], target: number, width: num
     for (let x = left; x + DASH <= right; x += 2 * DASH)
       lines.push({ role: "tolerance", start: [x, y], end: [x + DASH, y], width: 1.5 });
   }
-  // Only the bound has dots, so that the curves differ by more than colour.
-  for (const role of ["error", "bound"] as const) {
+  // Only the upper bound has dots, and the lower one is thin, so that the curves differ by more than colour.
+  for (const role of ["lower", "error", "bound"] as const) {
     const points = curves[role].map(([dofs, value]): Point => [across.place(dofs), up.place(value)]);
     points.forEach((end, k) => {
-      lines.push({ role, start: points[Math.max(0, k - 1)], end, width: 2 });
+      lines.push({ role, start: points[Math.max(0, k - 1)], end, width: role === "lower" ? 1 : 2 });
       if (role === "bound") lines.push({ role, start: end, end, width: 6 });
     });
   }
