@@ -10,7 +10,7 @@ export default defineConfig({
         test: {
           name: "browser",
           include: ["test/*.test.ts"],
-          exclude: ["test/*.node.test.ts", "test/*.long.test.ts"],
+          exclude: ["test/*.node.test.ts", "test/*.long.test.ts", "test/*.papers.test.ts"],
           testTimeout: 240_000,
           browser: {
             enabled: true,
@@ -23,6 +23,7 @@ export default defineConfig({
       },
       { test: { name: "node", include: ["test/*.node.test.ts"], testTimeout: 240_000 } },
       { test: { name: "long", include: ["test/*.long.test.ts"], testTimeout: 1_200_000 } },
+      { test: { name: "papers", include: ["test/*.papers.test.ts"], testTimeout: 1_800_000 } },
     ],
   },
 });

@@ -7,6 +7,7 @@ const COMMANDS = {
   start: ["dist/cli.js", "solve", "demos/examples/heat-spreader.json", "--out", "heat-spreader.vtu"],
   test: ["node_modules/vitest/vitest.mjs", "run", "--project", "browser", "--project", "node"],
   long: ["node_modules/vitest/vitest.mjs", "run", "--project", "long"],
+  papers: ["node_modules/vitest/vitest.mjs", "run", "--project", "papers"],
   nist: ["dist/cli.js", "nist"],
   bench: ["scripts/bench.js"],
   "bench:page": ["node_modules/vite/bin/vite.js", "bench"],

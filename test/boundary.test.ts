@@ -110,6 +110,17 @@ describe.for(backends)("boundary conditions (%s)", (backend) => {
     expect([result.converged, result.steps.length, result.valueAt([1, 1])]).toEqual([true, 1, 300]);
   });
 
+  test("a source like 1 / distance, the Laplacian of a cone, has a bound", async () => {
+    const cone = {
+      exact: "hypot(x - 0.3, y - 0.4)",
+      source: "manufactured",
+      boundary: { "*": { dirichlet: "exact" } },
+    };
+    const { steps, converged } = await run(backend, { ...cone, tolerance: 0.03 });
+    for (const { upperBound, error } of steps) expect(upperBound).toBeGreaterThanOrEqual(error);
+    expect(converged).toBe(true);
+  });
+
   test("a source that is not square integrable gets no bound", async () => {
     const result = await run(backend, {
       source: "1 / ((x - 0.3)^2 + (y - 0.4)^2)",

@@ -143,3 +143,20 @@ test("where generated code is forbidden, the loops give the figures of the unrol
   });
   expect(looped.upperBound / unrolled.upperBound).toBeCloseTo(1, 6);
 });
+
+test("nist prints a row for each problem that is named, and lists them if one is unknown", () => {
+  const { status, stdout } = equiflux(
+    "nist",
+    "line-singularity",
+    "corner-225",
+    "--backend",
+    "cpu",
+    "--strategy",
+    "apriori",
+    "--tolerance",
+    "0.02",
+  );
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/upper bound.*\nline-singularity .*\ncorner-225 .*\n$/);
+  expect(equiflux("nist", "peak")).toMatchObject({ status: 2, stderr: expect.stringMatching(/"peak".*sharp-peak/) });
+});

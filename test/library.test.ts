@@ -133,6 +133,10 @@ test.for([
   [{ boundary: { left: { dirichlet: "log(y - 2)" } } }, /boundary.left.dirichlet is NaN/],
   [{ source: "manufactured" }, /needs "exact"/],
   [{ source: 1 }, /incompatible/],
+  [{ hpStrategy: "best" }, /hpStrategy is "best".*"residual-lifting"/],
+  [{ adapt: "hp", hpStrategy: "apriori" }, /needs "singularPoints"/],
+  [{ adapt: "hp", hpStrategy: "apriori", singularPoints: [[2, 0]] }, /\(2, 0\), which is outside/],
+  [{ singularPoints: [0, 0] }, /list of points/],
   [{ degree: 13 }, /degree is 13.*1 to 12/],
   [{ mesh: { shape: "rectangle", max: [0, 1] } }, /mesh.max/],
 ])("bad input is refused with its cause (%#)", async ([problem, message]) => {

@@ -20,6 +20,9 @@ describe.skipIf(!corpus).for(backends)("the reference cases (%s)", (backend) => 
         expect(Math.abs(result.norm - norm), label).toBeLessThan(0.02 * result.upperBound);
         expect(result.upperBound, label).toBeGreaterThanOrEqual(errorAtLeast);
         expect(result.upperBound, label).toBeLessThanOrEqual(1.02 * patchBound);
+        expect(result.lowerBound, label).toBeGreaterThanOrEqual(0.4 * errorAtLeast);
+        // The reference errors are lower bounds themselves, right to a few digits.
+        expect(result.lowerBound, label).toBeLessThanOrEqual(errorAtLeast);
       }
     }
   });

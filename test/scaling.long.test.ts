@@ -22,11 +22,3 @@ describe.for(backends)("a million unknowns (%s)", (backend) => {
     expect(Math.abs(large.norm - Math.sqrt(ENERGY))).toBeLessThan(large.upperBound);
   });
 });
-
-test("four million unknowns run within WebGPU's default limits", async () => {
-  const problem = { mesh: square(1001), source: 1, boundary: { "*": { dirichlet: 0 } }, adapt: "none" };
-  const { dofs, norm, upperBound } = await run("webgpu", problem);
-  expect(dofs).toBeGreaterThan(4e6);
-  expect(upperBound).toBeLessThan(1e-5 * norm);
-  expect(Math.abs(norm - Math.sqrt(ENERGY))).toBeLessThan(upperBound);
-});

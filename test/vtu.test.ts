@@ -4,10 +4,10 @@ import { grid, manufactured } from "./support/problems.ts";
 
 const awkward = 'a <b> & "c" é';
 
-async function written(degree) {
+async function written(degree, changes = {}) {
   const mesh = grid({ cells: 2, region: (x) => (x < 0.5 ? awkward : "plain") });
   const result = await solve(
-    { ...manufactured(`(x + 2*y)^${degree}`), mesh, degree, adapt: "none" },
+    { ...manufactured(`(x + 2*y)^${degree}`), mesh, degree, adapt: "none", ...changes },
     { backend: "cpu" },
   );
   const document = new DOMParser().parseFromString(new TextDecoder().decode(result.toVtu()), "application/xml");
@@ -39,6 +39,14 @@ test("nodes come in VTK's order", async () => {
       expect(x(k)).toBeCloseTo(x(0) + (i * (x(1) - x(0)) + j * (x(2) - x(0))) / 4, 12);
     });
   }
+});
+
+test("an hp solution is written at its highest degree, with the degree of each cell", async () => {
+  const { result, points, u, degree } = await written(1, { exact: "exp(4*x*y)", adapt: "hp", tolerance: 1e-3 });
+  expect(new Set(degree).size).toBeGreaterThan(1);
+  expect([...degree]).toEqual([...result.degrees]);
+  for (let node = 0; node < u.length; node += 7)
+    expect(u[node]).toBeCloseTo(result.valueAt(points.slice(3 * node, 3 * node + 2)), 9);
 });
 
 test("the names of regions stay text", async () => {

@@ -51,8 +51,10 @@ export function place(rule: Rule, corners: Float64Array, points: Points): Points
 }
 
 /**
- * The piece at a point where the integral of the square does not exist, if there is one: there the shells of ever
- * smaller pieces, down to specks, hold no less than those before them.
+ * The piece at a point where the field grows faster than 1 / distance, if there is one: there the shells of ever
+ * smaller pieces, down to specks, hold more of its square than those before them. At 1 / distance they hold the same,
+ * and the square has no integral; but a shell acts on a function of unit energy only in proportion to its size, so
+ * those that are never reached do not count.
  */
 export function divergingPiece(pieces: readonly Piece[], square: number, floor: number, domain: Box): Piece | null {
   const core = pieces.reduce((a, b) => (b.depth > a.depth || (b.depth === a.depth && b.square > a.square) ? b : a));
@@ -63,5 +65,5 @@ export function divergingPiece(pieces: readonly Piece[], square: number, floor: 
         piece.depth <= core.depth - above && piece.depth > core.depth - above - 6 ? sum + piece.square : sum,
       0,
     );
-  return shells(2) > 0.7 * shells(8) && shells(0) > 0.02 * square + floor ? core : null;
+  return shells(2) > 2 * shells(8) && shells(0) > 0.02 * square + floor ? core : null;
 }

@@ -92,10 +92,12 @@ export const nafemsT4 = {
 };
 
 export function expectGuaranteed({ steps }) {
-  for (const { error, upperBound } of steps) {
+  steps.forEach(({ error, lowerBound, upperBound, reductionBound }, k) => {
     expect(error).toBeTypeOf("number");
     expect(upperBound).toBeGreaterThanOrEqual(error);
-  }
+    expect(lowerBound).toBeLessThanOrEqual(error);
+    if (reductionBound !== null && steps[k + 1]) expect(steps[k + 1].error).toBeLessThanOrEqual(reductionBound * error);
+  });
 }
 
 /** The least-squares slope of log(figure) against log(dofs). */
@@ -104,3 +106,19 @@ export function slope(steps, figure) {
   const mean = (values) => values.reduce((a, b) => a + b) / values.length;
   return (mean(xs.map((x, i) => x * ys[i])) - mean(xs) * mean(ys)) / (mean(xs.map((x) => x * x)) - mean(xs) ** 2);
 }
+
+/** The two problems of Daniel, Ern, Smears and Vohralík, from their criss-cross meshes at degree 1. */
+export const paperProblems = {
+  gaussian: {
+    ...manufactured("(x^2 - 1) * (y^2 - 1) * exp(-100 * (x^2 + y^2))"),
+    mesh: grid({ cells: 8, min: [-1, -1] }),
+    degree: 1,
+    adapt: "hp",
+  },
+  lShape: {
+    ...lShape,
+    mesh: grid({ cells: 8, min: [-1, -1], keep: (x, y) => x < 0 || y > 0 }),
+    degree: 1,
+    adapt: "hp",
+  },
+};

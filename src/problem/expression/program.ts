@@ -68,6 +68,12 @@ export function interpreter(steps: readonly Step[]): (points: Points, out: Float
         case "cos":
           for (let i = 0; i < count; i++) out[i] = Math.cos(a[i]);
           break;
+        case "sqrt":
+          for (let i = 0; i < count; i++) out[i] = Math.sqrt(a[i]);
+          break;
+        case "pow":
+          for (let i = 0; i < count; i++) out[i] = a[i] ** b[i];
+          break;
         case "exp":
           for (let i = 0; i < count; i++) out[i] = Math.exp(a[i]);
           break;
