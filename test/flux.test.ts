@@ -51,7 +51,10 @@ async function reconstruct(name, degree, maxIterations) {
     { relative: 1e-8, maxIterations },
     new Clock(),
   );
-  const { residual, traces, curls } = (await boundError(backend, solution, pause)).correction;
+  const {
+    patched: { residual },
+    correction: { traces, curls },
+  } = await boundError(backend, solution, pause);
   const basis = Object.values(fluxBasis(degree)).flat();
   const [size, curlCount] = [modeCount(degree), modeCount(degree - 2)];
   const discreteFlux = diffusionFlux(model, solution.field);

@@ -207,3 +207,44 @@ test("Kellogg's built-in problem has its published energy, and the slit domain a
   expectGuaranteed(slit);
   expect([slit.converged, slit.notes]).toEqual([true, []]);
 });
+
+test("rounded midpoints far from the origin are not taken for a reduction of the error", async () => {
+  const mesh = { shape: "rectangle", min: [5000000.1, 5000000.1], max: [5000001.1, 5000001.1], cells: [3, 3] };
+  const problem = { mesh, reaction: 1, boundary: { left: { dirichlet: 0 }, right: { dirichlet: 1 } }, degree: 6 };
+  const { steps } = await run("cpu", {
+    ...problem,
+    adapt: "hp",
+    hpStrategy: "param",
+    hpThreshold: 1e-4,
+    tolerance: 1e-13,
+    maxSteps: 4,
+  });
+  expect(steps).toHaveLength(4);
+  steps.slice(1).forEach(({ lowerBound }, k) => {
+    expect(steps[k].reductionBound ?? 1).toBeGreaterThanOrEqual(lowerBound / steps[k].upperBound);
+  });
+});
+
+test.for(["graded", "residual-lifting", "param"])(
+  "%s stops, and says why, when nothing can be cut or raised",
+  async (hpStrategy) => {
+    const mesh = grid({
+      cells: 2,
+      min: [-1, -1],
+      keep: (x, y) => x < 0 || y > 0,
+      move: (x, y) => [x + 1e11, y + 1e11],
+    });
+    const problem = {
+      mesh,
+      source: 1,
+      boundary: { "*": { dirichlet: 0 } },
+      degree: 11,
+      adapt: "hp",
+      hpStrategy,
+      tolerance: 1e-6,
+    };
+    const { notes, steps } = await run("cpu", problem);
+    expect(notes.join()).toMatch(/as small as 64-bit coordinates allow/);
+    expect(new Set(steps.map(({ dofs }) => dofs)).size).toBe(steps.length);
+  },
+);

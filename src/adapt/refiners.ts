@@ -63,6 +63,8 @@ async function refineMeshAndDegrees(situation: Situation, strategy: Strategy): P
   const plan = await strategy(situation);
   plan.refine(unresolved, "h", 2);
   const layout = plan.layout();
+  const isUnchanged = layout.mesh === mesh && layout.degrees.every((degree, cell) => degree === degrees[cell]);
+  if (isUnchanged) return tooSmallNear(mesh, plan.patches[0].cells[0]);
   const { starts, items } = groupByKey(layout.ancestry.parents, mesh.cellCount);
   const patches = plan.patches.map(({ cells }) =>
     Int32Array.from([...cells].flatMap((cell) => [...items.subarray(starts[cell], starts[cell + 1])])),

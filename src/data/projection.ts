@@ -61,9 +61,15 @@ export function truncate(projection: Projection, widthOf: (item: number) => numb
   return { ...projection, modes, remainders: remainders.some((value) => value > 0) ? remainders : null };
 }
 
-/** A value that a coefficient does not exceed on a cell (dimension 2) or an edge (1). */
-export function ceilingOf({ width, modes, remainders }: Projection, item: number, dimension: 1 | 2): number {
-  let ceiling = 4 * (remainders?.[item] ?? 0);
+/** At least ∫ coefficient × w² / ∫ w² for every w of this degree, on a cell (dimension 2) or an edge (1). */
+export function ceilingOf(
+  { width, modes, remainders }: Projection,
+  item: number,
+  dimension: 1 | 2,
+  degree: number,
+): number {
+  // The remainder may be a spike. But w is nowhere above its root mean square times the number of its modes.
+  let ceiling = (dimension === 2 ? modeCount(degree) : degree + 1) * (remainders?.[item] ?? 0);
   for (let mode = 0; mode < width; mode++) {
     // The largest value of a mode of degree n is at most (n + 1)^1.5 on a cell, and √(2n + 1) on an edge.
     const height = dimension === 2 ? (degreeOfMode(mode) + 1) ** 1.5 : Math.sqrt(2 * mode + 1);

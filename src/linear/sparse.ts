@@ -41,6 +41,29 @@ export class RowBuilder {
     this.values[this.length++] = value;
   }
 
+  /** Adds factors[at] × row rows[at] of a matrix, for `at` from `first` up to `end`: `add` with its state in locals. */
+  addRows(matrix: SparseMatrix, rows: Int32Array, factors: Float64Array, first: number, end: number): void {
+    // A row has each column at most once.
+    while (this.length + this.places.length > this.columns.length) this.grow();
+    const { starts, columns: givenColumns, values: givenValues } = matrix;
+    const { places, columns, values, rowStart } = this;
+    let { length } = this;
+    for (let at = first; at < end; at++) {
+      const factor = factors[at];
+      for (let k = starts[rows[at]], last = starts[rows[at] + 1]; k < last; k++) {
+        const column = givenColumns[k];
+        const place = places[column];
+        if (place >= rowStart) values[place] += factor * givenValues[k];
+        else {
+          places[column] = length;
+          columns[length] = column;
+          values[length++] = factor * givenValues[k];
+        }
+      }
+    }
+    this.length = length;
+  }
+
   endRow(): void {
     this.starts[++this.rowCount] = this.rowStart = this.length;
   }
@@ -87,15 +110,10 @@ export function transpose({ rowCount, columnCount, starts, columns, values }: Sp
 }
 
 export function product(left: SparseMatrix, right: SparseMatrix, diagonalFirst: boolean = false): SparseMatrix {
-  const builder = new RowBuilder(left.rowCount, right.columnCount, left.columns.length);
-  const { starts, columns, values } = right;
+  const builder = new RowBuilder(left.rowCount, right.columnCount, 1.5 * left.columns.length + right.columnCount);
   for (let row = 0; row < left.rowCount; row++) {
     if (diagonalFirst) builder.add(row, 0);
-    for (let at = left.starts[row]; at < left.starts[row + 1]; at++) {
-      const middle = left.columns[at];
-      const factor = left.values[at];
-      for (let k = starts[middle], end = starts[middle + 1]; k < end; k++) builder.add(columns[k], factor * values[k]);
-    }
+    builder.addRows(right, left.columns, left.values, left.starts[row], left.starts[row + 1]);
     builder.endRow();
   }
   return builder.finish();

@@ -56,3 +56,16 @@ export function cutPatches(whole: Mesh, patches: readonly Int32Array[]): Patchwo
   };
   return { mesh, ancestry: { parents, paths: new Int32Array(cellCount).fill(1) }, patchOf, patchCount: patches.length };
 }
+
+/** Batches so small that their local problems, even doubled and refined, take no more memory than the whole mesh's. */
+export function* inBatches<Patch>(
+  { cellCount }: Mesh,
+  patches: readonly Patch[],
+  sizeOf: (patch: Patch) => number,
+): Generator<Patch[]> {
+  const most = Math.max(2000, cellCount / 4);
+  for (let first = 0, end = 0; first < patches.length; first = end) {
+    for (let cells = 0; end < patches.length && cells < most; end++) cells += sizeOf(patches[end]);
+    yield patches.slice(first, end);
+  }
+}

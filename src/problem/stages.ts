@@ -78,8 +78,8 @@ export async function estimate(solution: SystemSolution, options: BackendOptions
   if (!discrete) throw new InputError("estimate takes what solveSystem returns.");
   const { pause } = new Clock(options.signal);
   return withBackend(options, async (backend) => {
-    const bound = await boundError(backend, discrete, pause);
-    const lowerBound = await boundErrorBelow(backend, discrete.discretisation, bound, bound.correction, pause);
+    const { bound, patched } = await boundError(backend, discrete, pause);
+    const lowerBound = await boundErrorBelow(backend, discrete.discretisation, bound, patched, pause);
     const { estimate, upperBound, parts, indicators, notes } = bound;
     return { estimate, upperBound, lowerBound, error: trueError(discrete)?.error ?? null, parts, indicators, notes };
   });

@@ -78,7 +78,7 @@ function cutChunk(fans: Fans, degree: number, first: number, end: number, record
     local[spoke] = corners[spoke] + 3 * (records[cell] - cell);
   }
   for (let record = 0; record < count; record++) records[cells[record]] = -1;
-  return { fans: { degree, count: end - first, heads, corners: local }, cells: cells.subarray(0, count), corners };
+  return { fans: { degree, count: end - first, heads, corners: local }, cells: cells.slice(0, count), corners };
 }
 
 /** Every fan once, in chunks whose patch problems span at most `numbers` in any one array. */

@@ -54,20 +54,25 @@ export function valuesAt(modes: Float64Array, degree: number, count: number, { c
   );
 }
 
-/** For each cell, the energy norm of the modes of its own degree: of the function less its projection one degree down. */
-export function topModeNorms(
-  { degree, modes }: BrokenPolynomial,
-  degrees: Uint8Array,
+/** For each cell, the norm of the gradient in the cell's metric. */
+export function slopeNorms(
+  { mesh: { cellCount }, degree, modes }: BrokenPolynomial,
   metrics: Float64Array,
 ): Float64Array {
-  const size = modeCount(degree);
-  const top = new Float64Array(modes.length);
-  degrees.forEach((own, cell) => {
-    for (let at = cell * size + modeCount(own - 1); at < cell * size + modeCount(own); at++) top[at] = modes[at];
-  });
   const gradients = new Float64Array(2 * modes.length);
-  contract(gradientTable(degree), degrees.length, null, top, gradients);
-  const squares = new Float64Array(degrees.length);
-  cellNorms(metrics, degrees.length, gradients, 2 * size, squares);
+  contract(gradientTable(degree), cellCount, null, modes, gradients);
+  const squares = new Float64Array(cellCount);
+  cellNorms(metrics, cellCount, gradients, 2 * modeCount(degree), squares);
   return squares.map(Math.sqrt);
+}
+
+/** On each cell, the modes of its own degree: the function less its projection one degree down. */
+export function topModes(field: BrokenPolynomial, degrees: Uint8Array): BrokenPolynomial {
+  const size = modeCount(field.degree);
+  const modes = new Float64Array(field.modes.length);
+  degrees.forEach((own, cell) => {
+    for (let at = cell * size + modeCount(own - 1); at < cell * size + modeCount(own); at++)
+      modes[at] = field.modes[at];
+  });
+  return { ...field, modes };
 }

@@ -1,7 +1,7 @@
 // The strategy of Daniel, Ern, Smears and Vohralík (2018): on each marked patch, try both refinements.
 
 import { bisect, descend } from "../../mesh/bisect.ts";
-import { cutPatches } from "../../mesh/patchwork.ts";
+import { cutPatches, inBatches } from "../../mesh/patchwork.ts";
 import { markVertices, type Patch } from "../marking.ts";
 import type { LoopSettings } from "../settings.ts";
 import { lowestCells, Plan, type Situation, type Strategy } from "./plan.ts";
@@ -34,10 +34,12 @@ export function residualLifting({ bulk }: LoopSettings): Strategy {
   return async (situation: Situation): Promise<Plan> => {
     const { outcome } = situation;
     const plan = new Plan(outcome, markVertices(outcome.field.mesh, outcome.indicators, bulk));
-    (await prefersDegree(situation, plan.patches)).forEach((isRaised, k) => {
-      if (isRaised) plan.refine(lowestCells(outcome, plan.patches[k]), "p");
-      else plan.refine(plan.patches[k].cells, "h");
-    });
+    for (const patches of inBatches(outcome.field.mesh, plan.patches, ({ cells }) => cells.length)) {
+      (await prefersDegree(situation, patches)).forEach((isRaised, k) => {
+        if (isRaised) plan.refine(lowestCells(outcome, patches[k]), "p");
+        else plan.refine(patches[k].cells, "h");
+      });
+    }
     return plan;
   };
 }

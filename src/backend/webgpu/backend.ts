@@ -27,7 +27,7 @@ import { USAGE } from "./usage.ts";
 
 /** Mesa's lavapipe ends a thread's loops after 65,535 iterations in all, so longer work is dispatched in parts. */
 const LOOP_BUDGET = 40_000;
-const DOT_TERMS = 128;
+const DOT_TERMS = 32;
 /** The modes of shaders/sparse.wgsl. */
 const SPARSE = { product: 0, addToBase: 1, addToOut: 2, relax: 3, relaxFromZero: 4 } as const;
 
@@ -61,7 +61,7 @@ export class GpuBackend implements Backend {
     this.chunk = Math.min(2 ** 23, this.capacity);
     this.lasting = this.arena();
     this.nothing = this.lasting.reals(1).buffer;
-    const sums = this.pool.largest / 4 / DOT_TERMS;
+    const sums = this.pool.largest / 16 / DOT_TERMS;
     this.partialSums = [sums, sums / DOT_TERMS].map((count) => this.lasting.scratch(count + GROUP, 1).buffer);
   }
 
@@ -235,19 +235,19 @@ export class GpuBackend implements Backend {
 
   dot(x: Reals, y: Reals, scalars: Reals, slot: number): void {
     let factors = this.buffersOf(x, y);
-    for (let count = x.count, stage = 0; ; stage++) {
+    for (let count = Math.ceil(x.count / 4), stage = 0; ; stage++) {
       const last = count <= 2 * DOT_TERMS;
       const threads = last ? 1 : Math.ceil(count / (DOT_TERMS * GROUP)) * GROUP;
       const out = last ? this.bufferOf(scalars) : this.partialSums[stage % 2];
       this.run("dot", dotSource, {
         threads,
-        cost: DOT_TERMS,
+        cost: 4 * DOT_TERMS,
         params: [count, last ? count : DOT_TERMS, last ? 1 : GROUP, stage === 0, last ? slot : 0],
         buffers: [...factors, out],
       });
       if (last) return;
       factors = [out, this.nothing];
-      count = threads;
+      count = threads / 4;
     }
   }
 

@@ -51,10 +51,14 @@ export interface ErrorEstimate {
   readonly notes: readonly string[];
 }
 
-/** The equilibrated flux is -A∇u_h + δ; these are the coefficients of δ. */
-export interface FluxCorrection {
+/** What the lower bound reuses. */
+export interface PatchedResidual {
   readonly residual: DiffusionResidual;
   readonly chunks: readonly FanChunk[];
+}
+
+/** The equilibrated flux is -A∇u_h + δ; these are the coefficients of δ. */
+export interface FluxCorrection {
   readonly traces: Float64Array;
   readonly curls: Float64Array;
 }
@@ -154,7 +158,7 @@ export async function boundError(
   backend: Backend,
   solution: DiscreteSolution,
   pause: () => Promise<void>,
-): Promise<ErrorEstimate & { correction: FluxCorrection }> {
+): Promise<{ bound: ErrorEstimate; patched: PatchedResidual; correction: FluxCorrection }> {
   const { discretisation, field } = solution;
   const residual = formResidual(discretisation, field);
   const chunks = fanChunks(residual, backend.chunk);
@@ -200,7 +204,7 @@ export async function boundError(
     weighByDistance(discretisation, lifting.jumps, indicators);
     estimate = Math.sqrt(sum(indicators.map((indicator) => indicator * indicator)));
   }
-  return {
+  const bound = {
     estimate,
     upperBound: doubts.length === 0 && lifting.jumps.length === 0 ? estimate : null,
     parts: {
@@ -215,6 +219,6 @@ export async function boundError(
     unresolved: doubts.map(({ cell }) => cell),
     floor,
     notes,
-    correction: { residual, chunks, traces, curls },
   };
+  return { bound, patched: { residual, chunks }, correction: { traces, curls } };
 }

@@ -84,7 +84,8 @@ function liftEdge({ halfEdge, field, corners, ends, profiles, noise }: Dirichlet
         Float64Array.from(profilesFromValues(DEGREE), (row) => dot(row, inner));
       const added = weightsOf(missed);
       grams.forEach((gram, term) => {
-        square += weights[term] * (term === 3 ? 4 ** -level : 1) * dot(added, combine(gram, added));
+        // A copy has 4^-level of the area, but a spike of the reaction can weigh 2^level times more on it.
+        square += weights[term] * (term === 3 ? 2 ** -level : 1) * dot(added, combine(gram, added));
       });
 
       const box = boundingBox(segment.corners);
@@ -152,7 +153,7 @@ export function liftDirichlet({ metrics, areas, reaction }: Coefficients, data: 
       data.jumps.length > 0 ? 0 : data.mismatches[index] * Math.sqrt(metrics[3 * cell] + metrics[3 * cell + 2]);
     if (mismatch > 0) norms.set(cell, mismatch + (norms.get(cell) ?? 0));
     if (edge.field.constant !== null) continue;
-    const largestReaction = reaction ? ceilingOf(reaction, cell, 2) : 0;
+    const largestReaction = reaction ? ceilingOf(reaction, cell, 2, DEGREE) : 0;
     const lifting = liftEdge(edge, [...metrics.subarray(3 * cell, 3 * cell + 3), areas[cell] * largestReaction]);
     const counted = lifting.jumps.length > 0 ? lifting.levels.slice(0, 1) : [...lifting.levels, lifting.tail];
     norms.set(

@@ -73,9 +73,8 @@ export function patchEnergies({ patchwork, local, residual, lifting }: LocalLift
   return energies;
 }
 
-/** The sum of the liftings, in the space that the patches were cut from as they are. */
-export function sumLiftings({ patchwork, local, lifting }: LocalLiftings, space: Space): Float64Array {
-  const total = new Float64Array(space.size);
+/** Adds the liftings to a function of the space that the patches were cut from as they are. */
+export function addLiftings({ patchwork, local, lifting }: LocalLiftings, space: Space, total: Float64Array): void {
   const isAdded = new Uint8Array(local.space.size).fill(1, local.space.freeCount);
   for (const { degree, members, codes } of local.batches) {
     const targets = cellCodes(
@@ -89,5 +88,4 @@ export function sumLiftings({ patchwork, local, lifting }: LocalLiftings, space:
       isAdded[code >> 1] = 1;
     });
   }
-  return total;
 }

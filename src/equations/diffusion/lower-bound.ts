@@ -4,11 +4,11 @@
 
 import type { Backend } from "../../backend/backend.ts";
 import { ceilingOf } from "../../data/projection.ts";
-import { trace } from "../../element/modes.ts";
+import { degreeOfMode, trace } from "../../element/modes.ts";
 import { dot } from "../../element/vectors.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { liftResidual } from "../../reconstruct/lift.ts";
-import type { ErrorEstimate, FluxCorrection } from "./bound.ts";
+import type { ErrorEstimate, PatchedResidual } from "./bound.ts";
 import type { Discretisation } from "./discretise.ts";
 
 /** The mean square of a polynomial less its mean. */
@@ -18,7 +18,7 @@ export async function boundErrorBelow(
   backend: Backend,
   { mesh, coefficients }: Discretisation,
   { parts, floor }: ErrorEstimate,
-  { residual, chunks }: FluxCorrection,
+  { residual, chunks }: PatchedResidual,
   pause: () => Promise<void>,
 ): Promise<number> {
   // Data that cannot be integrated prove nothing.
@@ -32,12 +32,13 @@ export async function boundErrorBelow(
   let sinkEnergy = 0;
   const visit = (cells: Int32Array, modes: Float64Array): void => {
     const size = modes.length / cells.length;
+    const degree = degreeOfMode(size - 1);
     for (let i = 0; i < cells.length; i++) {
       const cell = cells[i];
       let spread = 0;
       for (let at = i * size + 1; at < (i + 1) * size; at++) spread += modes[at] * modes[at];
       if (sourceRemainders) missed += areas[cell] * sourceRemainders[cell] * Math.sqrt(spread);
-      if (reaction) sinkEnergy += areas[cell] * ceilingOf(reaction, cell, 2) * (spread + modes[i * size] ** 2);
+      if (reaction) sinkEnergy += areas[cell] * ceilingOf(reaction, cell, 2, degree) * (spread + modes[i * size] ** 2);
       for (let halfEdge = 3 * cell; halfEdge < 3 * cell + 3; halfEdge++) {
         if (mesh.twins[halfEdge] >= 0) continue;
         const [along, length] = [
@@ -46,7 +47,7 @@ export async function boundErrorBelow(
         ];
         const robin = robinAt.get(halfEdge);
         missed += length * (inflowRemainders.get(halfEdge) ?? 0) * Math.sqrt(variance(along));
-        if (robin !== undefined) sinkEnergy += length * ceilingOf(transfer, robin, 1) * dot(along, along);
+        if (robin !== undefined) sinkEnergy += length * ceilingOf(transfer, robin, 1, degree) * dot(along, along);
       }
     }
   };

@@ -4,18 +4,18 @@ import type { Backend } from "../../backend/backend.ts";
 import type { Demand } from "../../backend/limits.ts";
 import type { Clock } from "../../clock.ts";
 import { type Ancestry, descend } from "../../mesh/bisect.ts";
-import { cutPatches, type Patchwork } from "../../mesh/patchwork.ts";
+import { cutPatches, inBatches, type Patchwork } from "../../mesh/patchwork.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
-import { topModeNorms, transformedGradient } from "../../space/evaluate.ts";
+import { slopeNorms, topModes, transformedGradient } from "../../space/evaluate.ts";
 import type { Layout, Method, Outcome } from "../method.ts";
 import { boundError, type ErrorEstimate } from "./bound.ts";
 import type { Coefficients } from "./coefficients.ts";
 import { diffusionDemand } from "./demand.ts";
 import { discretise } from "./discretise.ts";
-import { liftLocally, patchEnergies, sumLiftings } from "./local-solves.ts";
+import { addLiftings, liftLocally, patchEnergies } from "./local-solves.ts";
 import { boundErrorBelow } from "./lower-bound.ts";
 import type { DiffusionModel } from "./model.ts";
-import { reductionBound } from "./reduction.ts";
+import { midpointShift, reductionBound } from "./reduction.ts";
 import { type Accuracy, DiffusionSolver, type DiscreteSolution } from "./solver.ts";
 import { type TrueError, trueError } from "./true-error.ts";
 
@@ -24,7 +24,7 @@ export const FIRST_REDUCTION = 1e-8;
 /** On later meshes, the solver's error as a part of the last estimate. */
 const PART_OF_LAST_ESTIMATE = 3e-5;
 /** The solver goes on while its share of the bound is above this. */
-const ALGEBRAIC_SHARE = 0.005;
+const ALGEBRAIC_SHARE = 0.01;
 const MOST_RESOLVES = 4;
 
 export function diffusionFlux({ materials }: DiffusionModel, field: BrokenPolynomial): Float64Array {
@@ -41,12 +41,15 @@ async function solveAndBound(
   const { maxIterations } = first;
   for (let accuracy = first, resolves = 0, before = Infinity; ; resolves++) {
     const solution = await solver.solve(backend, accuracy, clock);
-    const { correction, ...bound } = await clock.time("estimate", () => boundError(backend, solution, clock.pause));
+    // The flux itself is let go here, to leave its memory to the lower bound.
+    const { bound, patched } = await clock.time("estimate", () =>
+      boundError(backend, solution, clock.pause).then(({ bound, patched }) => ({ bound, patched })),
+    );
     const { algebraic } = bound.parts;
     const enough = algebraic <= ALGEBRAIC_SHARE * bound.estimate || algebraic <= bound.floor;
     if (enough || solution.iterations >= maxIterations || algebraic > before / 2 || resolves === MOST_RESOLVES) {
       const lowerBound = await clock.time("lowerBound", () =>
-        boundErrorBelow(backend, solution.discretisation, bound, correction, clock.pause),
+        boundErrorBelow(backend, solution.discretisation, bound, patched, clock.pause),
       );
       return { solution, bound, lowerBound };
     }
@@ -125,17 +128,21 @@ export function lagrangeDiffusion(model: DiffusionModel, maxIterations: number):
     patches: readonly Int32Array[],
     pause: () => Promise<void>,
   ): Promise<number | null> {
-    const { outcome, field, ancestry } = parentOf(layout) as LastStep & { ancestry: Ancestry };
+    const { outcome, field, ancestry, coefficients: before } = parentOf(layout) as LastStep & { ancestry: Ancestry };
     const isNested = layout.degrees.every((degree, cell) => degree >= outcome.degrees[ancestry.parents[cell]]);
     if (!isNested || outcome.upperBound === null) return null;
     const solver = solverFor(layout);
     prepared = { layout, solver };
     const { coefficients, space } = solver.discretisation;
-    const patchwork = cutPatches(layout.mesh, patches);
-    const degrees = Uint8Array.from(patchwork.ancestry.parents, (cell) => layout.degrees[cell]);
-    const start = { field, ancestry: descend(ancestry, patchwork.ancestry) };
-    const liftings = await liftLocally(backend, model, patchwork, degrees, coefficients, start, pause);
-    return reductionBound(outcome, solver.stepAlong(sumLiftings(liftings, space)), solver.dirichletShift());
+    const direction = new Float64Array(space.size);
+    for (const batch of inBatches(layout.mesh, patches, (cells) => cells.length)) {
+      const patchwork = cutPatches(layout.mesh, batch);
+      const degrees = Uint8Array.from(patchwork.ancestry.parents, (cell) => layout.degrees[cell]);
+      const start = { field, ancestry: descend(ancestry, patchwork.ancestry) };
+      addLiftings(await liftLocally(backend, model, patchwork, degrees, coefficients, start, pause), space, direction);
+    }
+    const shift = solver.dirichletShift() + midpointShift(layout.mesh, ancestry, slopeNorms(field, before.metrics));
+    return reductionBound(outcome, solver.stepAlong(direction), shift);
   }
 
   return {
@@ -144,7 +151,7 @@ export function lagrangeDiffusion(model: DiffusionModel, maxIterations: number):
     forecast,
     topNorms(): Float64Array {
       const { field, outcome, coefficients } = last as LastStep;
-      return topModeNorms(field, outcome.degrees, coefficients.metrics);
+      return slopeNorms(topModes(field, outcome.degrees), coefficients.metrics);
     },
     demand: (backend: Backend, { mesh, degrees }: Layout): Demand => diffusionDemand(backend, model, mesh, degrees),
     flux: (field: BrokenPolynomial): Float64Array => diffusionFlux(model, field),
