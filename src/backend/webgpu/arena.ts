@@ -14,7 +14,7 @@ export interface DeviceMap extends CellMap {
   readonly data: MapData;
   readonly slots: GPUBuffer;
   codes(): GPUBuffer;
-  incidence(): { count: number; entries: GPUBuffer; sources: GPUBuffer };
+  incidence(): { count: number; heads: GPUBuffer; others: GPUBuffer };
   /** Room for one record a cell. */
   products(): DeviceReals;
 }
@@ -68,8 +68,8 @@ export class DeviceArena implements Arena {
       slots: this.store(data.slots),
       codes: once(() => this.store(interleaveCodes(data))),
       incidence: once(() => {
-        const { entries, sources } = incidence(data);
-        return { count: entries.length / 2 - 1, entries: this.store(entries), sources: this.store(sources) };
+        const { heads, others } = incidence(data);
+        return { count: heads.length / 4, heads: this.store(heads), others: this.store(others) };
       }),
       products: once(() => this.scratch(data.count, data.slots.length)),
     };

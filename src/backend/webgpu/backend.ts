@@ -309,13 +309,17 @@ export class GpuBackend implements Backend {
   }
 
   private sumRecords(map: DeviceMap, records: Reals, vector: Reals, anchored: boolean): void {
-    const { count, entries, sources } = map.incidence();
-    this.run("scatter", scatterSource, {
-      threads: count,
-      cost: 8,
-      params: [count, records.width, anchored],
-      buffers: [map.slots, entries, sources, ...this.buffersOf(records, vector)],
-    });
+    const { count, heads, others } = map.incidence();
+    const constants = { ANCHORED: Number(anchored), PERMUTED: Number(map.data.slots.some((slot, k) => slot !== k)) };
+    this.queue.dispatch(
+      { name: "scatter", source: scatterSource, constants },
+      {
+        threads: count,
+        cost: 8,
+        params: [count, records.width],
+        buffers: [map.slots, heads, others, ...this.buffersOf(records, vector)],
+      },
+    );
   }
 
   private sparse(matrix: Sparse, mode: number, factor: number, vectors: readonly GPUBuffer[]): void {

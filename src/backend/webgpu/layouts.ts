@@ -41,34 +41,50 @@ export function interleaveCodes({ count, slots, codes, stride }: MapData): Uint3
 }
 
 /** A map turned round, for shaders/scatter.wgsl. */
-export function incidence(map: MapData): { entries: Uint32Array<ArrayBuffer>; sources: Uint32Array<ArrayBuffer> } {
+export function incidence(map: MapData): { heads: Int32Array<ArrayBuffer>; others: Int32Array<ArrayBuffer> } {
   const { count, codes, stride, length } = map;
   const width = map.slots.length;
-  const places = new Uint32Array(length);
-  let entryCount = 0;
+  const places = new Int32Array(length);
+  let [entryCount, fourCount] = [0, 0];
   for (let cell = 0; cell < count; cell++) {
     for (let at = cell * stride, end = at + width; at < end; at++) {
-      if (codes[at] >> 1 < length && places[codes[at] >> 1]++ === 0) entryCount++;
+      if (codes[at] >> 1 >= length) continue;
+      const before = places[codes[at] >> 1]++;
+      if (before === 0) entryCount++;
+      if (before % 4 === 2) fourCount++;
     }
   }
-  const entries = new Uint32Array(2 * entryCount + 2);
-  let total = 0;
-  for (let index = 0, at = 0; index < length; index++) {
+  const heads = new Int32Array(4 * entryCount).fill(-1);
+  const others = new Int32Array(4 * fourCount).fill(-1);
+  /** For each entry, how many of its sources are still to come. They are filled in from the last to the first. */
+  const left = new Int32Array(entryCount);
+  for (let index = 0, entry = 0, four = 0; index < length; index++) {
     const sharers = places[index];
     if (sharers === 0) continue;
-    entries[at++] = index;
-    entries[at++] = places[index] = total;
-    total += sharers;
+    heads[4 * entry] = index;
+    if (sharers > 2) heads[4 * entry + 3] = four;
+    four += (sharers + 1) >> 2;
+    left[entry] = sharers;
+    places[index] = entry++;
   }
-  entries[2 * entryCount + 1] = total;
-  const sources = new Uint32Array(total);
-  for (let cell = 0; cell < count; cell++) {
-    for (let k = 0; k < width; k++) {
+  for (let cell = count - 1; cell >= 0; cell--) {
+    for (let k = width - 1; k >= 0; k--) {
       const code = codes[cell * stride + k];
-      if (code >> 1 < length) sources[places[code >> 1]++] = (cell << 10) | (k << 1) | (code & 1);
+      if (code >> 1 >= length) continue;
+      const entry = places[code >> 1];
+      const place = --left[entry];
+      const source = (cell << 10) | (k << 1) | (code & 1);
+      if (place < 2) heads[4 * entry + 1 + place] = source;
+      else others[4 * heads[4 * entry + 3] + place - 2] = source;
     }
   }
-  return { entries, sources };
+  for (let entry = 0, end = fourCount; entry < entryCount; entry++) {
+    const first = heads[4 * (entryCount - 1 - entry) + 3];
+    if (first < 0) continue;
+    others[4 * end - 1] |= 1 << 31;
+    end = first;
+  }
+  return { heads, others };
 }
 
 /** A table in groups of eight outputs, for shaders/contract.wgsl. */
