@@ -9,6 +9,8 @@ import { CONTRAST } from "./workloads.ts";
 
 export interface Contender {
   readonly name: string;
+  /** Set for one that takes minutes, and so runs once whatever the repeats. */
+  readonly isSlow?: boolean;
   /** Null if it can run; else what to install. */
   missing(): string | null;
   command(file: string, degree: number, changes?: Problem): string[];
@@ -63,6 +65,7 @@ export const CONTENDERS: readonly Contender[] = [
   },
   {
     name: "FreeFEM",
+    isSlow: true,
     missing: () =>
       spawnSync("FreeFem++", ["-nw"], { stdio: "ignore" }).error ? "Debian's freefem++ and libfreefem++" : null,
     command: (file, degree) => [

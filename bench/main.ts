@@ -54,8 +54,8 @@ function race(
 ): Row[] {
   const results = entrants.map((): Measurement[] | null => []);
   for (let run = 0; run < runs; run++) {
-    entrants.forEach(({ name, command }, k) => {
-      if (!results[k]) return;
+    entrants.forEach(({ name, command, isSlow }, k) => {
+      if (!results[k] || (isSlow && run > 0)) return;
       const outcome = runOnce(command(file, degree, changes));
       if (typeof outcome === "string") {
         note(`${name} failed on the ${mesh} at degree ${degree}: ${outcome}`);
@@ -89,23 +89,33 @@ const showRows = (title: string, rows: readonly Row[]): void =>
 function peers(): Row[] {
   const rows = [1, 2, 4].flatMap((degree) => race(contenders, "square", squareFile(unknowns, degree), degree));
   rows.push(...[1, 2, 4].flatMap((degree) => race(contenders, "plate", plateFile(unknowns, degree, gmsh), degree)));
-  showRows(`Medians of ${repeats}`, rows);
+  showRows(`Medians of ${repeats}; FreeFEM runs once`, rows);
   const lines = rows
     .filter(({ bound }) => bound !== undefined)
-    .map(({ mesh, degree, solver, total, hostSeconds, bound, assemble, solve, peakBytes, dofs }) => {
+    .map(({ mesh, degree, solver, total, hostSeconds, bound, lower = 0, assemble, solve, peakBytes, dofs }) => {
       const peer = rows.find((row) => row.mesh === mesh && row.degree === degree && row.solver === "DOLFINx")?.total;
       return [
         mesh,
         String(degree),
         solver,
         ratio(total, peer),
+        ratio(total - lower, peer),
         ratio(hostSeconds, peer),
         ratio(bound, assemble + solve),
         ratio(peakBytes, 1000 * dofs),
       ];
     });
   show("Ratios", [
-    ["mesh", "degree", "backend", "total / DOLFINx", "host / DOLFINx", "bound / (assemble + solve)", "kB an unknown"],
+    [
+      "mesh",
+      "degree",
+      "backend",
+      "total / DOLFINx",
+      "without the lower bound",
+      "host / DOLFINx",
+      "bound / (assemble + solve)",
+      "kB an unknown",
+    ],
     ...lines,
   ]);
   return rows;
@@ -160,10 +170,7 @@ function adaptive(): Row[] {
 function hp(): Row[] {
   const changes: Problem = { adapt: "hp", tolerance: 1e-4 };
   const rivals = contenders.some(({ name }) => name === ADAPTMESH.name) ? [ADAPTMESH] : [];
-  const rows = [
-    ...race(product, "L-shape", lShapeFile(), 2, repeats, changes),
-    ...race(rivals, "L-shape", lShapeFile(), 2, 1, changes),
-  ];
+  const rows = race([...product, ...rivals], "L-shape", lShapeFile(), 2, repeats, changes);
   const rival = rows.find(({ solver }) => solver === ADAPTMESH.name)?.total;
   show("To 1e-4 on the L-shape: certified by hp, or reached by FreeFEM's adaptmesh at degree 2", [
     ["solver", "unknowns", "total s", "FreeFEM / this"],

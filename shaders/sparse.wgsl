@@ -31,15 +31,9 @@ fn main(thread: Thread) {
   let first = x[head.x];
   let anchor = select(0.0, first, params.anchored != 0u);
   var sum = bitcast<f32>(head.y) * first;
-  // The test comes last, because software adapters run a loop's body once more after every lane has left it.
-  var at = head.z;
-  if (at < head.w) {
-    loop {
-      let four = columns[at];
-      sum += dot(values[at], vec4f(x[four.x], x[four.y], x[four.z], x[four.w]) - anchor);
-      at += TILE;
-      if (at >= head.w) { break; }
-    }
+  for (var at = head.z; at < head.w; at += TILE) {
+    let four = columns[at];
+    sum += dot(values[at], vec4f(x[four.x], x[four.y], x[four.z], x[four.w]) - anchor);
   }
   if (MODE == PRODUCT) { out[row] = params.factor * sum; }
   if (MODE == ADD_TO_BASE) { out[row] = base[row] + params.factor * sum; }
