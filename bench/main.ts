@@ -141,7 +141,7 @@ function iterations(): Row[] {
       ),
     ]),
   );
-  show(`Iterations for a reduction of at least 1e-8, with about ${size} unknowns`, [
+  show(`Iterations for a reduction of at least 1e-8, with about ${size} unknowns, and fewer on the graded mesh`, [
     ["mesh", "backend", ...degrees.map((degree) => `degree ${degree}`)],
     ...lines,
   ]);

@@ -61,6 +61,8 @@ export class Pictures {
       degree: "Degree of each cell",
     };
     byId("quantity").textContent = titles[quantity];
-    byId("levels").replaceChildren(...legendLabels(scale, quantity).map((text) => textElement("span", text)));
+    const labels = legendLabels(scale, quantity);
+    byId("levels").style.setProperty("--inner-labels", String(labels.length - 2));
+    byId("levels").replaceChildren(...labels.map((text) => textElement("span", text)));
   }
 }

@@ -89,7 +89,7 @@ function indicatorLevels(indicators: Float64Array): Levels {
 }
 
 function degreeLevels({ degrees, degree }: Result): Levels {
-  const high = Math.max(2, degree);
+  const high = Math.max(3, degree);
   return {
     degree: 0,
     modes: Float32Array.from(degrees, (own) => (own - 1) / (high - 1)),
