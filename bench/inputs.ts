@@ -63,7 +63,7 @@ export function plateFile(unknowns: number, degree: number, gmsh: boolean): stri
 /** The same mesh in FreeFEM's format: the insert is region 1, and the fixed edges have label 1. */
 export function freeFemFile(file: string): string {
   return cached(`${file.slice(CACHE.length + 1)}.msh`, function* (): Generator<string> {
-    const { points, cells, fixed, insert } = decodeInput(readFileSync(file).buffer);
+    const { points, cells, fixed, insert } = decodeInput(readFileSync(file));
     const regions = new Uint8Array(cells.length / 3);
     for (const cell of insert) regions[cell] = 1;
     const lines = (count: number, line: (k: number) => string): string =>

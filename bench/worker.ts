@@ -18,7 +18,7 @@ function threadSeconds(): number {
 }
 
 const [name, file, degree, changes = "{}"] = process.argv.slice(2);
-const input = decodeInput(readFileSync(file).buffer);
+const input = decodeInput(readFileSync(file));
 const { backend, close } = await openBackend(name as "cpu" | "webgpu");
 await warmUp(backend, Number(degree));
 const measurement = await measure(

@@ -61,7 +61,9 @@ export function encodeInput({ points, cells, fixed, insert }: MeshInput): Uint8A
   );
 }
 
-export function decodeInput(buffer: ArrayBuffer): MeshInput {
+export function decodeInput(bytes: Uint8Array): MeshInput {
+  // Node reads a small file into a shared buffer.
+  const { buffer } = bytes.byteLength === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
   const [points, cells, fixed, insert] = new Int32Array(buffer, 0, 4);
   const integers = new Int32Array(buffer, 16 + 8 * points, cells + fixed + insert);
   return {
