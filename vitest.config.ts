@@ -6,11 +6,13 @@ export default defineConfig({
   test: {
     projects: [
       {
-        optimizeDeps: { include: ["fast-check", "jsep", "jsonc-parser", "zod/mini"] },
+        optimizeDeps: {
+          include: ["delaunator", "fast-check", "fast-png", "fflate", "jsep", "jsonc-parser", "zod/mini"],
+        },
         test: {
           name: "browser",
           include: ["test/*.test.ts"],
-          exclude: ["test/*.node.test.ts", "test/*.long.test.ts", "test/*.papers.test.ts"],
+          exclude: ["test/*.node.test.ts", "test/*.long.test.ts", "test/*.papers.test.ts", "test/package.test.ts"],
           testTimeout: 240_000,
           browser: {
             enabled: true,
@@ -24,6 +26,7 @@ export default defineConfig({
       { test: { name: "node", include: ["test/*.node.test.ts"], testTimeout: 240_000 } },
       { test: { name: "long", include: ["test/*.long.test.ts"], testTimeout: 1_200_000 } },
       { test: { name: "papers", include: ["test/*.papers.test.ts"], testTimeout: 1_800_000 } },
+      { test: { name: "package", include: ["test/package.test.ts"], testTimeout: 600_000 } },
     ],
   },
 });

@@ -8,6 +8,7 @@ const COMMANDS = {
   test: ["node_modules/vitest/vitest.mjs", "run", "--project", "browser", "--project", "node"],
   long: ["node_modules/vitest/vitest.mjs", "run", "--project", "long"],
   papers: ["node_modules/vitest/vitest.mjs", "run", "--project", "papers"],
+  package: ["node_modules/vitest/vitest.mjs", "run", "--project", "package"],
   nist: ["dist/cli.js", "nist"],
   bench: ["scripts/bench.js"],
   "bench:page": ["node_modules/vite/bin/vite.js", "bench"],

@@ -4,6 +4,7 @@ import { spawn, spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { decode } from "fast-png";
 import { afterAll, expect, test } from "vitest";
 
 const command = resolve("dist/cli.js");
@@ -159,4 +160,45 @@ test("nist prints a row for each problem that is named, and lists them if one is
   expect(status).toBe(0);
   expect(stdout).toMatch(/upper bound.*\nline-singularity .*\ncorner-225 .*\n$/);
   expect(equiflux("nist", "peak")).toMatchObject({ status: 2, stderr: expect.stringMatching(/"peak".*sharp-peak/) });
+});
+
+test("init writes a problem that solves, names stay text in it, and it overwrites nothing", () => {
+  const name = 'a "b" */ <c>';
+  const mesh = readFileSync(resolve("demos/examples/heat-spreader.msh"), "utf8").replace('"air"', `"${name}"`);
+  file("my plate.msh", mesh);
+  expect(equiflux("init", "my plate.msh").status).toBe(0);
+  const written = readFileSync(join(folder, "my plate.json"), "utf8");
+  expect(written).toContain(JSON.stringify(name));
+  expect(equiflux("solve", "my plate.json", "--backend", "cpu", "--tolerance", "0.1").status).toBe(0);
+  expect(equiflux("init", "my plate.msh")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/exists already/),
+  });
+  expect(equiflux("solve", "my plate.json", "--out", "my plate.msh")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/is an input/),
+  });
+  expect(readFileSync(join(folder, "my plate.msh"), "utf8")).toBe(mesh);
+});
+
+test("one run writes its mesh, its pictures and its steps, and mesh reports on the first", () => {
+  const problem = file("ramp.json", { source: 1, boundary: { left: { dirichlet: 0 } }, degree: 1, tolerance: 0.05 });
+  const outputs = ["msh", "png", "svg", "csv"].flatMap((extension) => ["--out", `ramp.${extension}`]);
+  const result = JSON.parse(equiflux("solve", problem, "--json", "--backend", "cpu", ...outputs).stdout);
+  const facts = JSON.parse(equiflux("mesh", "ramp.msh", "--json").stdout);
+  expect(facts).toMatchObject({ cells: { triangle: result.cells }, measure: expect.closeTo(1, 12), notes: [] });
+  expect(equiflux("mesh", "ramp.msh").stdout).toMatch(/"left" \(4\): \d+ edges, length 1\n/);
+
+  const [header, ...rows] = readFileSync(join(folder, "ramp.csv"), "utf8")
+    .trim()
+    .split("\n")
+    .map((row) => row.split(","));
+  expect(rows.map((row) => Number(row[header.indexOf("upperBound")]))).toEqual(
+    result.steps.map((step) => step.upperBound),
+  );
+  // The solution rises from 0 to 1/2, and the scale's lightness with it.
+  const { width, data } = decode(readFileSync(join(folder, "ramp.png")));
+  const green = (column) => data[3 * (437 * width + column) + 1];
+  expect([green(5), green(100) < green(500), green(500) < green(1100)]).toEqual([255, true, true]);
+  expect(readFileSync(join(folder, "ramp.svg"), "utf8")).toMatch(/>0<\/text>.*>0\.5\d*<\/text>/s);
 });

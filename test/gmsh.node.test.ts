@@ -7,16 +7,7 @@ import { readMesh } from "../src/io/read-mesh.ts";
 import { Scanner } from "../src/io/scanner.ts";
 import { createMesh } from "../src/mesh/create.ts";
 import { binaryRectangle } from "./fixtures/gmsh/binary.ts";
-import {
-  describeCorpus,
-  expectDamageHandled,
-  expectRefusal,
-  facts,
-  meshOrNull,
-  near,
-  seed,
-  sum,
-} from "./support/mesh-checks.ts";
+import { expectDamageHandled, expectRefusal, facts, meshOrNull, near, seed, sum } from "./support/mesh-checks.ts";
 
 const folder = join(import.meta.dirname, "fixtures/gmsh");
 const fixtures = readdirSync(folder).filter((file) => file.endsWith(".msh"));
@@ -230,11 +221,12 @@ describe("refusing", () => {
     ["a geometry script", load("plate.geo"), /geometry script.*gmsh -2/],
     ["MSH 1", "$NOD\n0\n$ENDNOD\n", /MSH 1.*save it as MSH 4\.1/],
     ["MSH 3", good.replace("2.2", "3"), /line 2 in \$MeshFormat: MSH 3 cannot/],
-    ["VTK", "# vtk DataFile Version 4.2\n", /VTK.*Convert/],
+    ["SU2", "NDIME= 2\n", /SU2.*Convert/],
     ["a compressed file", gzipSync(plate), /compressed/],
     ["other text", "hello\n", /unknown.*"hello"/],
     ["a binary file as a string", load("plate-4.1-binary.msh").toString(), /Give its bytes/],
-    ["tetrahedra", version2(square, ["4 0 1 2 3 4"]), /line 13 in \$Elements.*tetrahedra/],
+    ["tetrahedra", version2(square, ["4 0 1 2 3 4"]), /tetrahedra.*two-dimensional/],
+    ["hexahedra", version2(square, ["5 0 1 2 3 4"]), /line 13 in \$Elements.*hexahedra/],
     ["an unknown element", version2(square, ["999 0 1"]), /element type 999/],
     ["a curved surface", version2(square.with(2, "1 1 0.01"), halves), /curved or tilted/],
     ["an outline alone", version2(square, ["1 1 1 1 2"]), /Physical Surface/],
@@ -280,5 +272,3 @@ test("the example has its regions and boundaries, and needs no mending", () => {
   expect(boundaryTags).toMatchObject([{ name: "channels" }, { name: "base", measure: near(0.06) }, { name: "air" }]);
   expect(sum(boundaryTags, (tag) => tag.measure)).toEqual(near(boundaryMeasure));
 });
-
-describeCorpus("gmsh");

@@ -137,6 +137,9 @@ test.for([
   [{ adapt: "hp", hpStrategy: "apriori" }, /needs "singularPoints"/],
   [{ adapt: "hp", hpStrategy: "apriori", singularPoints: [[2, 0]] }, /\(2, 0\), which is outside/],
   [{ singularPoints: [0, 0] }, /list of points/],
+  [{ source: "1,5 * x" }, /decimal comma/],
+  [{ source: `${"(".repeat(201)}x${")".repeat(201)}` }, /more than 200 brackets/],
+  [{ source: `x${"+x".repeat(1001)}` }, /more than 1000 operations/],
   [{ degree: 13 }, /degree is 13.*1 to 12/],
   [{ mesh: { shape: "rectangle", max: [0, 1] } }, /mesh.max/],
 ])("bad input is refused with its cause (%#)", async ([problem, message]) => {
@@ -149,4 +152,5 @@ test("a problem file may have comments and trailing commas, but no key twice", (
   expect(parseProblem('// heat\n{"degree": 3, /* cubic */}')).toEqual({ degree: 3 });
   expect(() => parseProblem('{"degree": 3,\n "degree": 4}')).toThrow(/line 2, column 2.*twice/);
   expect(() => parseProblem('{"source": x*y}')).toThrow(/line 1, column 12/);
+  expect(() => parseProblem('{"tolerance": 0,01}')).toThrow(/column 16.*decimal comma/);
 });

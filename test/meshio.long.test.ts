@@ -1,11 +1,11 @@
 // Needs Python with meshio. EQUIFLUX_PYTHON may name the interpreter.
 
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { loadProblem, solve } from "../src/node/index.ts";
+import { describeMesh, loadMesh, loadProblem, solve, writeGmsh } from "../src/node/index.ts";
 
 const reader = `
 import json, meshio, sys
@@ -28,4 +28,36 @@ test.for([1, 2, 3, 12])("meshio reads a solution of degree %i back", async (degr
     regions: ["aluminium", "ceramic"],
   });
   expect(read.u).toBeCloseTo(result.valueAt(read.point), 9);
+});
+
+const converter = `
+import meshio
+mesh = meshio.read("plate.msh", "gmsh")
+plain = meshio.Mesh(mesh.points, mesh.cells, cell_data={"gmsh:physical": mesh.cell_data["gmsh:physical"]})
+for version in "4.2", "5.1":
+  for binary in False, True:
+    meshio.vtk.write(f"{version}-{binary}.vtk", plain, fmt_version=version, binary=binary)
+plain.write("text.vtu", binary=False)
+plain.write("base64.vtu", compression=None)
+plain.write("zlib.vtu", header_type="UInt64")
+plain.write("medit.mesh")
+meshio.Mesh(mesh.points, mesh.cells).write("abaqus.inp")`;
+
+test("meshio reads a written mesh, and what it writes of that is read again", () => {
+  const folder = mkdtempSync(join(tmpdir(), "equiflux-"));
+  const bytes = writeGmsh(loadMesh("demos/examples/heat-spreader.msh"));
+  writeFileSync(join(folder, "plate.msh"), bytes);
+  execFileSync(process.env.EQUIFLUX_PYTHON ?? "python3", ["-c", converter], { cwd: folder, stdio: "pipe" });
+  const figures = (facts, file) =>
+    [facts, ...(file.endsWith(".inp") ? [] : [...facts.regionTags, ...facts.boundaryTags])].map(({ id, measure }) => [
+      id,
+      measure.toPrecision(8),
+    ]);
+  const files = readdirSync(folder);
+  expect(files).toHaveLength(10);
+  for (const file of files)
+    expect(figures(describeMesh(readFileSync(join(folder, file))), file), file).toEqual(
+      figures(describeMesh(bytes), file),
+    );
+  rmSync(folder, { recursive: true });
 });

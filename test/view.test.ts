@@ -1,7 +1,7 @@
 import { afterAll, expect, test } from "vitest";
 import { requireAdapter } from "../src/backend/select.ts";
 import { solve } from "../src/index.ts";
-import { COLOUR_COUNT, colourAt } from "../src/view/colour-scale.ts";
+import { COLOUR_COUNT, colourAt } from "../src/io/colour-scale.ts";
 import { fieldData } from "../src/view/field-data.ts";
 import { FieldRenderer } from "../src/view/field-renderer.ts";
 import { FORMAT } from "../src/view/gpu.ts";

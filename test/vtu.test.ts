@@ -53,3 +53,11 @@ test("the names of regions stay text", async () => {
   const file = await written(1);
   expect(file.region.filter((number) => number === file[awkward][0])).toHaveLength(8);
 });
+
+test("a mesh's name stays text in an SVG picture", async () => {
+  const mesh = { ...grid({ cells: 1 }), name: "<script>&.msh" };
+  const svg = (await solve({ mesh, reaction: 1, source: 1 }, { backend: "cpu" })).toSvg();
+  expect(new DOMParser().parseFromString(svg, "image/svg+xml").querySelector("title").textContent).toBe(
+    "The solution on <script>&.msh",
+  );
+});

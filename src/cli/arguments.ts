@@ -3,16 +3,23 @@ import { InputError, showList } from "../errors.ts";
 import type { Problem } from "../problem/problem.ts";
 import { checkProblem } from "../problem/schema.ts";
 
-export type Flags = Readonly<Record<string, "string" | "boolean">>;
-export type FlagValues<Known extends Flags> = { [Name in keyof Known]?: Known[Name] extends "string" ? string : true };
+export type Flags = Readonly<Record<string, "string" | "boolean" | "list">>;
+export type FlagValues<Known extends Flags> = {
+  [Name in keyof Known]?: Known[Name] extends "string" ? string : Known[Name] extends "list" ? string[] : true;
+};
 
-/** Splits a command's arguments into its flags and its files. A flag given twice takes the last value. */
+/** Splits a command's arguments into its flags and its files. A flag given twice takes the last value, unless it is a list. */
 export function readArguments<const Known extends Flags>(
   command: string,
   args: string[],
   flags: Known,
 ): { values: FlagValues<Known>; files: string[] } {
-  const options = Object.fromEntries(Object.entries(flags).map(([name, type]) => [name, { type }]));
+  const options = Object.fromEntries(
+    Object.entries(flags).map(([name, type]) => [
+      name,
+      { type: type === "list" ? "string" : type, multiple: type === "list" },
+    ]),
+  );
   const { values, positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true });
   for (const token of tokens) {
     if (token.kind !== "option") continue;
@@ -22,7 +29,7 @@ export function readArguments<const Known extends Flags>(
       );
     }
     const given = token.value !== undefined && token.value !== "" && !token.value.startsWith("--");
-    if (flags[token.name] === "string" && !given) throw new InputError(`${token.rawName} needs a value.`);
+    if (flags[token.name] !== "boolean" && !given) throw new InputError(`${token.rawName} needs a value.`);
     if (flags[token.name] === "boolean" && given) throw new InputError(`${token.rawName} takes no value.`);
   }
   return { values: values as FlagValues<Known>, files: positionals };
@@ -36,4 +43,11 @@ export function override(key: keyof Problem, text: string | undefined, flag: str
   } catch (error) {
     throw new InputError(`--${flag}${(error as Error).message.slice(key.length)}`);
   }
+}
+
+export function onlyFile(command: string, files: readonly string[], kind: string): string {
+  if (files.length === 1) return files[0];
+  throw new InputError(
+    `${command} takes one ${kind} file, and was given ${files.length}. Try: equiflux ${command} ${kind === "mesh" ? "MESH" : "PROBLEM.json"}`,
+  );
 }

@@ -4,6 +4,8 @@
 
 import { version } from "../../package.json";
 import { DeviceError, InputError, showList } from "../errors.ts";
+import { initCommand } from "./init.ts";
+import { meshCommand } from "./mesh.ts";
 import { nistCommand } from "./nist.ts";
 import "../node/index.ts";
 import { doctorCommand } from "./doctor.ts";
@@ -14,10 +16,16 @@ const USAGE = `Equiflux solves diffusion problems by finite elements, with a gua
 
   equiflux solve PROBLEM.json [options]
       --json           print the result as one JSON document
-      --out FILE.vtu   write the solution, flux, indicators and regions
+      --out FILE       write the solution (.vtu), the mesh (.msh), a picture (.png, .svg) or the steps (.csv); may be repeated
       --backend NAME   auto (a hardware GPU, else cpu), webgpu or cpu
       --degree N       override the problem's degree
       --tolerance T    override the problem's relative tolerance
+
+  equiflux mesh MESH [--json]
+      report a mesh's cells, tags and quality
+
+  equiflux init MESH [--out PROBLEM.json]
+      write a commented problem file for a mesh
 
   equiflux nist [NAME...] [--strategy NAME] [--json] [--backend NAME] [--degree N] [--tolerance T]
       solve NIST's benchmark problems with hp-adaptivity, and print a table
@@ -29,6 +37,8 @@ Exit codes: 0 done, 1 device or internal failure, 2 bad input, 3 tolerance not r
 
 const COMMANDS: ReadonlyMap<string, (args: string[]) => Promise<number>> = new Map([
   ["solve", solveCommand],
+  ["mesh", meshCommand],
+  ["init", initCommand],
   ["nist", nistCommand],
   ["doctor", doctorCommand],
 ]);

@@ -1,41 +1,30 @@
 // equiflux solve
 
 import type { BackendChoice } from "../backend/select.ts";
-import { AbortError, InputError, Interruption } from "../errors.ts";
-import { checkOutput, inFile, loadProblem, writeAtomically } from "../node/files.ts";
-
+import { AbortError, Interruption } from "../errors.ts";
+import { inFile, loadProblem } from "../node/files.ts";
 import type { Result, Step } from "../problem/result.ts";
-
 import { solve, withBackend } from "../problem/solve.ts";
-import { override, readArguments } from "./arguments.ts";
+import { onlyFile, override, readArguments } from "./arguments.ts";
+import { prepareOutputs } from "./outputs.ts";
 import { print, summary, tableRow } from "./report.ts";
 
-const FLAGS = { json: "boolean", out: "string", backend: "string", degree: "string", tolerance: "string" } as const;
+const FLAGS = { json: "boolean", out: "list", backend: "string", degree: "string", tolerance: "string" } as const;
 
 export async function solveCommand(args: string[]): Promise<number> {
   const { values, files } = readArguments("solve", args, FLAGS);
-  if (files.length !== 1)
-    throw new InputError(
-      `solve takes one problem file, and was given ${files.length}. Try: equiflux solve PROBLEM.json`,
-    );
-  const [file] = files;
+  const file = onlyFile("solve", files, "problem");
   const problem = {
     ...loadProblem(file),
     ...override("degree", values.degree),
     ...override("tolerance", values.tolerance),
   };
-  if (values.out !== undefined) {
-    if (!/\.vtu$/i.test(values.out))
-      throw new InputError(`--out is ${values.out}. It must end in .vtu, the format that is written.`);
-    checkOutput(values.out, typeof problem.mesh === "string" ? [file, problem.mesh] : [file]);
-  }
+  const write = prepareOutputs(values.out ?? [], typeof problem.mesh === "string" ? [file, problem.mesh] : [file]);
 
   const deliver = (result: Result): void => {
     if (values.json) process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
     print(values.json ? process.stderr : process.stdout, summary(result));
-    if (values.out === undefined) return;
-    writeAtomically(values.out, result.toVtu());
-    print(process.stderr, `Wrote ${values.out}.`);
+    write(result);
   };
   const onStep = (step: Step, { steps, backend, adapter }: Result): void => {
     const chosen = backend === "cpu" && (values.backend ?? "auto") === "auto" ? "; no hardware GPU was found" : "";

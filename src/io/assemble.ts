@@ -1,68 +1,33 @@
 // Turns the content of a file into a mesh: node numbers become indices, and groups regions and boundaries.
 
-import { InputError } from "../errors.ts";
+import { sum } from "../element/vectors.ts";
+import { InputError, showList } from "../errors.ts";
 import { createMesh } from "../mesh/create.ts";
-import type { Mesh, Tag } from "../mesh/mesh.ts";
+import { type Mesh, next, type Tag } from "../mesh/mesh.ts";
 import type { Elements, MeshContent } from "./content.ts";
 import { NodeNumbers } from "./node-numbers.ts";
 import { NumberList } from "./number-list.ts";
 import { dropConstantAxis } from "./plane.ts";
 import { splitQuadrilaterals } from "./quadrilaterals.ts";
+import { showCount, showText } from "./text.ts";
 
-interface Group extends Tag {
-  readonly id: number;
+export interface Group extends Tag {
   readonly members: Float64Array;
 }
 
-/** `badNumbering` words a fault in the node numbers for the format, with its remedy. */
-export function assembleMesh(content: MeshContent, name: string, badNumbering: (cause: string) => string): Mesh {
-  const { notes } = content;
-  let coordinates = content.coordinates.view();
-  const numbers = new NodeNumbers(content.nodeTags.view(), coordinates, (cause) => {
-    throw new InputError(`${name}: ${badNumbering(cause)}`);
+export function numberNodes({ nodeTags, coordinates, numbering }: MeshContent, name: string): NodeNumbers {
+  return new NodeNumbers(nodeTags.view(), coordinates.view(), (cause) => {
+    throw new InputError(`${name}: ${cause} ${numbering}Save the mesh again.`);
   });
-  const corners = numbers.indices(content.cells.corners.view());
-  const ends = numbers.indices(content.lines.corners.view());
-  if (content.higherOrder) {
-    coordinates = keepCorners(coordinates, [corners, ends]);
-    notes.push(
-      `${name} has elements of higher order. Only their corners are used, so the error bound is for the polygon ` +
-        "with straight sides.",
-    );
-  }
-  const points = dropConstantAxis(coordinates, corners, name, notes);
-  const { cells, parents } = splitQuadrilaterals(points, corners, name, notes);
-
-  const cellOwners = content.cells.owners.view();
-  const lineOwners = content.lines.owners.view();
-  const regions = gatherGroups(content.cells, parents.length, (triangle) => cellOwners[parents[triangle]]);
-  const boundaries = gatherGroups(content.lines, ends.length, (end) => lineOwners[end >> 1]);
-  return createMesh({
-    name,
-    notes,
-    points,
-    cells,
-    regions: regions.map(({ members, ...tag }) => ({ ...tag, cells: members })),
-    boundaries: boundaries.map(({ members, ...tag }) => ({ ...tag, facets: members.map((end) => ends[end]) })),
-  });
-}
-
-/** Drops the nodes along sides and inside cells, which are not stray nodes to report. Renumbers `lists` in place. */
-function keepCorners(coordinates: Float64Array, lists: readonly Int32Array[]): Float64Array {
-  const indices = new Int32Array(coordinates.length / 3).fill(-1);
-  for (const list of lists) for (let i = 0; i < list.length; i++) indices[list[i]] = 0;
-  let count = 0;
-  for (let node = 0; node < indices.length; node++) {
-    if (indices[node] < 0) continue;
-    for (let axis = 0; axis < 3; axis++) coordinates[3 * count + axis] = coordinates[3 * node + axis];
-    indices[node] = count++;
-  }
-  for (const list of lists) for (let i = 0; i < list.length; i++) list[i] = indices[list[i]];
-  return coordinates.subarray(0, 3 * count);
 }
 
 /** Sorts the items from 0 to `count` into the groups of their owners, in order of the groups' numbers. */
-function gatherGroups({ groups, names }: Elements, count: number, ownerOf: (item: number) => number): Group[] {
+export function gatherGroups(
+  { areGroupsNumbered }: MeshContent,
+  { groups, names }: Elements,
+  count: number,
+  ownerOf: (item: number) => number,
+): Group[] {
   const members = new Map<number, NumberList>();
   const listOf = (id: number): NumberList => {
     const list = members.get(id) ?? new NumberList();
@@ -79,6 +44,101 @@ function gatherGroups({ groups, names }: Elements, count: number, ownerOf: (item
     for (const list of lists) list.push(item);
   }
   return [...members]
-    .map(([id, list]) => ({ id, name: names.get(id) ?? null, members: list.view() }))
-    .sort((one, other) => one.id - other.id);
+    .sort(([one], [other]) => one - other)
+    .map(([id, list]) => ({ id: areGroupsNumbered ? id : null, name: names.get(id) ?? null, members: list.view() }));
+}
+
+/** Drops the nodes along sides and inside cells, which are not stray nodes to report. Renumbers `lists` in place. */
+function keepCorners(
+  coordinates: Float64Array,
+  lists: readonly Int32Array[],
+  followers: readonly Int32Array[],
+): Float64Array {
+  const indices = new Int32Array(coordinates.length / 3).fill(-1);
+  for (const list of lists) for (let i = 0; i < list.length; i++) indices[list[i]] = 0;
+  const kept = new Float64Array(coordinates.length);
+  let count = 0;
+  for (let node = 0; node < indices.length; node++) {
+    if (indices[node] < 0) continue;
+    for (let axis = 0; axis < 3; axis++) kept[3 * count + axis] = coordinates[3 * node + axis];
+    indices[node] = count++;
+  }
+  for (const list of [...lists, ...followers]) for (let i = 0; i < list.length; i++) list[i] = indices[list[i]] ?? -1;
+  return kept.subarray(0, 3 * count);
+}
+
+/** For each group of nodes, the edges of one triangle only that have both ends in it, as pairs of nodes. */
+function edgesBetween(groups: readonly Int32Array[], cells: Int32Array, nodeCount: number): number[][] {
+  if (groups.length === 0) return [];
+  const key = (from: number, to: number): number => Math.min(from, to) * nodeCount + Math.max(from, to);
+  const groupsOf = new Map<number, number[]>();
+  groups.forEach((nodes, group) => {
+    for (const node of new Set(nodes)) groupsOf.set(node, [...(groupsOf.get(node) ?? []), group]);
+  });
+  const outer = new Map<number, [number, number]>();
+  for (let corner = 0; corner < cells.length; corner++) {
+    const [from, to] = [cells[corner], cells[next(corner)]];
+    if (groupsOf.has(from) && groupsOf.has(to) && !outer.delete(key(from, to))) outer.set(key(from, to), [from, to]);
+  }
+  const facets = groups.map((): number[] => []);
+  for (const [from, to] of outer.values()) {
+    for (const group of groupsOf.get(from) ?? []) if (groupsOf.get(to)?.includes(group)) facets[group].push(from, to);
+  }
+  return facets;
+}
+
+/** A mesh, with what it no longer shows of its file. */
+export interface Assembly {
+  readonly mesh: Mesh;
+  /** The corners that cells use, before any is split. */
+  readonly vertexCount: number;
+  /** How many of the boundaries, the last ones, come from groups of nodes. */
+  readonly nodeBoundaries: number;
+}
+
+/** With `markHalves`, one more region, the last, holds the triangles that are halves of quadrilaterals. */
+export function assembleMesh(content: MeshContent, name: string, markHalves: boolean = false): Assembly {
+  const notes = [...content.notes];
+  const numbers = numberNodes(content, name);
+  const corners = numbers.indices(content.cells.corners.view());
+  const ends = numbers.indices(content.lines.corners.view());
+  const nodeGroups = content.nodeGroups.map(({ nodeTags }) => Int32Array.from(nodeTags, (tag) => numbers.find(tag)));
+  let coordinates = content.coordinates.view();
+  if (content.higherOrder) {
+    coordinates = keepCorners(coordinates, [corners, ends], nodeGroups);
+    notes.push(
+      `${name} has elements of higher order. Only their corners are used, so the error bound is for the polygon with straight sides.`,
+    );
+  }
+  const points = dropConstantAxis(coordinates, corners, name, notes);
+  const { cells, parents } = splitQuadrilaterals(points, corners, name, notes);
+  const [cellOwners, lineOwners] = [content.cells.owners.view(), content.lines.owners.view()];
+  const regions = gatherGroups(content, content.cells, parents.length, (triangle) => cellOwners[parents[triangle]]).map(
+    ({ members, ...tag }) => ({ ...tag, cells: members as ArrayLike<number> }),
+  );
+  if (markHalves) {
+    const halves: number[] = [];
+    for (let cell = 1; cell < parents.length; cell++)
+      if (parents[cell] === parents[cell - 1]) halves.push(cell - 1, cell);
+    regions.push({ id: null, name: null, cells: halves });
+  }
+  const boundaries = gatherGroups(content, content.lines, ends.length, (end) => lineOwners[end >> 1]).map(
+    ({ members, ...tag }) => ({ ...tag, facets: members.map((end) => ends[end]) }),
+  );
+  const derived = edgesBetween(nodeGroups, cells, points.length / 2)
+    .map((facets, k) => ({ id: content.nodeGroups[k].id, name: content.nodeGroups[k].name, facets }))
+    .filter(({ facets }) => facets.length > 0);
+  if (derived.length > 0) {
+    const shown = showList(derived.map(({ id, name }) => (name === null ? String(id) : showText(name))));
+    notes.push(
+      `${name} tags nodes, from which it gets ${showCount(derived.length, "boundary tag")}: ${shown}. Each is on the outer edges that have it at both ends.`,
+    );
+  }
+  const used = new Uint8Array(points.length / 2);
+  for (let i = 0; i < corners.length; i++) used[corners[i]] = 1;
+  return {
+    mesh: createMesh({ name, notes, points, cells, regions, boundaries: [...boundaries, ...derived] }),
+    vertexCount: sum(used),
+    nodeBoundaries: derived.length,
+  };
 }

@@ -1,5 +1,6 @@
 // What the sections of a mesh file hold, still in the file's own numbering, since they may come in any order.
 
+import type { Tag } from "../mesh/mesh.ts";
 import { NumberList } from "./number-list.ts";
 
 export const periodicNote: string = "Periodic links are not used: periodic sides are plain boundaries.";
@@ -12,7 +13,7 @@ export interface ElementType {
 
 /** The elements of one dimension and the groups they belong to. */
 export class Elements {
-  /** Node tags: two for each line, four for each cell. A triangle repeats its last corner. */
+  /** Node tags: two for each line, four for each cell or solid. A triangle repeats its last corner. */
   readonly corners: NumberList = new NumberList();
   /** For each element, what decides its groups: an entity in MSH 4, and otherwise the group itself. */
   readonly owners: NumberList = new NumberList();
@@ -22,6 +23,24 @@ export class Elements {
   readonly names: Map<number, string> = new Map();
 }
 
+/** Nodes that a file marks or names. The outer edges between them make a boundary. */
+export interface NodeGroup extends Tag {
+  readonly nodeTags: Float64Array;
+}
+
+/** The simplex of a dimension, or the quadrilateral, with this many nodes. */
+export function shapeWith(dimension: number, nodeCount: number, cornerCount: number = dimension + 1): ElementType {
+  return { dimension, cornerCount, nodeCount };
+}
+
+/** The cause and the remedy for solids of a kind that is not read. */
+export function otherSolids(kind: string): [string, string] {
+  return [
+    `the mesh has solid cells (${kind}), and tetrahedra are the only ones that are read.`,
+    "Mesh a flat cross-section, or with tetrahedra.",
+  ];
+}
+
 export class MeshContent {
   /** The number that the file gives each node. */
   readonly nodeTags: NumberList = new NumberList();
@@ -29,12 +48,42 @@ export class MeshContent {
   readonly coordinates: NumberList = new NumberList();
   readonly lines: Elements = new Elements();
   readonly cells: Elements = new Elements();
+  readonly solids: Elements = new Elements();
+  readonly nodeGroups: NodeGroup[] = [];
   readonly notes: string[] = [];
+  /** Those of a Triangle file. */
+  nodeMarkers: readonly number[] | null = null;
+  /** False where groups have names alone. */
+  areGroupsNumbered: boolean = true;
   higherOrder: boolean = false;
 
-  /** Points and volumes have no part in a two-dimensional mesh. */
+  /** `numbering` says how the format numbers its nodes, for a message about a wrong number. */
+  constructor(
+    readonly format: string,
+    public numbering: string = "",
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.cells.owners.length === 0 && this.solids.owners.length === 0;
+  }
+
+  /** Points have no part in a mesh. */
   elements(dimension: number): Elements | null {
-    return dimension === 2 ? this.cells : dimension === 1 ? this.lines : null;
+    return dimension === 2 ? this.cells : dimension === 1 ? this.lines : dimension === 3 ? this.solids : null;
+  }
+
+  addNode(tag: number, x: number, y: number, z: number): void {
+    this.nodeTags.push(tag);
+    this.coordinates.push(x);
+    this.coordinates.push(y);
+    this.coordinates.push(z);
+  }
+
+  /** Adds an element whose owner is its one group, or that has none. */
+  addTagged(type: ElementType, group: number | null, nodes: Float64Array): void {
+    const groups = this.elements(type.dimension)?.groups;
+    if (group !== null && groups && !groups.has(group)) groups.set(group, [group]);
+    this.addElement(type, group ?? Infinity, nodes);
   }
 
   /** Keeps the corners of an element, given all its node tags. */

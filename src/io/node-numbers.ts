@@ -1,4 +1,4 @@
-/** Finds nodes by the numbers that a file gives them, which may have gaps and come in any order. */
+/** Finds nodes, or elements, by the numbers that a file gives them, which may have gaps and come in any order. */
 export class NodeNumbers {
   private readonly lowest: number;
   /** The node in each slot, or -1. A number's slot is its distance from the lowest. */
@@ -6,10 +6,10 @@ export class NodeNumbers {
   /** Where the gaps would make that table too large, a number's slot is its place in this list. */
   private readonly sorted: Float64Array | null = null;
 
-  /** A node may be listed twice, as partitions do, if its x, y and z in `coordinates` are the same. */
+  /** A node may be listed twice, as partitions do, if it has `coordinates` and they are the same. */
   constructor(
     numbers: Float64Array,
-    coordinates: Float64Array,
+    coordinates: Float64Array | null,
     private readonly fail: (cause: string) => never,
   ) {
     let lowest = Infinity;
@@ -26,17 +26,23 @@ export class NodeNumbers {
       const slot = this.slot(numbers[node]);
       const earlier = this.table[slot];
       if (earlier < 0) this.table[slot] = node;
+      else if (!coordinates) fail(`two elements have the number ${numbers[node]}.`);
       else if ([0, 1, 2].some((axis) => coordinates[3 * earlier + axis] !== coordinates[3 * node + axis])) {
         fail(`two different nodes have the number ${numbers[node]}.`);
       }
     }
   }
 
+  /** Its place in the file's list, or -1. */
+  find(number: number): number {
+    return this.table[this.slot(number)] ?? -1;
+  }
+
   /** The place of each of these nodes in the file's list. */
   indices(numbers: Float64Array): Int32Array {
     const indices = new Int32Array(numbers.length);
     for (let i = 0; i < numbers.length; i++) {
-      indices[i] = this.table[this.slot(numbers[i])] ?? -1;
+      indices[i] = this.find(numbers[i]);
       if (indices[i] < 0) this.fail(`an element uses node ${numbers[i]}, which is not listed.`);
     }
     return indices;

@@ -1,10 +1,18 @@
 // Tells a mesh file's format by its content, since several formats share the extensions .msh and .mesh.
 
-import { InputError } from "../errors.ts";
+import { InputError, showBytes } from "../errors.ts";
+import { MOST_BYTES } from "../limits.ts";
 import type { Mesh } from "../mesh/mesh.ts";
+import { readAbaqus } from "./abaqus/read.ts";
+import { assembleMesh } from "./assemble.ts";
+import type { MeshContent } from "./content.ts";
+import { readFreeFem } from "./freefem.ts";
 import { readGmsh } from "./gmsh/read.ts";
 import { readMedit } from "./medit/read.ts";
-import { decodeText, plainBytes, showText } from "./text.ts";
+import { decodeText, type FileContent, plainBytes, showText } from "./text.ts";
+import { type Companions, readTriangle } from "./triangle.ts";
+import { readLegacyVtk } from "./vtk/legacy.ts";
+import { readVtu } from "./vtk/xml.ts";
 
 const convert: string = "Convert it to Gmsh's MSH 4.1 or 2.2, with Gmsh or meshio.";
 
@@ -18,12 +26,10 @@ const otherFormats: readonly (readonly [RegExp, string, string])[] = [
   [/^version https:\/\/git-lfs/, "a Git LFS pointer", 'Fetch the mesh with "git lfs pull".'],
   [/^(.‹|PK\p{Cc}{2})/u, "a compressed file", "Unpack it first."],
   [/^\s*<(!doctype html|html)/i, "a web page", "Download the raw mesh file."],
-  [/^\s*# vtk DataFile|<VTKFile/i, "a VTK file", convert],
   [/<Xdmf|^‰HDF/, "an XDMF or HDF5 file", convert],
   [/<dolfin/, "a DOLFIN XML file", convert],
   [/^(\cA\0{3}|\0{3}\cA)/, "a binary Medit mesh", 'Save it as text, with the extension ".mesh".'],
   [/^MFEM /, "an MFEM mesh", convert],
-  [/^\*(heading|node|part)\b/im, "an Abaqus input file", convert],
   [/^(BEGIN BULK|GRID[ ,*])/m, "a Nastran input file", convert],
   [/^NDIME=/m, "an SU2 mesh", convert],
   [/^\s*\(\d+ ["(\d]/, "a Fluent mesh", convert],
@@ -33,22 +39,69 @@ const otherFormats: readonly (readonly [RegExp, string, string])[] = [
     "a Gmsh geometry script",
     'Mesh it with "gmsh -2 FILE.geo" and give the .msh file.',
   ],
-  [/^\s*\d+[ \t]+\d+[ \t]+\d+[ \t\d]*[\r\n]/, "a FreeFEM or Triangle mesh", convert],
 ];
 
-/** Reads the content of a mesh file. `name` is what messages call it. Throws an InputError if it cannot be used. */
-export function readMesh(content: Uint8Array | ArrayBuffer | string, name: string = "the mesh"): Mesh {
-  const bytes = plainBytes(content);
-  const head = decodeText(bytes.subarray(0, 16384));
-  if (/^[ \t]*\$(MeshFormat|Comments)(\s|$)/m.test(head)) return readGmsh(bytes, name, typeof content === "string");
-  if (meditStart.test(head)) return readMedit(bytes, name);
+/** FreeFEM's and Triangle's files begin with a line of counts, and differ in those and in the length of the next line. */
+function readCounted(bytes: Uint8Array, head: string, name: string, companions: Companions): MeshContent | null {
+  const [counts = [], second = []] = head
+    .split(/[\r\n]+/, 400)
+    .map((line) => line.split("#")[0].trim())
+    .filter((line) => line !== "")
+    .map((line) => line.split(/\s+/));
+  if (counts.length < 2 || counts.length > 4 || !counts.every((word) => /^\d+$/.test(word))) return null;
+  const [, size, attributes = 0] = counts.map(Number);
+  if (counts.length === 4 || (counts.length === 2 && size === 2)) return readTriangle(bytes, name, "node", companions);
+  if ([3, 4, 6, 10].includes(size) && second.length === 1 + size + attributes)
+    return readTriangle(bytes, name, "ele", companions);
+  return counts.length === 3 ? readFreeFem(bytes, name, second.length === 4 ? 3 : 2) : null;
+}
 
+function readAnyFormat(file: FileContent, name: string, companions: Companions): MeshContent {
+  const size = typeof file === "string" ? file.length : file.byteLength;
+  if (size > MOST_BYTES)
+    throw new InputError(
+      `${name}: the file has ${showBytes(size)}, and the limit is ${showBytes(MOST_BYTES)}. Use a coarser mesh.`,
+    );
+  const bytes = plainBytes(file);
+  const head = decodeText(bytes.subarray(0, 16384));
+  if (/^\s*# ?vtk DataFile/i.test(head)) return readLegacyVtk(bytes, name);
+  if (/^\s*</.test(head) && head.includes("<VTKFile")) return readVtu(bytes, name);
+  if (/^[ \t]*\$(MeshFormat|Comments)(\s|$)/m.test(head)) return readGmsh(bytes, name, typeof file === "string");
+  if (meditStart.test(head)) return readMedit(bytes, name);
+  if (/^[ \t]*\*(heading|node|part|include)\b|^\*\*/im.test(head)) return readAbaqus(bytes, name);
   if (head.trim() === "") throw new InputError(`${name}: the file is empty. Save the mesh again.`);
+  const counted = readCounted(bytes, head, name, companions);
+  if (counted) return counted;
   for (const [pattern, what, remedy] of otherFormats) {
     if (pattern.test(head)) throw new InputError(`${name}: this looks like ${what}, which cannot be read. ${remedy}`);
   }
   throw new InputError(
     `${name}: the format is unknown: the file begins with ${showText(head.trim().split(/[\r\n]/)[0])}. ` +
-      'Give a Gmsh mesh, which begins with "$MeshFormat", or a Medit mesh, which begins with "MeshVersionFormatted".',
+      "Give a Gmsh, Medit, FreeFEM, Triangle, VTK, VTU or Abaqus mesh.",
   );
+}
+
+export function readContent(file: FileContent, name: string, companions: Companions): MeshContent {
+  const content = readAnyFormat(file, name, companions);
+  if (content.isEmpty)
+    throw new InputError(
+      `${name}: there are no triangles, quadrilaterals or tetrahedra. Mesh the surface, not only its outline.`,
+    );
+  if (!content.coordinates.view().every(Number.isFinite))
+    throw new InputError(`${name}: a coordinate is not a finite number. Save the mesh again.`);
+  return content;
+}
+
+/**
+ * Reads the content of a flat mesh's file. `name` is what messages call it, and `companions` are the other files of
+ * a Triangle mesh. Throws an InputError if it cannot be used.
+ */
+export function readMesh(file: FileContent, name: string = "the mesh", companions: Companions = {}): Mesh {
+  const content = readContent(file, name, companions);
+  if (content.solids.owners.length > 0) {
+    throw new InputError(
+      `${name}: the mesh has solid cells (tetrahedra), and only two-dimensional problems are solved. Mesh a flat cross-section.`,
+    );
+  }
+  return assembleMesh(content, name).mesh;
 }

@@ -43,6 +43,8 @@ export class Scanner {
   section: string | null = null;
   /** Whether the file holds binary data, so that messages count bytes and not lines. */
   binary: boolean = false;
+  /** A byte that ends a word as white space does, such as a comma. */
+  separator: number = -1;
 
   constructor(
     readonly bytes: Uint8Array,
@@ -54,6 +56,27 @@ export class Scanner {
   /** Whether only white space is left. */
   atEnd(): boolean {
     return this.skipBlanks() === this.bytes.length;
+  }
+
+  /** Moves past spaces, and says whether the line ends there. */
+  atLineEnd(): boolean {
+    const { bytes } = this;
+    while (isBlank(bytes[this.position]) && !isLineEnd(bytes[this.position])) this.position++;
+    return this.position >= bytes.length || isLineEnd(bytes[this.position]);
+  }
+
+  /** Fails unless the line ends here, so that a wrong layout is not read as other numbers. */
+  expectLineEnd(): void {
+    if (!this.atLineEnd()) this.unexpected("the end of the line");
+  }
+
+  /** Refuses a count of things, each at least this many bytes long, that the rest of the file cannot hold. */
+  expectRoom(count: number, bytesEach: number, what: string): void {
+    const left = this.bytes.length - this.position;
+    if (count * bytesEach > left + 1)
+      this.fail(
+        `${count} ${what} are announced, but only ${left} bytes are left, so the file is cut short or the count is wrong.`,
+      );
   }
 
   /** The next run of bytes without white space, or "" at the end of the file. */
@@ -227,7 +250,7 @@ export class Scanner {
   }
 
   private endsWord(at: number): boolean {
-    return at >= this.bytes.length || isBlank(this.bytes[at]);
+    return at >= this.bytes.length || isBlank(this.bytes[at]) || this.bytes[at] === this.separator;
   }
 
   private text(start: number, end: number): string {

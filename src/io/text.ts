@@ -5,8 +5,10 @@ const windowsCharacters: string = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008d�
 
 const strictDecoder: TextDecoder = new TextDecoder("utf-8", { fatal: true });
 
+export type FileContent = Uint8Array | ArrayBuffer | string;
+
 /** The bytes of a file without its byte-order mark. UTF-16 becomes UTF-8, and binary data is left as it is. */
-export function plainBytes(content: Uint8Array | ArrayBuffer | string): Uint8Array {
+export function plainBytes(content: FileContent): Uint8Array {
   let bytes: Uint8Array;
   if (typeof content === "string") bytes = new TextEncoder().encode(content);
   else if (ArrayBuffer.isView(content)) bytes = new Uint8Array(content.buffer, content.byteOffset, content.byteLength);

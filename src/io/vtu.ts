@@ -5,8 +5,10 @@ import { modeCount, triangleModes } from "../element/modes.ts";
 import { makeTable } from "../element/table.ts";
 import { sequence } from "../element/vectors.ts";
 import type { Mesh } from "../mesh/mesh.ts";
+import { tagNumbers } from "../mesh/tagging.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
 import { createSpace, isReversed } from "../space/space.ts";
+import { base64Pieces, escapeXml, TextFile } from "./text-file.ts";
 
 type Numbers = Float64Array | Int32Array | Uint8Array;
 
@@ -45,13 +47,6 @@ function connect(mesh: Mesh, degree: number): { connectivity: Int32Array; pointC
   return { connectivity, pointCount: freeCount };
 }
 
-function escapeXml(text: string): string {
-  // XML 1.0 has no way to write control characters.
-  return text
-    .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
-    .replace(/[\p{Cc}\uFFFE\uFFFF]/gu, " ");
-}
-
 /** The text of an array, in pieces, since a large one would not fit a string. */
 function* dataArray(name: string, values: Numbers, components: number = 1): Generator<string> {
   const type = values instanceof Float64Array ? "Float64" : values instanceof Int32Array ? "Int32" : "UInt8";
@@ -60,9 +55,7 @@ function* dataArray(name: string, values: Numbers, components: number = 1): Gene
   const bytes = new Uint8Array(8 + values.byteLength);
   new DataView(bytes.buffer).setBigUint64(0, BigInt(values.byteLength), true);
   bytes.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), 8);
-  const PIECE = 3 * 4096;
-  for (let at = 0; at < bytes.length; at += PIECE)
-    yield btoa(Reflect.apply(String.fromCharCode, null, bytes.subarray(at, at + PIECE)));
+  yield* base64Pieces(bytes);
   yield "</DataArray>\n";
 }
 
@@ -105,13 +98,10 @@ export function writeVtu(
     }
   }
 
-  const highest = regions.tags.reduce((most, { id }) => Math.max(most, id ?? 0), 0);
-  const numbers = regions.tags.map(({ id }, index) => id ?? highest + 1 + index);
-  const encoder = new TextEncoder();
-  const parts: Uint8Array[] = [];
+  const numbers = tagNumbers(regions);
+  const file = new TextFile();
   const put = (...pieces: (string | Iterable<string>)[]): void => {
-    for (const piece of pieces)
-      for (const text of typeof piece === "string" ? [`${piece}\n`] : piece) parts.push(encoder.encode(text));
+    for (const piece of pieces) for (const text of typeof piece === "string" ? [`${piece}\n`] : piece) file.add(text);
   };
   put(
     '<?xml version="1.0" encoding="UTF-8"?>',
@@ -146,10 +136,5 @@ export function writeVtu(
   );
   put("</Piece>", "</UnstructuredGrid>", "</VTKFile>");
 
-  const file = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
-  parts.reduce((at, part) => {
-    file.set(part, at);
-    return at + part.length;
-  }, 0);
-  return file;
+  return file.bytes();
 }

@@ -1,8 +1,10 @@
 // Turns the raw arrays of a file or a caller into a checked, consistently oriented mesh.
 
 import { InputError, showPoint } from "../errors.ts";
+import { MOST_CELLS } from "../limits.ts";
 import { crackNotes } from "./cracks.ts";
-import { cellOf, type Mesh, previous, type Tag, type Tagging } from "./mesh.ts";
+import { cellOf, type Mesh, previous, type Tag } from "./mesh.ts";
+import { TaggingBuilder } from "./tagging.ts";
 import { HalfEdgeIndex, nextCorner } from "./topology.ts";
 
 export interface MeshArrays {
@@ -33,6 +35,8 @@ export function createMesh(arrays: MeshArrays): Mesh {
   if (arrays.cells.length % 3 !== 0 || arrays.points.length % 2 !== 0) {
     fail("give two coordinates for each node and three nodes for each cell.");
   }
+  if (arrays.cells.length > 3 * MOST_CELLS)
+    fail(`there are ${arrays.cells.length / 3} triangles. At most ${MOST_CELLS} are possible.`);
   const nodeCount = arrays.points.length / 2;
   const points = Float64Array.from(arrays.points);
   let cells = orientCells(points, arrays.cells, notes, fail);
@@ -61,7 +65,7 @@ export function createMesh(arrays: MeshArrays): Mesh {
   const boundaries = new TaggingBuilder(cells.length);
   let strayLines = 0;
   for (const boundary of arrays.boundaries ?? []) {
-    boundaries.begin(boundary);
+    const members: number[] = [];
     for (let i = 0; i < boundary.facets.length; i += 2) {
       const from = boundary.facets[i];
       const to = boundary.facets[i + 1];
@@ -70,8 +74,11 @@ export function createMesh(arrays: MeshArrays): Mesh {
       }
       const sides = [index.find(from, to), index.find(to, from)].filter((halfEdge) => halfEdge >= 0);
       if (sides.length === 0) strayLines++;
-      for (const halfEdge of sides) boundaries.add(halfEdge);
+      members.push(...sides);
     }
+    // A boundary without edges is left out, so that a condition on it is an error and not silently without effect.
+    if (members.length > 0) boundaries.begin(boundary);
+    for (const halfEdge of members) boundaries.add(halfEdge);
   }
   if (strayLines > 0) {
     const one = `tagged line of ${name} is no edge of a cell and was left out.`;
@@ -216,36 +223,4 @@ function numberVertices(points: Float64Array, cells: Int32Array, twins: Int32Arr
   }
   if (used === nodeCount && nodes.length === used) return points;
   return Float64Array.from({ length: 2 * nodes.length }, (_, i) => points[2 * nodes[i >> 1] + (i & 1)]);
-}
-
-/** Adds tags one after the other, and keeps each combination of tags once. */
-class TaggingBuilder {
-  private readonly tags: Tag[] = [];
-  private readonly sets: number[][] = [[]];
-  private readonly labels: Int32Array;
-  /** For the tag being added: the label that each label becomes. */
-  private readonly extended = new Map<number, number>();
-
-  constructor(count: number) {
-    this.labels = new Int32Array(count);
-  }
-
-  begin(tag: Partial<Tag>): void {
-    this.tags.push({ id: tag.id ?? null, name: tag.name ?? null });
-    this.extended.clear();
-  }
-
-  add(item: number): void {
-    const old = this.labels[item];
-    let label = this.extended.get(old);
-    if (label === undefined) {
-      label = this.sets.push([...this.sets[old], this.tags.length - 1]) - 1;
-      this.extended.set(old, label).set(label, label);
-    }
-    this.labels[item] = label;
-  }
-
-  finish(): Tagging {
-    return { tags: this.tags, sets: this.sets, labels: this.labels };
-  }
 }

@@ -11,10 +11,12 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { basename, dirname, isAbsolute, join } from "node:path";
-import { InputError } from "../errors.ts";
+import { basename, dirname, extname, isAbsolute, join } from "node:path";
+import { InputError, showBytes } from "../errors.ts";
 import { readMesh } from "../io/read-mesh.ts";
 import { decodeText, plainBytes } from "../io/text.ts";
+import { COMPANIONS, type Companions } from "../io/triangle.ts";
+import { MOST_BYTES, MOST_PROBLEM_BYTES } from "../limits.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Problem } from "../problem/problem.ts";
 import { parseProblem } from "../problem/text.ts";
@@ -33,19 +35,30 @@ function cause(error: unknown): string {
   return CAUSES[code ?? ""] ?? `cannot be used (${message})`;
 }
 
-function readBytes(path: string, what: string, remedy: string): Uint8Array {
+function readBytes(path: string, what: string, remedy: string, mostBytes: number): Uint8Array {
   try {
-    return readFileSync(path);
+    if (statSync(path).size <= mostBytes) return readFileSync(path);
   } catch (error) {
     throw new InputError(`${what} ${path} ${cause(error)}. ${remedy}`);
   }
+  throw new InputError(`${what} ${path} is larger than the limit of ${showBytes(mostBytes)}. ${remedy}`);
+}
+
+/** The arguments of `readMesh` for a path. The other files of a Triangle mesh are read only if they are asked for. */
+export function meshFile(path: string): [Uint8Array, string, Companions] {
+  const read = (file: string): Uint8Array =>
+    readBytes(file, "the mesh file", "Check the path; in a problem file it is relative to that file.", MOST_BYTES);
+  const companions: Companions = {};
+  for (const extension of COMPANIONS) {
+    const stem = path.slice(0, path.length - extname(path).length);
+    const file = [extension, extension.toUpperCase()].map((own) => `${stem}.${own}`).find((name) => existsSync(name));
+    if (file) Object.defineProperty(companions, extension, { get: () => read(file) });
+  }
+  return [read(path), path, companions];
 }
 
 export function loadMesh(path: string): Mesh {
-  return readMesh(
-    readBytes(path, "the mesh file", "Check the path; in a problem file it is relative to that file."),
-    path,
-  );
+  return readMesh(...meshFile(path));
 }
 
 /** Puts the name of a problem file before the message of bad input. */
@@ -55,7 +68,7 @@ export function inFile(path: string, error: unknown): unknown {
 
 /** Reads a problem file. The path of its mesh is made relative to the working folder. */
 export function loadProblem(path: string): Problem {
-  const text = decodeText(plainBytes(readBytes(path, "the problem file", "Check the path.")));
+  const text = decodeText(plainBytes(readBytes(path, "the problem file", "Check the path.", MOST_PROBLEM_BYTES)));
   try {
     if (/^\s*\$MeshFormat/.test(text))
       throw new InputError('this is a mesh. Name it in a problem file, as {"mesh": "..."}.');
@@ -85,7 +98,7 @@ export function checkOutput(path: string, inputs: readonly string[]): void {
 }
 
 /** Either the whole new file stands at the path, or the old one still does. */
-export function writeAtomically(path: string, content: Uint8Array): void {
+export function writeAtomically(path: string, content: Uint8Array | string): void {
   const target = existsSync(path) ? realpathSync(path) : path;
   const partial = join(dirname(target), `.${basename(target).slice(0, 100)}.${process.pid}.partial`);
   try {

@@ -166,7 +166,12 @@ class RegionData {
 }
 
 /** Every value is read now, so that a fault shows before any work is done. What was assumed goes into `notes`. */
-export function diffusionModel(problem: Problem, mesh: Mesh, notes: string[]): DiffusionModel {
+export function diffusionModel(
+  problem: Problem,
+  given: Readonly<Record<string, BoundaryCondition>>,
+  mesh: Mesh,
+  notes: string[],
+): DiffusionModel {
   const domain = boundingBox(mesh.points);
   const used = new Uint8Array(mesh.regions.sets.length);
   for (let cell = 0; cell < mesh.cellCount; cell++) used[mesh.regions.labels[cell]] = 1;
@@ -196,7 +201,6 @@ export function diffusionModel(problem: Problem, mesh: Mesh, notes: string[]): D
   const own = regions.map((region, label) => region?.material(reactions[label], sources[label]));
   const materials = own.map((material) => material ?? (own[used.indexOf(1)] as Material));
 
-  const given = problem.boundary ?? {};
   const keys = keysByLabel(mesh, "boundary", given, "boundary");
   const conditions = new Map<string, Condition>();
   const condition = (boundaryLabel: number, regionLabel: number, outer: boolean): Condition | null => {

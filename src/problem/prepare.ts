@@ -3,12 +3,15 @@
 import type { LoopSettings } from "../adapt/settings.ts";
 import type { DiffusionModel } from "../equations/diffusion/model.ts";
 import { InputError, showPoint } from "../errors.ts";
+import { MOST_CELLS } from "../limits.ts";
 import { createLocator } from "../mesh/locate.ts";
 import type { Mesh } from "../mesh/mesh.ts";
+import { polygonMesh } from "../mesh/polygon/polygon.ts";
 import { rectangleMesh } from "../mesh/rectangle.ts";
 import { diffusionModel } from "./diffusion.ts";
 import type { Problem } from "./problem.ts";
 import { checkProblem, DEFAULTS } from "./schema.ts";
+import { tagBoundaries } from "./where.ts";
 
 export interface PreparedProblem extends LoopSettings {
   readonly mesh: Mesh;
@@ -17,9 +20,6 @@ export interface PreparedProblem extends LoopSettings {
   readonly maxIterations: number;
   readonly notes: readonly string[];
 }
-
-/** Half-edges and spokes are counted in 32-bit integers, with three bits to spare. */
-const MOST_CELLS = 5e7;
 
 let loadMesh = (path: string): Mesh => {
   throw new InputError(
@@ -35,6 +35,7 @@ export function setMeshLoader(loader: (path: string) => Mesh): void {
 function buildMesh(given: Problem["mesh"] = { shape: "rectangle" }): Mesh {
   if (typeof given === "string") return loadMesh(given);
   if ("twins" in given) return given;
+  if ("polygon" in given) return polygonMesh(given);
   const { min: [left, bottom] = [0, 0], max: [right, top] = [1, 1], cells: [nx, ny] = [4, 4] } = given;
   if (!(left < right && bottom < top)) {
     throw new InputError(
@@ -69,14 +70,14 @@ function checkHpKeys({ adapt, hpStrategy, hpThreshold, singularPoints }: Problem
 
 export function prepare(problem: Problem): PreparedProblem {
   checkProblem(problem);
-  const mesh = buildMesh(problem.mesh);
+  const { mesh, boundary } = tagBoundaries(buildMesh(problem.mesh), problem.boundary);
   const notes = [...mesh.notes];
   checkHpKeys(problem, mesh, notes);
   const setting = <Key extends keyof typeof DEFAULTS>(key: Key): NonNullable<Problem[Key]> =>
     problem[key] ?? (DEFAULTS[key] as NonNullable<Problem[Key]>);
   return {
     mesh,
-    model: diffusionModel(problem, mesh, notes),
+    model: diffusionModel(problem, boundary, mesh, notes),
     notes,
     degree: setting("degree"),
     adapt: setting("adapt"),

@@ -3,6 +3,7 @@
 import type { HpStrategy } from "../adapt/settings.ts";
 import type { PlaneFunction } from "../data/function-field.ts";
 import type { Mesh } from "../mesh/mesh.ts";
+import type { Polygon } from "../mesh/polygon/polygon.ts";
 
 /** A number, an expression, or a function of x and y. */
 export type Value = number | string | PlaneFunction;
@@ -13,10 +14,14 @@ export type Tensor = number | string | readonly (readonly (number | string)[])[]
 /** One for all regions, or a map from region name or number, with `*` for the rest. */
 export type ByRegion<Item> = Item | Readonly<Record<string, Item>>;
 
-export type BoundaryCondition =
+/** A test of position that picks edges. */
+export type Where = string | ((x: number, y: number) => boolean | number);
+
+export type BoundaryCondition = { readonly where?: Where } & (
   | { readonly dirichlet: Value }
   | { readonly neumann: Value }
-  | { readonly robin: { readonly coefficient: Value; readonly ambient?: Value } };
+  | { readonly robin: { readonly coefficient: Value; readonly ambient?: Value } }
+);
 
 export interface Rectangle {
   readonly shape: "rectangle";
@@ -27,12 +32,13 @@ export interface Rectangle {
 
 export interface Problem {
   /** A path can be given where there is a file system. */
-  readonly mesh?: Mesh | Rectangle | string;
+  readonly mesh?: Mesh | Rectangle | Polygon | string;
   readonly equation?: "diffusion";
   readonly diffusion?: ByRegion<Tensor>;
   readonly reaction?: ByRegion<Value>;
   readonly source?: ByRegion<Value>;
-  readonly boundary?: Readonly<Record<string, BoundaryCondition>>;
+  /** In a list, each condition has a `where`. */
+  readonly boundary?: Readonly<Record<string, BoundaryCondition>> | readonly BoundaryCondition[];
   readonly exact?: ByRegion<Value>;
   readonly method?: "lagrange";
   readonly degree?: number;

@@ -45,6 +45,19 @@ export function figuresOf({ field, dofs, norm, estimate, upperBound, lowerBound,
   };
 }
 
+const CSV_COLUMNS = [
+  "cells",
+  "dofs",
+  "degree",
+  "norm",
+  "estimate",
+  "lowerBound",
+  "upperBound",
+  "error",
+  "reductionBound",
+  "iterations",
+] as const;
+
 /** The last step of a run. Its own fields are plain data, so `JSON.stringify` gives the command's report. */
 export class Result extends Solution implements Figures {
   declare readonly backend: Backend["name"];
@@ -81,6 +94,12 @@ export class Result extends Solution implements Figures {
       quantities: {},
       steps,
     });
+  }
+
+  /** The steps as CSV text. It holds numbers only, and an empty field for null. */
+  toCsv(): string {
+    const rows = this.steps.map((step, k) => [k + 1, ...CSV_COLUMNS.map((key) => step[key] ?? ""), step.seconds.total]);
+    return [["step", ...CSV_COLUMNS, "seconds"], ...rows].map((row) => `${row.join()}\n`).join("");
   }
 
   override get indicators(): Float64Array {

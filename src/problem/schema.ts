@@ -96,28 +96,69 @@ const rectangle = object(
   },
   ["shape"],
 );
-const path = rule('a path or {"shape": "rectangle"}', (input) => typeof input === "string" && input !== "");
-
-const condition = object({
-  dirichlet: value,
-  neumann: value,
-  robin: object({ coefficient: value, ambient: value }, ["coefficient"]),
-}).check(
-  z.refine((input) => Object.values(input as object).filter((part) => part !== undefined).length === 1, {
-    error: 'must have exactly one of "dirichlet", "neumann" and "robin".',
-  }),
+const isRing = (input: unknown): boolean =>
+  Array.isArray(input) && input.length >= 3 && input.every((item) => isPair(item, Number.isFinite));
+const ring = rule("a list of at least three points, such as [[0, 0], [1, 0], [0, 1]]", isRing);
+const isName = (input: unknown): boolean => typeof input === "string" && input !== "" && input !== "*";
+const listOf = (item: Schema, what: string): Schema => z.array(item, { error: expecting(what) });
+const hole = depending((input) =>
+  isMap(input) ? object({ polygon: ring, name: rule("a name", isName) }, ["polygon"]) : ring,
 );
+const polygon = object(
+  {
+    polygon: ring,
+    sides: listOf(
+      rule("a name or null", (input) => input === null || isName(input)),
+      "a list with a name or null for each side",
+    ),
+    holes: listOf(hole, "a list of polygons"),
+    regions: mapOf(ring, "a map from names to polygons"),
+    size: positive,
+  },
+  ["polygon"],
+);
+const path = rule(
+  'a path, {"shape": "rectangle"} or {"polygon": [...]}',
+  (input) => typeof input === "string" && input !== "",
+);
+
+const condition = (required: readonly string[]): Schema =>
+  object(
+    {
+      where: rule('a test such as "x < 1e-9"', (input) => typeof input === "string" || typeof input === "function"),
+      dirichlet: value,
+      neumann: value,
+      robin: object({ coefficient: value, ambient: value }, ["coefficient"]),
+    },
+    required,
+  ).check(
+    z.refine(
+      (input) =>
+        Object.entries(input as object).filter(([key, part]) => key !== "where" && part !== undefined).length === 1,
+      {
+        error: 'must have exactly one of "dirichlet", "neumann" and "robin".',
+      },
+    ),
+  );
+const boundary = depending((input) =>
+  Array.isArray(input)
+    ? listOf(condition(["where"]), "a list of conditions")
+    : mapOf(condition([]), 'a map from boundaries to conditions, such as {"*": {"dirichlet": 0}}'),
+);
+
+function meshSchema(input: unknown): Schema {
+  if (!isMap(input) || ArrayBuffer.isView(input)) return path;
+  return "twins" in input ? z.unknown() : "polygon" in input || "holes" in input ? polygon : rectangle;
+}
 
 const problem = object({
   $schema: z.string(),
-  mesh: depending((input) =>
-    isMap(input) && "twins" in input ? z.unknown() : isMap(input) && !ArrayBuffer.isView(input) ? rectangle : path,
-  ),
+  mesh: depending(meshSchema),
   equation: oneOf("diffusion"),
   diffusion: byRegion(tensor),
   reaction: byRegion(value),
   source: byRegion(value),
-  boundary: mapOf(condition, 'a map from boundaries to conditions, such as {"*": {"dirichlet": 0}}'),
+  boundary,
   exact: byRegion(value),
   method: oneOf("lagrange"),
   degree: wholeNumber(1, MAX_DEGREE),

@@ -1,4 +1,6 @@
 import { InputError, showPoint } from "../errors.ts";
+import { drawSolution } from "../io/picture/raster.ts";
+import { writePng, writeSvg } from "../io/picture/write.ts";
 import { writeVtu } from "../io/vtu.ts";
 import { createLocator, type Location } from "../mesh/locate.ts";
 import type { Mesh } from "../mesh/mesh.ts";
@@ -59,6 +61,16 @@ export class Solution {
   /** The bytes of a VTU file, for ParaView or meshio. */
   toVtu(): Uint8Array<ArrayBuffer> {
     return writeVtu(this.#field, this.#degrees, this.#flux ?? this.#makeFlux(), this.#indicators);
+  }
+
+  /** The bytes of a picture of the solution and its mesh. */
+  toPng(): Uint8Array<ArrayBuffer> {
+    return writePng(drawSolution(this.#field));
+  }
+
+  /** The same picture as the text of an SVG file. */
+  toSvg(): string {
+    return writeSvg(drawSolution(this.#field), `The solution on ${this.mesh.name}`);
   }
 
   #locate(point: readonly number[]): Location {

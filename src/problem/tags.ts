@@ -7,6 +7,13 @@ export function showTag({ id, name }: Tag): string {
   return name === null ? String(id) : id === null ? JSON.stringify(name) : `${JSON.stringify(name)} (${id})`;
 }
 
+/** The tags that have this name, or else this number. */
+export function tagsOfKey(tags: readonly Tag[], key: string): number[] {
+  const matching = (test: (tag: Tag) => boolean): number[] => tags.flatMap((tag, index) => (test(tag) ? [index] : []));
+  const named = matching(({ name }) => name?.normalize() === key.normalize());
+  return named.length > 0 ? named : matching(({ id }) => id !== null && String(id) === key);
+}
+
 const PLURALS = { region: "regions", boundary: "boundaries" } as const;
 
 /**
@@ -22,15 +29,12 @@ export function keysByLabel(
   const { tags, sets, labels } = mesh[PLURALS[kind]];
   const keys = Object.keys(map).filter((key) => key !== "*" && map[key] !== undefined);
   const tagsOfKeys = keys.map((key) => {
-    const matching = (test: (tag: Tag) => boolean): number[] =>
-      tags.flatMap((tag, index) => (test(tag) ? [index] : []));
-    const named = matching(({ name }) => name?.normalize() === key.normalize());
-    const found = named.length > 0 ? named : matching(({ id }) => id !== null && String(id) === key);
+    const found = tagsOfKey(tags, key);
     if (found.length > 0) return found;
     const known =
       tags.length > 0
         ? `Its ${PLURALS[kind]} are ${showList(tags.map(showTag))}.`
-        : `It has no tagged ${PLURALS[kind]}; "*" stands for all.`;
+        : `It has no tagged ${PLURALS[kind]}; "*" stands for all${kind === "boundary" ? ', and {"where": "x < 1e-9", ...} picks a part' : ""}.`;
     throw new InputError(
       `${kind} ${JSON.stringify(key)}${kind === "region" ? ` of ${owner}` : ""} is not in ${mesh.name}. ${known}`,
     );

@@ -1,7 +1,8 @@
 // The text of a problem file: JSON with comments and trailing commas.
 
 import { getNodeValue, type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
-import { InputError } from "../errors.ts";
+import { InputError, showBytes } from "../errors.ts";
+import { MOST_PROBLEM_BYTES } from "../limits.ts";
 import type { Problem } from "./problem.ts";
 import { checkProblem } from "./schema.ts";
 
@@ -20,6 +21,10 @@ const CAUSES: Readonly<Record<string, string>> = {
 };
 
 export function parseProblem(text: string): Problem {
+  if (text.length > MOST_PROBLEM_BYTES)
+    throw new InputError(
+      `the problem is longer than the limit of ${showBytes(MOST_PROBLEM_BYTES)}. Put the mesh in a file of its own.`,
+    );
   const source = text.replace(/^\uFEFF/, "");
   const fail = (offset: number, cause: string): never => {
     const lines = source.slice(0, offset).split(/\r\n|\r|\n/);
@@ -39,6 +44,10 @@ export function parseProblem(text: string): Problem {
   try {
     const errors: ParseError[] = [];
     const tree = parseTree(source, errors, { allowTrailingComma: true });
+    // As in "tolerance": 0,001, where a key is expected after the comma.
+    const comma =
+      errors.length > 0 && /\d,$/.test(source.slice(0, errors[0].offset)) && /\d/.test(source[errors[0].offset] ?? "");
+    if (comma) fail(errors[0].offset - 1, "this looks like a decimal comma. Write a decimal point");
     if (errors.length > 0)
       fail(errors[0].offset, CAUSES[printParseErrorCode(errors[0].error)] ?? "this is not valid JSON");
     refuseRepeats(tree as Node);

@@ -1,7 +1,7 @@
 // Draws a field and its mesh on a texture, with shaders/draw-field.wgsl.
 
 import code from "../../shaders/draw-field.wgsl?raw";
-import { COLOUR_COUNT, COLOURS } from "./colour-scale.ts";
+import { COLOUR_COUNT, COLOURS } from "../io/colour-scale.ts";
 import type { FieldData } from "./field-data.ts";
 import { FORMAT, render, upload } from "./gpu.ts";
 

@@ -1,6 +1,6 @@
 // Gmsh's numbers for element types. Every type lists its corners first.
 
-import type { ElementType } from "../content.ts";
+import { type ElementType, otherSolids } from "../content.ts";
 import type { Scanner } from "../scanner.ts";
 
 /** The node count of each type, complete and incomplete, up to order ten. */
@@ -16,7 +16,12 @@ const quadrilaterals: NodeCounts = {
   ...{ 16: 8, 39: 12, 40: 16, 41: 20, 57: 24, 58: 28, 59: 32, 60: 36, 61: 40 },
 };
 
-export const mostNodes: number = Math.max(...Object.values(quadrilaterals));
+const tetrahedra: NodeCounts = {
+  ...{ 4: 4, 11: 10, 29: 20, 30: 35, 31: 56, 71: 84, 72: 120, 73: 165, 74: 220, 75: 286 },
+  ...{ 137: 16, 32: 22, 33: 28, 79: 34, 80: 40, 81: 46, 82: 52, 83: 58 },
+};
+
+export const mostNodes: number = Math.max(...Object.values(tetrahedra));
 
 function family(dimension: number, cornerCount: number, nodeCounts: NodeCounts): [number, ElementType][] {
   return Object.entries(nodeCounts).map(([type, nodeCount]) => [Number(type), { dimension, cornerCount, nodeCount }]);
@@ -27,6 +32,7 @@ const types: ReadonlyMap<number, ElementType> = new Map([
   ...family(1, 2, lines),
   ...family(2, 3, triangles),
   ...family(2, 4, quadrilaterals),
+  ...family(3, 4, tetrahedra),
 ]);
 
 function range(first: number, last: number): number[] {
@@ -34,24 +40,18 @@ function range(first: number, last: number): number[] {
 }
 
 const solids: Readonly<Record<string, readonly number[]>> = {
-  tetrahedra: [4, 11, ...range(29, 33), ...range(71, 75), ...range(79, 83), 137],
   hexahedra: [5, 12, 17, ...range(92, 105)],
   prisms: [6, 13, 18, 90, 91, ...range(106, 117)],
   pyramids: [7, 14, 19, ...range(118, 131)],
 };
 
-/** Looks a type up, and refuses all but points, lines, triangles and quadrilaterals. */
+/** Looks a type up, and refuses all but points, lines, triangles, quadrilaterals and tetrahedra. */
 export function elementType(type: number, scanner: Scanner): ElementType {
   return types.get(type) ?? refuse(type, scanner);
 }
 
 function refuse(type: number, scanner: Scanner): never {
   const solid = Object.keys(solids).find((shape) => solids[shape].includes(type));
-  if (solid) {
-    scanner.fail(
-      `the mesh has solid cells (${solid}), and only two-dimensional meshes are read.`,
-      'Mesh a flat cross-section with "gmsh -2".',
-    );
-  }
-  scanner.fail(`element type ${type} is not a point, line, triangle or quadrilateral.`);
+  if (solid) scanner.fail(...otherSolids(solid));
+  scanner.fail(`element type ${type} is not a point, line, triangle, quadrilateral or tetrahedron.`);
 }

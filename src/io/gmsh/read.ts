@@ -1,11 +1,11 @@
 // Walks the sections of a Gmsh file. The format is set out in the Gmsh manual, under "MSH file format".
 
 import { InputError, showList } from "../../errors.ts";
-import type { Mesh } from "../../mesh/mesh.ts";
+
 import { periodicNote } from "../content.ts";
 import { Scanner } from "../scanner.ts";
 import { decodeUtf8, showText } from "../text.ts";
-import { buildMesh } from "./build.ts";
+import { settleGroups } from "./build.ts";
 import { Content } from "./content.ts";
 import { BinaryFields, type Fields, TextFields } from "./fields.ts";
 import { Version2 } from "./version2.ts";
@@ -19,7 +19,7 @@ interface Format {
 }
 
 /** `wasText` tells that the bytes come from a string, which cannot have kept binary data intact. */
-export function readGmsh(bytes: Uint8Array, name: string, wasText: boolean): Mesh {
+export function readGmsh(bytes: Uint8Array, name: string, wasText: boolean): Content {
   const scanner = new Scanner(bytes, name, "Copy the file again, or save it again from Gmsh.");
   const format = readFormat(scanner);
   if (scanner.binary && wasText) {
@@ -32,7 +32,8 @@ export function readGmsh(bytes: Uint8Array, name: string, wasText: boolean): Mes
   };
   // Binary 4.0 writes counts as C's unsigned long, four bytes on Windows and eight elsewhere, and does not say which.
   const content = scanner.binary && format.version === 4 ? readEitherWidth(read) : read(format.dataSize);
-  return buildMesh(content, name);
+  settleGroups(content, name);
+  return content;
 }
 
 function readEitherWidth(read: (longBytes: number) => Content): Content {
@@ -72,7 +73,7 @@ function readFormat(scanner: Scanner): Format {
 }
 
 function readSections(scanner: Scanner, { version, dataSize, littleEndian }: Format, longBytes: number): Content {
-  const content = new Content();
+  const content = new Content("Gmsh");
   const fields: Fields = scanner.binary
     ? new BinaryFields(scanner, littleEndian, version < 4 ? 4 : longBytes, version < 4 ? dataSize : 8)
     : new TextFields(scanner);
@@ -125,7 +126,7 @@ function readNames(scanner: Scanner, content: Content): void {
     if (name === undefined) scanner.fail(`the name ${showText(text.slice(1))} has no closing quote.`, "Add it.");
     if (name === "") continue;
     if (decodeUtf8(scanner.bytes.subarray(start, scanner.position)) === null) guessed.push(showText(name));
-    for (const dimension of second === undefined ? [1, 2] : [first]) {
+    for (const dimension of second === undefined ? [1, 2, 3] : [first]) {
       content.elements(dimension)?.names.set(Math.abs(Number(second ?? first)), name);
     }
   }

@@ -50,15 +50,14 @@ export class Version2 {
       const run = binary ? fields.size("the number of elements") : 1;
       if (run > left) scanner.fail(`a run of ${run} elements begins where only ${left} are left.`);
       const tagCount = fields.size("the number of tags");
-      const groups = content.elements(type.dimension)?.groups;
+
       for (let i = 0; i < run; i++) {
         if (binary) fields.integer("an element number");
         // The tags after the physical group give the entity and the partitions.
         const group = tagCount > 0 ? Math.abs(fields.integer("a physical group")) : 0;
         for (let k = 1; k < tagCount; k++) fields.integer("a tag");
         for (let k = 0; k < type.nodeCount; k++) nodes[k] = fields.integer("a node number");
-        if (groups && !groups.has(group)) groups.set(group, [group]);
-        content.addElement(type, group, nodes);
+        content.addTagged(type, group, nodes);
       }
       left -= run;
     }

@@ -71,7 +71,7 @@ export class Version4 {
       const parentDimension = fields.integer("the dimension of an entity");
       const parent = fields.integer("an entity number");
       const partitions = this.readIntegers(this.readWidened("the number of partitions"), "a partition");
-      if (dimension === 2) for (const partition of partitions) present.add(partition);
+      if (dimension >= 2) for (const partition of partitions) present.add(partition);
       const own = this.readEntityGroups(dimension);
       const groups = content.elements(dimension)?.groups;
       // A cut between partitions repeats the groups of the surface it crosses, and those are not boundaries.
@@ -121,7 +121,7 @@ export class Version4 {
     for (let left = this.readBlockCount("elements"); left > 0; left--) {
       const { tag } = this.readBlockEntity();
       const type = elementType(fields.integer("an element type"), scanner);
-      const isGhost = type.dimension === 2 && content.ghosts.has(tag);
+      const isGhost = type.dimension === (content.solids.groups.size > 0 ? 3 : 2) && content.ghosts.has(tag);
       for (let count = fields.size("the number of elements"); count > 0; count--) {
         this.readWidened("an element number");
         for (let k = 0; k < type.nodeCount; k++) nodes[k] = this.readWidened("a node number");

@@ -21,10 +21,13 @@ const shapes: Readonly<Record<string, Shape>> = {
   edges: { dimension: 1, cornerCount: 2, nodeCounts: [2, 3, 4, 5] },
   triangles: { dimension: 2, cornerCount: 3, nodeCounts: [3, 6, 10, 15, 9, 12] },
   quadrilaterals: { dimension: 2, cornerCount: 4, nodeCounts: [4, 9, 16, 25, 8, 12] },
+  tetrahedra: { dimension: 3, cornerCount: 4, nodeCounts: [4, 10, 20, 35] },
 };
 
 export function elementKeyword(keyword: string): ElementKeyword | null {
-  const match = /^(edges|triangles|quadrilaterals)(?:[pq]([1-4])(ordering)?)?$/.exec(keyword.toLowerCase());
+  const match = /^(edges|triangles|quadrilaterals|tetrahedra)(?:[pq]([1-4])(ordering)?)?$/.exec(
+    keyword.toLowerCase().replace("tetraedra", "tetrahedra"),
+  );
   if (!match) return null;
   return { shape: shapes[match[1]], order: match[2] ? Number(match[2]) : null, isOrdering: match[3] !== undefined };
 }
@@ -34,10 +37,10 @@ export function elementType({ dimension, cornerCount }: Shape, nodeCount: number
 }
 
 /** Captures the name of the solid. */
-export const solids: RegExp = /^((?:tetra|hexa|penta|poly)h?edra|prisms|pyramids)(?:[pq]\d+)?$/i;
+export const solids: RegExp = /^((?:hexa|penta|poly)h?edra|prisms|pyramids)(?:[pq]\d+)?$/i;
 
 /** Cells whose loss would leave holes in the domain. */
-export const otherCells: RegExp = /^(polygons|(triangles|quadrilaterals)[pq]\d+)$/i;
+export const otherCells: RegExp = /^(polygons|(triangles|quadrilaterals|tetrahedra)[pq]\d+)$/i;
 
 /** A count, and then that many lines of free text. */
 export const textLines: RegExp = /^(comments|referencestrings|irefgroups)$/i;

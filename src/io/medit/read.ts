@@ -1,29 +1,28 @@
 // Walks the sections of a Medit text file: keywords and numbers in free layout, with comments after "#".
 
 import { InputError, showList } from "../../errors.ts";
-import type { Mesh } from "../../mesh/mesh.ts";
-import { assembleMesh } from "../assemble.ts";
-import { MeshContent, periodicNote } from "../content.ts";
+
+import { MeshContent, otherSolids, periodicNote } from "../content.ts";
 import { blankComments, Scanner } from "../scanner.ts";
 import { showText } from "../text.ts";
 import { elementKeyword, harmless, names, otherCells, solids, textLines } from "./keywords.ts";
 import { checkOrdering, isKeyword, readElements, readVertices, skipBody, skipName, skipTextLines } from "./sections.ts";
 
-export function readMedit(bytes: Uint8Array, name: string): Mesh {
+export function readMedit(bytes: Uint8Array, name: string): MeshContent {
   const scanner = new Scanner(blankComments(bytes, "#"), name, "Copy the file again, or save the mesh again.");
   const content = readSections(scanner, name);
-  if (content.cells.owners.length === 0) {
+  if (content.isEmpty) {
     throw new InputError(
       `${name}: there are no Triangles or Quadrilaterals. Mesh the surface, not only its outline, and check that ` +
         "the file is whole.",
     );
   }
-  const range = `Vertices are numbered from 1 to ${content.nodeTags.length}.`;
-  return assembleMesh(content, name, (cause) => `${cause} ${range} Save the mesh again.`);
+  content.numbering = `Vertices are numbered from 1 to ${content.nodeTags.length}. `;
+  return content;
 }
 
 function readSections(scanner: Scanner, name: string): MeshContent {
-  const content = new MeshContent();
+  const content = new MeshContent("Medit");
   const unknown = new Set<string>();
   const seen = new Set<string>();
   let dimension = 0;
@@ -81,10 +80,7 @@ function readOther(scanner: Scanner, content: MeshContent, keyword: string): boo
     // Some writers list every kind of cell, even those they have none of.
     if (scanner.count("the number of elements") === 0) return true;
     if (!solid) scanner.fail("these cells cannot be read.", "Mesh with triangles or quadrilaterals up to order four.");
-    scanner.fail(
-      `the mesh has solid cells (${solid}), and only two-dimensional meshes are read.`,
-      "Mesh a flat cross-section.",
-    );
+    scanner.fail(...otherSolids(solid));
   } else if (names.test(keyword)) skipName(scanner);
   else if (textLines.test(keyword)) skipTextLines(scanner);
   else {

@@ -48,12 +48,10 @@ export function readElements(scanner: Scanner, content: MeshContent, { shape, or
   const count = scanner.count("the number of elements");
   const type = elementType(shape, order ? shape.nodeCounts[order - 1] : unstatedNodeCount(scanner, shape, count));
   const nodes = new Float64Array(type.nodeCount);
-  const groups = content.elements(shape.dimension)?.groups;
+
   for (let element = 0; element < count; element++) {
     for (let k = 0; k < type.nodeCount; k++) nodes[k] = scanner.integer("a vertex number");
-    const reference = scanner.integer("the reference of an element");
-    if (groups && !groups.has(reference)) groups.set(reference, [reference]);
-    content.addElement(type, reference, nodes);
+    content.addTagged(type, scanner.integer("the reference of an element"), nodes);
   }
 }
 

@@ -3,6 +3,7 @@
 import type jsep from "jsep";
 import * as library from "jsep";
 import { InputError, showList } from "../../errors.ts";
+import { MOST_BRACKET_DEPTH, MOST_EXPRESSION_LENGTH, MOST_OPERATION_DEPTH } from "../../limits.ts";
 import { call, FUNCTIONS, negative, number, type Tree, variable } from "./tree.ts";
 
 type Node = jsep.CoreExpression;
@@ -76,7 +77,14 @@ const CALLS: ReadonlyMap<string, readonly [number, Builder]> = new Map<string, r
   ["mod", [2, remainder]],
 ]);
 
-const LONGEST = 20_000;
+function bracketDepth(text: string): number {
+  let [depth, deepest] = [0, 0];
+  for (const character of text) {
+    if (character === "(") deepest = Math.max(deepest, ++depth);
+    if (character === ")") depth--;
+  }
+  return deepest;
+}
 
 /** `label` is what messages call the value; `extra` holds names that only some places know. */
 export function parseExpression(text: string, label: string, extra: ReadonlyMap<string, Tree> = new Map()): Tree {
@@ -85,8 +93,15 @@ export function parseExpression(text: string, label: string, extra: ReadonlyMap<
     throw new InputError(`${label}, ${JSON.stringify(shown)}, ${cause}`);
   };
 
-  const build = (any: jsep.Expression): Tree => {
-    const node = any as Node;
+  let depth = 0;
+  const build = (node: jsep.Expression): Tree => {
+    if (++depth > MOST_OPERATION_DEPTH)
+      fail(`is nested too deeply: more than ${MOST_OPERATION_DEPTH} operations in a chain.`);
+    const tree = buildNode(node as Node);
+    depth--;
+    return tree;
+  };
+  const buildNode = (node: Node): Tree => {
     switch (node.type) {
       case "Literal":
         return typeof node.value === "number" ? number(node.value) : fail(`holds ${node.raw}, which is not a number.`);
@@ -123,11 +138,14 @@ export function parseExpression(text: string, label: string, extra: ReadonlyMap<
           : fail(`gives ${name} ${args.length} arguments. It takes ${arity}.`);
       }
       default:
+        if (/\d,\d/.test(text)) fail("seems to have a decimal comma. Write a point for decimals.");
         return fail("is not one formula. Write * for a product, and a point for decimals.");
     }
   };
 
-  if (text.length > LONGEST) fail(`is longer than ${LONGEST} characters. Pass a function through the library instead.`);
+  if (text.length > MOST_EXPRESSION_LENGTH)
+    fail(`is longer than ${MOST_EXPRESSION_LENGTH} characters. Pass a function through the library instead.`);
+  if (bracketDepth(text) > MOST_BRACKET_DEPTH) fail(`is nested too deeply: more than ${MOST_BRACKET_DEPTH} brackets.`);
   try {
     // jsep would take "?.5" for JavaScript's optional chaining.
     return build(new MathParser(text.replaceAll("?.", "? .")).parse());

@@ -1,0 +1,99 @@
+// Draws a solution into pixels without a GPU, at its full degree, with its mesh and a colour bar.
+
+import { modeCount, triangleModes } from "../../element/modes.ts";
+import { boundingBox, boxSize, cellCorners } from "../../mesh/geometry.ts";
+import type { BrokenPolynomial } from "../../space/batches.ts";
+import { colourAt } from "../colour-scale.ts";
+
+/** In pixels: the longer side of the mesh, the margin round it, and the room for the legend below. */
+const [SIDE, MARGIN, LEGEND] = [1200, 20, 80];
+const [BAR_LENGTH, BAR_HEIGHT] = [800, 16];
+const LABEL_COUNT = 5;
+
+export interface Picture {
+  readonly width: number;
+  readonly height: number;
+  /** Red, green and blue, row by row from the top. */
+  readonly pixels: Uint8ClampedArray;
+  /** The values of the colour bar, each to be centred at x with its top at y. They are not drawn yet. */
+  readonly labels: readonly { readonly text: string; readonly x: number; readonly y: number }[];
+}
+
+/** For each pixel the value, or NaN outside the mesh, and how much the cell's edges darken it. */
+function sampleCells(
+  { mesh, degree, modes }: BrokenPolynomial,
+  toPixels: (value: number, at: number) => number,
+  width: number,
+  height: number,
+): { values: Float64Array; shades: Float32Array } {
+  const size = modeCount(degree);
+  const values = new Float64Array(width * height).fill(Number.NaN);
+  const shades = new Float32Array(values.length);
+  const [corners, basis] = [new Float64Array(6), new Float64Array(size)];
+  for (let cell = 0; cell < mesh.cellCount; cell++) {
+    cellCorners(mesh, cell, corners);
+    const [ax, ay, bx, by, cx, cy] = corners.map(toPixels);
+    const determinant = (bx - ax) * (cy - ay) - (cx - ax) * (by - ay);
+    const heights = [Math.hypot(cx - bx, cy - by), Math.hypot(cx - ax, cy - ay), Math.hypot(bx - ax, by - ay)].map(
+      (side) => Math.abs(determinant) / side,
+    );
+    // Edges fade on small cells, where they would hide the field.
+    const ink = 0.5 * Math.min(1, Math.min(...heights) / 12);
+    for (let row = Math.ceil(Math.min(ay, by, cy)); row <= Math.max(ay, by, cy); row++) {
+      for (let column = Math.ceil(Math.min(ax, bx, cx)); column <= Math.max(ax, bx, cx); column++) {
+        const x = ((column - ax) * (cy - ay) - (cx - ax) * (row - ay)) / determinant;
+        const y = ((bx - ax) * (row - ay) - (column - ax) * (by - ay)) / determinant;
+        if (!(Math.min(x, y, 1 - x - y) >= -1e-9)) continue;
+        triangleModes(degree, x, y, basis);
+        let value = 0;
+        for (let k = 0; k < size; k++) value += basis[k] * modes[cell * size + k];
+        values[row * width + column] = value;
+        shades[row * width + column] =
+          ink * Math.max(0, 1 - Math.min((1 - x - y) * heights[0], x * heights[1], y * heights[2]));
+      }
+    }
+  }
+  return { values, shades };
+}
+
+export function drawSolution(field: BrokenPolynomial): Picture {
+  const box = boundingBox(field.mesh.points);
+  const scale = SIDE / boxSize(box);
+  const across = (box.maxX - box.minX) * scale;
+  const width = Math.ceil(Math.max(across, BAR_LENGTH + 200)) + 2 * MARGIN;
+  const height = Math.ceil((box.maxY - box.minY) * scale) + 2 * MARGIN + LEGEND;
+  const toPixels = (value: number, at: number): number =>
+    at % 2 === 0 ? Math.floor((width - across) / 2) + (value - box.minX) * scale : MARGIN + (box.maxY - value) * scale;
+  const { values, shades } = sampleCells(field, toPixels, width, height);
+  let [low, high] = [field.modes[0], field.modes[0]];
+  for (const value of values) {
+    if (value < low) low = value;
+    if (value > high) high = value;
+  }
+  // The rounding errors of a level solution are not spread over the whole scale.
+  const range = high - low > 256 * Number.EPSILON * Math.max(-low, high) ? high - low : 0;
+  const pixels = new Uint8ClampedArray(3 * values.length).fill(255);
+  values.forEach((value, at) => {
+    if (!Number.isNaN(value))
+      pixels.set(
+        colourAt(range > 0 ? (value - low) / range : 0.5).map((part) => part * (1 - shades[at])),
+        3 * at,
+      );
+  });
+
+  const [left, top] = [(width - BAR_LENGTH) >> 1, height - LEGEND];
+  for (let row = top; row < top + BAR_HEIGHT; row++) {
+    for (let k = 0; k <= BAR_LENGTH; k++) pixels.set(colourAt(k / BAR_LENGTH), 3 * (row * width + left + k));
+  }
+  // Four digits of the range, however high its level.
+  const unit = range > 0 ? 10 ** (Math.floor(Math.log10(range)) - 3) : 0;
+  const labels = Array.from({ length: LABEL_COUNT }, (_, k) => {
+    const value = low + (range * k) / (LABEL_COUNT - 1);
+    return {
+      text: String(Number((unit > 0 ? Math.round(value / unit) * unit : value).toPrecision(12))),
+      x: left + (BAR_LENGTH * k) / (LABEL_COUNT - 1),
+      y: top + BAR_HEIGHT + 10,
+    };
+  });
+  return { width, height, pixels, labels };
+}

@@ -1,0 +1,102 @@
+// The JSON Schema for editors must say what the product's own check says.
+
+import { readdirSync, readFileSync } from "node:fs";
+import Ajv from "ajv";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import schema from "../problem.schema.json";
+import { parseProblem } from "../src/index.ts";
+import { checkProblem } from "../src/problem/schema.ts";
+
+const validate = new Ajv({ strict: false }).compile(schema);
+
+function complaint(problem) {
+  try {
+    checkProblem(problem);
+    return null;
+  } catch (error) {
+    return error.message;
+  }
+}
+
+test("it has every key", () => {
+  const listed = [
+    ...complaint({ unknown: 1 })
+      .split("valid keys")[1]
+      .matchAll(/"(\w+)"/g),
+  ].map(([, key]) => key);
+  expect(Object.keys(schema.properties).sort()).toEqual(["$schema", ...listed].sort());
+});
+
+test("it accepts the examples", () => {
+  for (const file of readdirSync("demos/examples").filter((name) => name.endsWith(".json"))) {
+    expect(validate(parseProblem(readFileSync(`demos/examples/${file}`, "utf8"))), file).toBe(true);
+  }
+});
+
+test("it agrees with the product on each key with each kind of value", () => {
+  const ring = [
+    [0, 0],
+    [1, 0],
+    [0, 1],
+  ];
+  const values = [
+    ...[
+      null,
+      true,
+      -1,
+      0,
+      0.5,
+      1,
+      12,
+      13,
+      "",
+      "x",
+      "h",
+      "hp",
+      "param",
+      "lagrange",
+      [],
+      [[0, 0]],
+      [
+        [1, 0],
+        [0, "2"],
+      ],
+      {},
+      { a: 1 },
+      { a: [] },
+    ],
+    ...[
+      { shape: "rectangle", cells: [1, 2] },
+      { shape: "rectangle", cells: [0, 2] },
+      { polygon: ring },
+      { polygon: ring.slice(1) },
+    ],
+    ...[
+      { sides: ["a", null] },
+      { sides: [1] },
+      { holes: [ring, { polygon: ring, name: "b" }] },
+      { regions: { a: ring } },
+      { size: 0 },
+    ].map((keys) => ({ polygon: ring, ...keys })),
+    ...[
+      {},
+      { dirichlet: 0 },
+      { where: "x", neumann: "y" },
+      { where: "x" },
+      { dirichlet: 0, neumann: 0 },
+      { robin: { coefficient: 1 } },
+      { robin: {} },
+    ].flatMap((condition) => [{ a: condition }, [condition]]),
+  ];
+  const problem = fc.dictionary(
+    fc.constantFrom(...Object.keys(schema.properties), "other"),
+    fc.constantFrom(...values),
+    { maxKeys: 2 },
+  );
+  const examples = Object.keys(schema.properties).flatMap((key) => values.map((value) => [{ [key]: value }]));
+  fc.assert(
+    fc.property(problem, (given) => validate(given) === (complaint(given) === null)),
+    { seed: 7, examples, numRuns: examples.length + 200 },
+  );
+});
