@@ -18,7 +18,7 @@ export interface Contender {
 
 const WORKER = "bench/build/worker.js";
 const DENO: readonly string[] = [process.execPath, "node_modules/deno/bin.cjs"];
-const PYTHON: string = process.env.EQUIFLUX_PYTHON ?? "/usr/bin/python3";
+export const PYTHON: string = process.env.EQUIFLUX_PYTHON ?? "/usr/bin/python3";
 const ONE_CORE = { OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" };
 const MINUTES_ALLOWED = 20;
 

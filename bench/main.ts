@@ -1,17 +1,18 @@
 // npm run bench: the product beside its peers on the same meshes. Prints tables, and writes the figures as JSON.
 //
 //   --unknowns N   the size of each problem (a million)      --repeats N   runs for each median (3)
-//   --only a,b     some of cpu, webgpu, DOLFINx, FreeFEM     --parts a,b   some of peers, iterations, adaptive, hp, large
+//   --only a,b     some of cpu, webgpu, DOLFINx, FreeFEM     --parts a,b   some of peers, iterations, adaptive, hp, large, reading
 //   --json         the JSON on standard output, and the tables on standard error
 
-import { writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import type { Problem } from "../src/index.ts";
-import { ADAPTMESH, CONTENDERS, type Contender, runOnce, succeeds } from "./contenders.ts";
+import { ADAPTMESH, CONTENDERS, type Contender, PYTHON, runOnce, succeeds } from "./contenders.ts";
 import { CACHE, gradedFile, lShapeFile, plateFile, squareFile } from "./inputs.ts";
 import { type Measurement, median } from "./measure.ts";
+import { type ReadingTime, readingTimes } from "./reading.ts";
 import { COLUMNS, formatTable, type Row } from "./table.ts";
 
 const { values } = parseArgs({
@@ -19,7 +20,7 @@ const { values } = parseArgs({
     unknowns: { type: "string", default: "1e6" },
     repeats: { type: "string", default: "3" },
     only: { type: "string", default: CONTENDERS.map(({ name }) => name).join() },
-    parts: { type: "string", default: "peers,iterations,adaptive,hp,large" },
+    parts: { type: "string", default: "peers,iterations,adaptive,hp,large,reading" },
     json: { type: "boolean", default: false },
   },
 });
@@ -179,6 +180,25 @@ function hp(): Row[] {
   return rows;
 }
 
+function reading(): ReadingTime[] {
+  if (!succeeds(PYTHON, "-c", "import meshio")) {
+    note("Reading is not measured: it needs Debian's python3-meshio.");
+    return [];
+  }
+  const times = readingTimes(2 * unknowns);
+  show(`Reading ${2 * unknowns} triangles, once`, [
+    ["format", "Equiflux s", "meshio s", "ratio", "time / that of a quarter the size"],
+    ...times.map(({ format, equiflux, quarter, meshio }) => [
+      format,
+      equiflux.toFixed(2),
+      meshio.toFixed(2),
+      ratio(equiflux, meshio),
+      ratio(equiflux, quarter),
+    ]),
+  ]);
+  return times;
+}
+
 function large(): Row[] {
   const rows = [1, 4, 10].flatMap((times) =>
     race(product, "square", squareFile(times * unknowns, 2), 2, times === 1 ? repeats : 1),
@@ -200,7 +220,7 @@ function large(): Row[] {
   return rows;
 }
 
-const parts = Object.entries({ peers, iterations, adaptive, hp, large }).filter(([name]) =>
+const parts = Object.entries({ peers, iterations, adaptive, hp, large, reading }).filter(([name]) =>
   values.parts.split(",").includes(name),
 );
 const figures = Object.fromEntries(parts.map(([name, part]) => [name, part()]));
@@ -211,5 +231,6 @@ say(
   ),
 );
 const json = JSON.stringify({ machine, versions, notes, ...figures }, null, 2);
+mkdirSync(CACHE, { recursive: true });
 writeFileSync(join(CACHE, "results.json"), json);
 console.log(values.json ? json : `\nThe figures as JSON are in ${join(CACHE, "results.json")}.`);

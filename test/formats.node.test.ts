@@ -3,6 +3,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { createMesh, describeMesh, readMesh, refine, solve, writeGmsh } from "../src/index.ts";
+import { Scanner } from "../src/io/scanner.ts";
 import { expectDamageHandled, expectRefusal, facts, meshOrNull, seed } from "./support/mesh-checks.ts";
 import { abaqus, freeFem, legacyVtk, triangle, vtu } from "./support/writers.ts";
 
@@ -289,4 +290,18 @@ test("the product's own VTU comes back with its regions' names", async () => {
   const mesh = readMesh(assembly);
   const result = await solve({ mesh, reaction: 1, source: 1, degree: 3, adapt: "none" }, { backend: "cpu" });
   expect(describeMesh(result.toVtu())).toMatchObject({ vertices: 8, regionTags: [{ name: "Hot, core", cells: 4 }] });
+});
+
+test("decimal numbers of any length are rounded as JavaScript rounds them", () => {
+  const digits = fc.stringMatching(/^[0-9]{14,21}$/);
+  const long = fc
+    .tuple(digits, fc.nat(14), fc.integer({ min: -9, max: 9 }))
+    .map(([text, at, power]) => `${text.slice(0, at)}.${text.slice(at)}e${power}`);
+  const written = fc.noBias(fc.nat()).map((k) => Math.sinh(k / 2 ** 29).toPrecision(16 + (k % 3)));
+  const property = fc.property(
+    fc.oneof(long, written),
+    (text) => new Scanner(Buffer.from(text), "", "").real("") === Number(text),
+  );
+  // The examples lie exactly between two 64-bit numbers.
+  fc.assert(property, { seed, numRuns: 20000, examples: [["9007199254740993"], ["4503599627370497.5"]] });
 });

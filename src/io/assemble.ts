@@ -90,8 +90,8 @@ function edgesBetween(groups: readonly Int32Array[], cells: Int32Array, nodeCoun
 /** A mesh, with what it no longer shows of its file. */
 export interface Assembly {
   readonly mesh: Mesh;
-  /** The corners that cells use, before any is split. */
-  readonly vertexCount: number;
+  /** The nodes at the corners of the file's cells. */
+  readonly corners: Int32Array;
   /** How many of the boundaries, the last ones, come from groups of nodes. */
   readonly nodeBoundaries: number;
 }
@@ -134,11 +134,15 @@ export function assembleMesh(content: MeshContent, name: string, markHalves: boo
       `${name} tags nodes, from which it gets ${showCount(derived.length, "boundary tag")}: ${shown}. Each is on the outer edges that have it at both ends.`,
     );
   }
-  const used = new Uint8Array(points.length / 2);
-  for (let i = 0; i < corners.length; i++) used[corners[i]] = 1;
   return {
     mesh: createMesh({ name, notes, points, cells, regions, boundaries: [...boundaries, ...derived] }),
-    vertexCount: sum(used),
+    corners,
     nodeBoundaries: derived.length,
   };
+}
+
+export function countDistinct(nodes: Int32Array, { nodeTags }: MeshContent): number {
+  const used = new Uint8Array(nodeTags.length);
+  for (let i = 0; i < nodes.length; i++) used[nodes[i]] = 1;
+  return sum(used);
 }

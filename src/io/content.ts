@@ -21,6 +21,11 @@ export class Elements {
   readonly groups: Map<number, readonly number[]> = new Map();
   /** The name of each group. */
   readonly names: Map<number, string> = new Map();
+
+  reserve(count: number): void {
+    this.corners.reserve(4 * count);
+    this.owners.reserve(count);
+  }
 }
 
 /** Nodes that a file marks or names. The outer edges between them make a boundary. */

@@ -22,8 +22,9 @@ export function dropConstantAxis(
   for (let node = 0; node < nodeCount; node++) {
     if (!used[node]) continue;
     for (let axis = 0; axis < 3; axis++) {
-      low[axis] = Math.min(low[axis], coordinates[3 * node + axis]);
-      high[axis] = Math.max(high[axis], coordinates[3 * node + axis]);
+      const value = coordinates[3 * node + axis];
+      if (value < low[axis]) low[axis] = value;
+      if (value > high[axis]) high[axis] = value;
     }
   }
 

@@ -33,6 +33,10 @@ export function splitQuadrilaterals(
     parents[count++] = parent;
   };
   for (let cell = 0; cell < cellCount; cell++) {
+    if (corners[4 * cell + 3] === corners[4 * cell + 2]) {
+      add(cell, corners[4 * cell], corners[4 * cell + 1], corners[4 * cell + 2]);
+      continue;
+    }
     for (let k = 0; k < 4; k++) ring[k] = corners[4 * cell + k];
     const repeated = repeatedCorner(corners, cell);
     if (repeated >= 0) {

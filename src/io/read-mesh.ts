@@ -87,8 +87,11 @@ export function readContent(file: FileContent, name: string, companions: Compani
     throw new InputError(
       `${name}: there are no triangles, quadrilaterals or tetrahedra. Mesh the surface, not only its outline.`,
     );
-  if (!content.coordinates.view().every(Number.isFinite))
-    throw new InputError(`${name}: a coordinate is not a finite number. Save the mesh again.`);
+  const coordinates = content.coordinates.view();
+  for (let at = 0; at < coordinates.length; at++) {
+    if (!Number.isFinite(coordinates[at]))
+      throw new InputError(`${name}: a coordinate is not a finite number. Save the mesh again.`);
+  }
   return content;
 }
 

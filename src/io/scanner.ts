@@ -1,6 +1,7 @@
 // Reads words, lines and numbers from the bytes of a file, and says where a fault lies. Knows no file format.
 
 import { InputError } from "../errors.ts";
+import { longQuotient } from "./decimal.ts";
 import { decodeText, showText } from "./text.ts";
 
 const lineFeed: number = 10;
@@ -160,11 +161,19 @@ export class Scanner {
     if (sign === minus || sign === plus) at++;
     const first = at;
     let significand = 0;
+    // The digits that the significand has no room for.
+    let low = 0;
+    let shift = 1;
     let pointAt = -1;
     for (; at < bytes.length; at++) {
       const digit = bytes[at] - zero;
-      if (digit >= 0 && digit <= 9) significand = 10 * significand + digit;
-      else if (bytes[at] === point && pointAt < 0) pointAt = at;
+      if (digit >= 0 && digit <= 9) {
+        if (significand < 9e14) significand = 10 * significand + digit;
+        else {
+          low = 10 * low + digit;
+          shift *= 10;
+        }
+      } else if (bytes[at] === point && pointAt < 0) pointAt = at;
       else break;
     }
     if (at - first === (pointAt < 0 ? 0 : 1)) this.unexpected(what);
@@ -181,11 +190,13 @@ export class Scanner {
     }
 
     const power = pointAt < 0 ? exponent : exponent - (digitsEnd - pointAt - 1);
-    let value: number;
-    if (significand <= Number.MAX_SAFE_INTEGER && Math.abs(power) < powersOfTen.length) {
+    let value = Number.NaN;
+    if (shift === 1 && Math.abs(power) < powersOfTen.length) {
       // Both operands are exact, so the one operation rounds correctly.
       value = power < 0 ? significand / powersOfTen[-power] : significand * powersOfTen[power];
-    } else {
+    } else if (shift <= 1e4 && power <= 0 && -power < powersOfTen.length)
+      value = longQuotient(significand, shift, low, powersOfTen[-power]);
+    if (Number.isNaN(value)) {
       if (at - first > longestText) this.unexpected(what);
       const codes: number[] = [];
       for (let i = first; i < at; i++) codes.push(i === digitsEnd ? 0x65 : bytes[i]);

@@ -3,7 +3,7 @@
 import { sum } from "../../element/vectors.ts";
 import { cellArea, edgeLength } from "../../mesh/geometry.ts";
 import { type Mesh, next, previous, type Tagging } from "../../mesh/mesh.ts";
-import { assembleMesh } from "../assemble.ts";
+import { assembleMesh, countDistinct } from "../assemble.ts";
 import type { MeshContent } from "../content.ts";
 import { type BoundaryFacts, Extremes, type MeshFacts, type Quality } from "./facts.ts";
 
@@ -56,7 +56,7 @@ export function boundaryFacts(mesh: Mesh): { tags: BoundaryFacts[]; measure: num
 }
 
 export function flatFacts(content: MeshContent, name: string): MeshFacts {
-  const { mesh, vertexCount, nodeBoundaries } = assembleMesh(content, name, true);
+  const { mesh, corners, nodeBoundaries } = assembleMesh(content, name, true);
   const { regions, cellCount } = mesh;
   const halves = regions.tags.length - 1;
   const shares = regions.sets.map((set) => (set.includes(halves) ? 0.5 : 1));
@@ -71,7 +71,7 @@ export function flatFacts(content: MeshContent, name: string): MeshFacts {
   return {
     format: content.format,
     dimension: 2,
-    vertices: vertexCount,
+    vertices: countDistinct(corners, content),
     cells: { ...(triangle > 0 ? { triangle } : {}), ...(quad > 0 ? { quad } : {}) },
     measure: sum(areas),
     boundaryMeasure,

@@ -3,7 +3,7 @@
 import { dot, sum } from "../../element/vectors.ts";
 import { InputError } from "../../errors.ts";
 import { groupByKey } from "../../mesh/topology.ts";
-import { gatherGroups, numberNodes } from "../assemble.ts";
+import { countDistinct, gatherGroups, numberNodes } from "../assemble.ts";
 import type { MeshContent } from "../content.ts";
 import { showCount } from "../text.ts";
 import { Extremes, type MeshFacts } from "./facts.ts";
@@ -113,9 +113,7 @@ export function solidFacts(content: MeshContent, name: string): MeshFacts {
     },
   );
 
-  const used = new Uint8Array(nodeCount);
-  for (const node of corners) used[node] = 1;
-  const [vertices, repeats] = [sum(used), firstCells.length - cells.length];
+  const [vertices, repeats] = [countDistinct(corners, content), firstCells.length - cells.length];
   const strays = faceOwners.filter((_, triangle) => sharers[faceOf(triangle)] === 0).length;
   const notes = [...content.notes];
   if (content.higherOrder) notes.push(`${name} has elements of higher order. Only their corners are used.`);

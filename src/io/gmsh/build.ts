@@ -22,8 +22,8 @@ export function settleGroups(content: Content, name: string): void {
           ids.filter((id) => id !== 0),
         );
     const view = owners.view();
-    for (let i = 0; i < view.length; i++) {
-      if (view[i] !== view[i - 1]) for (const id of groups.get(view[i]) ?? []) filled.add(names.get(id));
+    for (let i = 0; groups.size > 0 && i < view.length; i++) {
+      if (i === 0 || view[i] !== view[i - 1]) for (const id of groups.get(view[i]) ?? []) filled.add(names.get(id));
     }
   }
   // An empty group is left out, so that a condition on it is an error and not silently without effect.

@@ -106,6 +106,9 @@ export class Version4 {
       const { dimension } = this.readBlockEntity();
       const parameterCount = fields.integer("the parametric flag") === 0 ? 0 : dimension;
       const count = fields.size("the number of nodes");
+      this.scanner.expectRoom(count, 8, "nodes");
+      nodeTags.reserve(count);
+      coordinates.reserve(3 * count);
       if (!early) for (let i = 0; i < count; i++) nodeTags.push(fields.size("a node number"));
       for (let i = 0; i < count; i++) {
         if (early) nodeTags.push(fields.integer("a node number"));
@@ -122,7 +125,10 @@ export class Version4 {
       const { tag } = this.readBlockEntity();
       const type = elementType(fields.integer("an element type"), scanner);
       const isGhost = type.dimension === (content.solids.groups.size > 0 ? 3 : 2) && content.ghosts.has(tag);
-      for (let count = fields.size("the number of elements"); count > 0; count--) {
+      let count = fields.size("the number of elements");
+      scanner.expectRoom(count, 2 * (type.nodeCount + 1), "elements");
+      content.elements(type.dimension)?.reserve(count);
+      for (; count > 0; count--) {
         this.readWidened("an element number");
         for (let k = 0; k < type.nodeCount; k++) nodes[k] = this.readWidened("a node number");
         if (!isGhost) content.addElement(type, tag, nodes);

@@ -78,6 +78,7 @@ export function addCells(
   if (types.length !== ends.length || (tags && tags.length !== ends.length))
     fail(`there are ${ends.length} cells, but another number of types or tags.`);
   const corners = new Float64Array(4);
+  content.cells.reserve(ends.length);
   const add = (type: ElementType, cell: number, first: number): void => {
     for (let k = 0; k < type.cornerCount; k++) {
       const point = connectivity[first + (types[cell] === CELL.pixel ? k ^ (k >> 1) : k)];
