@@ -146,6 +146,7 @@ Left.7, S3
 
 test("Abaqus instances are moved and turned, and have their sets and surfaces", () => {
   const mesh = readMesh(assembly);
+  expect(readMesh(abaqus(sample)).notes.join()).toMatch(/numbered with gaps/);
   expect([...mesh.points.slice(8)].map((value) => Math.round(value) + 0)).toEqual([3, 0, 3, 1, 2, 1, 2, 0]);
   expect(facts(mesh)).toMatchObject({
     regionTags: [{ id: null, name: "Hot, core", measure: expect.closeTo(2) }],
@@ -276,12 +277,8 @@ test("a written mesh comes back with its cells, and with every tag on its cells 
     const again = readMesh(writeGmsh(mesh));
     const rounded = (own) =>
       JSON.stringify(facts(own), (_, value) => (typeof value === "number" ? value.toPrecision(10) : value));
-    expect([again.points, again.cellCount, again.notes, rounded(again)]).toEqual([
-      mesh.points,
-      mesh.cellCount,
-      [],
-      rounded(mesh),
-    ]);
+    expect([again.points, again.cellCount, rounded(again)]).toEqual([mesh.points, mesh.cellCount, rounded(mesh)]);
+    expect(again.notes).toEqual(regions.length + boundaries.length > 0 ? [] : [expect.stringMatching(/has no tags/)]);
   });
   fc.assert(property, { seed });
 });

@@ -144,7 +144,11 @@ describe("mending", () => {
   ])("a mesh in the plane %s loses that coordinate", ([plane, nodes]) => {
     const mesh = readMesh(version2([...nodes, "7 8 9"], ["2 0 1 2 3", "15 0 4"]));
     expect([...mesh.points]).toEqual([0, 0, 2, 0, 0, 1]);
-    expect(mesh.notes).toEqual([expect.stringContaining(plane), "1 node belongs to no cell and was left out."]);
+    expect(mesh.notes).toEqual([
+      expect.stringContaining(plane),
+      expect.stringMatching(/has no tags/),
+      "1 node belongs to no cell and was left out.",
+    ]);
   });
 
   test("a named group without elements is left out, with a note", () => {

@@ -34,7 +34,7 @@ test("any star, however spiky, turned, scaled or far away, is filled exactly and
   const property = fc.property(
     radii,
     fc.boolean(),
-    fc.constantFrom(1, 1e-7, 1e5),
+    fc.constantFrom(1, 1e-17, 1e5),
     fc.constantFrom(0, 1e4),
     (list, isClockwise, scale, shift) => {
       const place = (ring) => ring.map((point) => point.map((value) => (value + shift) * scale));

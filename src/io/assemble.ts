@@ -100,6 +100,7 @@ export interface Assembly {
 export function assembleMesh(content: MeshContent, name: string, markHalves: boolean = false): Assembly {
   const notes = [...content.notes];
   const numbers = numberNodes(content, name);
+  if (numbers.hasGaps) notes.push(`The nodes of ${name} are numbered with gaps, and were numbered afresh.`);
   const corners = numbers.indices(content.cells.corners.view());
   const ends = numbers.indices(content.lines.corners.view());
   const nodeGroups = content.nodeGroups.map(({ nodeTags }) => Int32Array.from(nodeTags, (tag) => numbers.find(tag)));
@@ -128,6 +129,9 @@ export function assembleMesh(content: MeshContent, name: string, markHalves: boo
   const derived = edgesBetween(nodeGroups, cells, points.length / 2)
     .map((facets, k) => ({ id: content.nodeGroups[k].id, name: content.nodeGroups[k].name, facets }))
     .filter(({ facets }) => facets.length > 0);
+  if (regions.length + boundaries.length + derived.length === Number(markHalves)) {
+    notes.push(`${name} has no tags. "*" stands for all of it, and "where" picks a part of its boundary.`);
+  }
   if (derived.length > 0) {
     const shown = showList(derived.map(({ id, name }) => (name === null ? String(id) : showText(name))));
     notes.push(

@@ -1,5 +1,6 @@
 /** Finds nodes, or elements, by the numbers that a file gives them, which may have gaps and come in any order. */
 export class NodeNumbers {
+  readonly hasGaps: boolean;
   private readonly lowest: number;
   /** The node in each slot, or -1. A number's slot is its distance from the lowest. */
   private readonly table: Int32Array;
@@ -20,6 +21,7 @@ export class NodeNumbers {
     }
     this.lowest = lowest;
     const span = Math.max(0, highest - lowest + 1);
+    this.hasGaps = span > numbers.length;
     if (span > 16 * numbers.length) this.sorted = numbers.slice().sort();
     this.table = new Int32Array(this.sorted ? numbers.length : span).fill(-1);
     for (let node = 0; node < numbers.length; node++) {

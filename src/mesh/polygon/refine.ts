@@ -85,7 +85,9 @@ class Refiner {
 
   /** Returns the pieces that are not edges. */
   private triangulate(): Set<number> {
-    const { triangles, halfedges } = new Delaunator(Float64Array.from(this.points));
+    // Delaunator has a fixed tolerance for equal points. A power of two changes no digit.
+    const scale = 2 ** -Math.round(Math.log2(this.finest));
+    const { triangles, halfedges } = new Delaunator(Float64Array.from(this.points, (value) => value * scale));
     const key = (a: number, b: number): number => Math.min(a, b) * this.points.length + Math.max(a, b);
     const pieces = new Map(this.pieces.map(({ from, to }, piece) => [key(from, to), piece]));
     const missing = new Set(pieces.values());
