@@ -1,7 +1,7 @@
 // The Chromium that the tests run in. One is installed if the machine has none.
 
 import { execFileSync } from "node:child_process";
-import { existsSync, statSync } from "node:fs";
+import { existsSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { chromium, type LaunchOptions } from "playwright";
 import { unpackChromium } from "../src/node/chromium.ts";
@@ -28,7 +28,14 @@ export function launchOptions(): LaunchOptions {
   const folder = unpackChromium("browser");
   if (folder) {
     // It brings the system libraries and fonts that a bare machine lacks.
-    const env = { ...process.env, LD_LIBRARY_PATH: join(folder, "lib"), FONTCONFIG_PATH: folder };
+    // Its own font configuration looks in fixed places, and without a font it crashes on the first text.
+    const fonts = join(folder, "local-fonts.conf");
+    if (!existsSync(fonts))
+      writeFileSync(
+        fonts,
+        '<fontconfig><dir prefix="relative">fonts</dir><cachedir prefix="xdg">fontconfig</cachedir></fontconfig>',
+      );
+    const env = { ...process.env, LD_LIBRARY_PATH: join(folder, "lib"), FONTCONFIG_FILE: fonts };
     return { executablePath: join(folder, "chromium"), args, env };
   }
   execFileSync(process.execPath, ["node_modules/playwright/cli.js", "install", "chromium"], { stdio: "inherit" });
