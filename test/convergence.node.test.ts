@@ -1,4 +1,7 @@
+// These run in Node, whose tests go side by side with those in the browser and would otherwise end long before them.
+
 import { describe, expect, test } from "vitest";
+import "../src/node/index.ts";
 import { backends, run } from "./support/backends.ts";
 import {
   expectGuaranteed,
