@@ -15,8 +15,8 @@ import { CHILDREN, canCut, childCorners, divergingPiece, type Piece, place } fro
 /** Unresolved over remainder, both squared: the aim, and what is still accepted after USUAL_CUTS. */
 const AIM = 1e-2;
 const TOLERABLE = 1e-1;
-/** The aim for the deepest piece alone, from this depth on. */
-const [POINT_AIM, POINT_DEPTH] = [1e-4, 2];
+/** The aim for the deepest piece alone. */
+const POINT_AIM = 1e-4;
 const USUAL_CUTS = 64;
 const MOST_CUTS = 2000;
 const MOST_DEPTH = 120;
@@ -160,7 +160,7 @@ export class Projector {
       const worst = pieces[worstAt];
       const left = Math.max(unresolved, square - dot(moments, moments));
       // At a singular point the pieces below the deepest hold many times what it shows, and following it is cheap.
-      const isFollowing = worst.depth >= Math.max(deepest, POINT_DEPTH) && worst.unresolved > POINT_AIM * left + floor;
+      const isFollowing = worst.depth >= deepest && worst.unresolved > POINT_AIM * left + floor;
       const settled = !isFollowing && unresolved <= (cuts < USUAL_CUTS ? AIM : TOLERABLE) * left + floor;
       const noisy = !settled && round % 16 === 0 && isNoisy(worst, "unresolved");
       if (settled || noisy || cuts >= MOST_CUTS || worst.depth >= MOST_DEPTH || !canCut(worst.corners)) {
