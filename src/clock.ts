@@ -1,6 +1,6 @@
 import { AbortError } from "./errors.ts";
 
-export type Phase = "discretise" | "assemble" | "solve" | "estimate" | "lowerBound" | "error" | "refine";
+export type Phase = "discretise" | "assemble" | "solve" | "estimate" | "lowerBound" | "quantities" | "error" | "refine";
 export type Seconds = Record<Phase | "total", number>;
 
 /** Milliseconds of work between two turns of the event loop. */
@@ -12,6 +12,7 @@ const noTime = (): Seconds => ({
   solve: 0,
   estimate: 0,
   lowerBound: 0,
+  quantities: 0,
   error: 0,
   refine: 0,
   total: 0,
@@ -41,6 +42,11 @@ export class Clock {
     this.seconds[phase] += seconds;
     this.seconds.total += seconds;
     return result;
+  }
+
+  /** A clock with the same signal, for work that is timed as a whole. */
+  untimed(): Clock {
+    return new Clock(this.signal);
   }
 
   /** The times since the last lap. */

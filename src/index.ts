@@ -34,3 +34,5 @@ export { parseProblem } from "./problem/text.ts";
 
 /** Opens a backend for several solves to share. Call its `destroy` when they are done. */
 export const createBackend: (choice?: BackendChoice | GPUDevice) => Promise<OpenBackend> = openBackend;
+export { type Interval, showInterval } from "./problem/intervals.ts";
+export type { LinePlot } from "./problem/probes.ts";

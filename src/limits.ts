@@ -11,3 +11,4 @@ export const MOST_BRACKET_DEPTH = 200;
 export const MOST_OPERATION_DEPTH = 1000;
 export const MOST_POLYGON_CORNERS = 10_000;
 export const MOST_POLYGON_NODES = 1e6;
+export const MOST_LINE_SAMPLES = 100_000;

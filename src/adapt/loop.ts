@@ -7,6 +7,7 @@ import type { Layout, Method, Outcome } from "../equations/method.ts";
 import { InputError } from "../errors.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { reorderCells, restoreOrder } from "../mesh/reorder.ts";
+import { type Aim, judge, type Verdict } from "./aim.ts";
 import type { Decisions } from "./hp/plan.ts";
 import { createRefiner } from "./refiners.ts";
 import type { LoopSettings } from "./settings.ts";
@@ -21,7 +22,7 @@ export interface Forecast {
 export interface LoopStep extends Forecast {
   readonly outcome: Outcome;
   readonly seconds: Seconds;
-  readonly converged: boolean;
+  readonly verdict: Verdict;
 }
 
 /** The next layout; or else why the loop ends, which is null if all is well. */
@@ -30,11 +31,6 @@ type Sequel = { readonly layout: Layout; readonly forecast?: Forecast } | { read
 const NO_FORECAST: Forecast = { reductionBound: null, decisions: null };
 /** Steps spent, once the tolerance is met, on data that still cannot be integrated. */
 const MOST_DOUBTFUL_STEPS = 10;
-
-/** A solution without energy has no relative error: it is level, and as accurate as 64 bits allow. */
-function isLevel({ norm, estimate, floor }: Outcome): boolean {
-  return Math.max(norm, estimate) <= 10 * floor;
-}
 
 /** An outcome on the reordered mesh, with the cells back in the user's order. */
 function onMesh(mesh: Mesh, places: Int32Array, { field, indicators, ...rest }: Outcome): Outcome {
@@ -49,6 +45,7 @@ function onMesh(mesh: Mesh, places: Int32Array, { field, indicators, ...rest }: 
 export async function* adaptiveLoop(
   backend: Backend,
   method: Method,
+  aim: Aim,
   start: Mesh,
   settings: LoopSettings,
   clock: Clock,
@@ -57,14 +54,14 @@ export async function* adaptiveLoop(
   const { pause } = clock;
   let doubtful = 0;
 
-  async function findSequel(outcome: Outcome, count: number, converged: boolean): Promise<Sequel> {
+  async function findSequel({ converged, isAtFloor, guide }: Verdict, count: number): Promise<Sequel> {
     const stop = (reason: string): Sequel => ({ reason: converged ? null : reason });
-    if (converged && (outcome.unresolved.length === 0 || ++doubtful > MOST_DOUBTFUL_STEPS)) return { reason: null };
+    if (converged && (guide.unresolved.length === 0 || ++doubtful > MOST_DOUBTFUL_STEPS)) return { reason: null };
     if (settings.adapt === "none") return stop('"adapt" is "none"');
     if (count >= settings.maxSteps) return stop(`"maxSteps" is ${settings.maxSteps}`);
-    if (outcome.estimate <= 4 * outcome.floor) return stop("the estimate is down to the rounding of 64-bit numbers");
+    if (isAtFloor) return stop("the estimate is down to the rounding of 64-bit numbers");
     return clock.time("refine", async (): Promise<Sequel> => {
-      const refined = await refiner({ backend, method, outcome, pause });
+      const refined = await refiner({ backend, guide, pause });
       if (typeof refined === "string") return stop(refined);
       const { layout, hp } = refined;
       const demand = method.demand(backend, layout);
@@ -98,17 +95,17 @@ export async function* adaptiveLoop(
         "the solution's energy overflows 64-bit numbers. Choose units that bring the data nearer to one.",
       );
     }
-    const converged = outcome.estimate <= settings.tolerance * outcome.norm || isLevel(outcome);
+    const verdict = await judge(backend, method, aim, layout, outcome, clock);
     // An hp step is reported with its forecast. If that fails, the step is reported first and the failure after.
-    const early = settings.adapt === "hp" ? findSequel(outcome, count, converged) : null;
+    const early = settings.adapt === "hp" ? findSequel(verdict, count) : null;
     const known = await early?.catch(() => null);
     yield {
       outcome: ordered && count === 1 ? onMesh(start, ordered.places, outcome) : outcome,
       seconds: clock.lap(),
-      converged,
+      verdict,
       ...((known && "layout" in known && known.forecast) || NO_FORECAST),
     };
-    const sequel = await (early ?? findSequel(outcome, count, converged));
+    const sequel = await (early ?? findSequel(verdict, count));
     if ("reason" in sequel) return sequel.reason;
     ({ layout } = sequel);
   }

@@ -1,12 +1,13 @@
 // From one step's outcome to the next mesh and degrees.
 
 import { largestMagnitude } from "../element/vectors.ts";
-import type { Layout, Outcome } from "../equations/method.ts";
+import type { Layout } from "../equations/method.ts";
 import { showPoint } from "../errors.ts";
 import { bisect } from "../mesh/bisect.ts";
 import { isTooSmall } from "../mesh/geometry.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { groupByKey } from "../mesh/topology.ts";
+import type { Guide } from "./guide.ts";
 import { apriori, param, prior } from "./hp/cellwise.ts";
 import { graded } from "./hp/graded.ts";
 import type { Decisions, Situation, Strategy } from "./hp/plan.ts";
@@ -36,10 +37,7 @@ function tooSmallNear({ points, cells }: Mesh, cell: number): string {
   return `the cells near ${place} are as small as 64-bit coordinates allow. Moving that point to the origin helps`;
 }
 
-function refineMesh(
-  { field: { mesh }, indicators, unresolved }: Outcome,
-  { adapt, bulk, degree }: LoopSettings,
-): Refined | string {
+function refineMesh({ mesh, indicators, unresolved }: Guide, { adapt, bulk, degree }: LoopSettings): Refined | string {
   const marked = markBulk(adapt === "uniform" ? new Float64Array(mesh.cellCount).fill(1) : indicators, bulk);
   const canCut = (cell: number): boolean => !isTooSmall(mesh, cell);
   const cells = marked.filter(canCut);
@@ -52,12 +50,7 @@ function refineMesh(
 }
 
 async function refineMeshAndDegrees(situation: Situation, strategy: Strategy): Promise<Refined | string> {
-  const {
-    field: { mesh },
-    unresolved,
-    degrees,
-    indicators,
-  } = situation.outcome;
+  const { mesh, unresolved, degrees, indicators } = situation.guide;
   const worst = indicators.indexOf(largestMagnitude(indicators));
   if (degrees[worst] === MAX_DEGREE && isTooSmall(mesh, worst)) return tooSmallNear(mesh, worst);
   const plan = await strategy(situation);
@@ -73,7 +66,7 @@ async function refineMeshAndDegrees(situation: Situation, strategy: Strategy): P
 }
 
 export function createRefiner(settings: LoopSettings): Refiner {
-  if (settings.adapt !== "hp") return async ({ outcome }) => refineMesh(outcome, settings);
+  if (settings.adapt !== "hp") return async ({ guide }) => refineMesh(guide, settings);
   const strategy = STRATEGIES[settings.hpStrategy](settings);
   return (situation) => refineMeshAndDegrees(situation, strategy);
 }

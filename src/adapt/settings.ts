@@ -10,7 +10,8 @@ export interface LoopSettings {
   readonly hpStrategy: HpStrategy;
   readonly hpThreshold: number;
   readonly singularPoints: readonly (readonly number[])[];
-  readonly tolerance: number;
+  /** hp refinement lowers no degree below this. */
+  readonly leastDegree?: number;
   readonly maxDofs: number;
   readonly maxSteps: number;
   readonly bulk: number;

@@ -77,6 +77,17 @@ export function derivedField(
   };
 }
 
+export function productField(label: string, first: Field, second: Field): Field {
+  if (first.constant !== null && second.constant !== null)
+    return constantField(label, first.constant * second.constant);
+  return derivedField(label, [first, second], ([a, b], i) => a[i] * b[i]);
+}
+
+export function scaledField(field: Field, factor: number): Field {
+  if (field.constant !== null) return constantField(field.label, factor * field.constant);
+  return derivedField(field.label, [field], ([values], i) => factor * values[i]);
+}
+
 /** The same field, but an error wherever it is negative. */
 export function nonNegative(field: Field): Field {
   const refuse = (value: number, place: string): never => {

@@ -63,7 +63,7 @@ export function truncate(projection: Projection, widthOf: (item: number) => numb
 
 /** At least ∫ coefficient × w² / ∫ w² for every w of this degree, on a cell (dimension 2) or an edge (1). */
 export function ceilingOf(
-  { width, modes, remainders }: Projection,
+  { width, modes, remainders }: Pick<Projection, "width" | "modes" | "remainders">,
   item: number,
   dimension: 1 | 2,
   degree: number,

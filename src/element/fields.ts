@@ -47,3 +47,19 @@ export function onEquilateral(field: Float64Array): Float64Array {
   const scale = 3 ** -0.25;
   return concatenate([combine([x, y], [scale, scale / 2]), y.map((value) => (value * scale * Math.sqrt(3)) / 2)]);
 }
+
+/** For each cell, ∫ a · metric b over the reference triangle. The fields follow each other, cell after cell. */
+export function metricProducts(metrics: Float64Array, a: Float64Array, b: Float64Array): Float64Array {
+  const products = new Float64Array(metrics.length / 3);
+  const size = a.length / products.length / 2;
+  for (let cell = 0; cell < products.length; cell++) {
+    let [xx, xy, yy] = [0, 0, 0];
+    for (let x = 2 * cell * size, y = x + size, end = y; x < end; x++, y++) {
+      xx += a[x] * b[x];
+      xy += a[x] * b[y] + a[y] * b[x];
+      yy += a[y] * b[y];
+    }
+    products[cell] = (metrics[3 * cell] * xx + metrics[3 * cell + 1] * xy + metrics[3 * cell + 2] * yy) / 2;
+  }
+  return products;
+}

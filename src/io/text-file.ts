@@ -42,3 +42,10 @@ export function* base64Pieces(bytes: Uint8Array): Generator<string> {
   for (let at = 0; at < bytes.length; at += PIECE)
     yield btoa(Reflect.apply(String.fromCharCode, null, bytes.subarray(at, at + PIECE)));
 }
+
+/** Null is an empty field. Text must not begin with a user's words, which a spreadsheet might take for a formula. */
+export function writeCsv(rows: readonly (readonly (string | number | null)[])[]): string {
+  const field = (item: string | number | null): string =>
+    typeof item === "string" && /[",;\t\r\n]/.test(item) ? `"${item.replaceAll('"', '""')}"` : String(item ?? "");
+  return rows.map((row) => `${row.map(field).join()}\n`).join("");
+}

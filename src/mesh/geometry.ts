@@ -70,3 +70,20 @@ export function isTooSmall(mesh: Mesh, cell: number): boolean {
   const box = boundingBox(corners);
   return boxSize(box) < 2 ** 16 * Number.EPSILON * boxReach(box) + 1e-100;
 }
+
+/** How far along a half-edge, from 0 to 1, its point nearest to (x, y) is. */
+export function nearestOnEdge({ points, cells }: Mesh, halfEdge: number, x: number, y: number): number {
+  const [a, b] = [2 * cells[halfEdge], 2 * cells[next(halfEdge)]];
+  const [dx, dy] = [points[b] - points[a], points[b + 1] - points[a + 1]];
+  return Math.min(1, Math.max(0, ((x - points[a]) * dx + (y - points[a + 1]) * dy) / (dx * dx + dy * dy)));
+}
+
+export function distanceToEdge(mesh: Mesh, halfEdge: number, x: number, y: number): number {
+  const { points, cells } = mesh;
+  const [a, b] = [2 * cells[halfEdge], 2 * cells[next(halfEdge)]];
+  const t = nearestOnEdge(mesh, halfEdge, x, y);
+  return Math.hypot(
+    points[a] - x + t * (points[b] - points[a]),
+    points[a + 1] - y + t * (points[b + 1] - points[a + 1]),
+  );
+}

@@ -125,7 +125,7 @@ class RegionData {
     return typeof item === "number" ? number(item) : parseExpression(item, label, names);
   }
 
-  private field({ item, label }: Entry<Value>, onBoundary: boolean = false): Field {
+  field({ item, label }: Entry<Value>, onBoundary: boolean = false): Field {
     const value = item === "exact" && typeof this.exact?.item === "function" ? this.exact.item : item;
     if (typeof value === "function") {
       // One scan serves every use of a function.
@@ -165,13 +165,18 @@ class RegionData {
   }
 }
 
+export interface ReadModel extends DiffusionModel {
+  /** One more value of the problem, for each region label. */
+  fieldsOf(item: Value, label: string, onBoundary: boolean): Field[];
+}
+
 /** Every value is read now, so that a fault shows before any work is done. What was assumed goes into `notes`. */
 export function diffusionModel(
   problem: Problem,
   given: Readonly<Record<string, BoundaryCondition>>,
   mesh: Mesh,
   notes: string[],
-): DiffusionModel {
+): ReadModel {
   const domain = boundingBox(mesh.points);
   const used = new Uint8Array(mesh.regions.sets.length);
   for (let cell = 0; cell < mesh.cellCount; cell++) used[mesh.regions.labels[cell]] = 1;
@@ -218,5 +223,11 @@ export function diffusionModel(
     const [label, outer] = [mesh.boundaries.labels[halfEdge], mesh.twins[halfEdge] < 0];
     if (outer || label > 0) condition(label, mesh.regions.labels[cellOf(halfEdge)], outer);
   }
-  return { materials, condition };
+  const fieldsOf = (item: Value, label: string, onBoundary: boolean): Field[] => {
+    const read = (region: RegionData | null): Field =>
+      (region ?? (regions[used.indexOf(1)] as RegionData)).field({ item, label }, onBoundary);
+    // Only `exact` differs between regions.
+    return problem.exact === undefined ? Array(regions.length).fill(read(null)) : regions.map(read);
+  };
+  return { materials, condition, fieldsOf };
 }

@@ -9,7 +9,9 @@ import type { Mesh } from "../mesh/mesh.ts";
 import { polygonMesh } from "../mesh/polygon/polygon.ts";
 import { rectangleMesh } from "../mesh/rectangle.ts";
 import { diffusionModel } from "./diffusion.ts";
+import { checkProbes } from "./probes.ts";
 import type { Problem } from "./problem.ts";
+import { type BoundedQuantity, boundedQuantities, hasQuantityTolerance } from "./quantities.ts";
 import { checkProblem, DEFAULTS } from "./schema.ts";
 import { tagBoundaries } from "./where.ts";
 
@@ -17,6 +19,9 @@ export interface PreparedProblem extends LoopSettings {
   readonly mesh: Mesh;
   readonly model: DiffusionModel;
 
+  readonly quantities: readonly BoundedQuantity[];
+  /** Of the energy error. It is infinite if only quantities have one. */
+  readonly tolerance: number;
   readonly maxIterations: number;
   readonly notes: readonly string[];
 }
@@ -32,7 +37,7 @@ export function setMeshLoader(loader: (path: string) => Mesh): void {
   loadMesh = loader;
 }
 
-function buildMesh(given: Problem["mesh"] = { shape: "rectangle" }): Mesh {
+export function buildMesh(given: Problem["mesh"] = { shape: "rectangle" }): Mesh {
   if (typeof given === "string") return loadMesh(given);
   if ("twins" in given) return given;
   if ("polygon" in given) return polygonMesh(given);
@@ -75,9 +80,12 @@ export function prepare(problem: Problem): PreparedProblem {
   checkHpKeys(problem, mesh, notes);
   const setting = <Key extends keyof typeof DEFAULTS>(key: Key): NonNullable<Problem[Key]> =>
     problem[key] ?? (DEFAULTS[key] as NonNullable<Problem[Key]>);
+  const model = diffusionModel(problem, boundary, mesh, notes);
+  checkProbes(problem, mesh);
   return {
     mesh,
-    model: diffusionModel(problem, boundary, mesh, notes),
+    model,
+    quantities: boundedQuantities(problem, mesh, model),
     notes,
     degree: setting("degree"),
     adapt: setting("adapt"),
@@ -85,7 +93,7 @@ export function prepare(problem: Problem): PreparedProblem {
     hpThreshold: setting("hpThreshold"),
     singularPoints: setting("singularPoints"),
     bulk: problem.bulk ?? defaultBulk(problem),
-    tolerance: setting("tolerance"),
+    tolerance: problem.tolerance ?? (hasQuantityTolerance(problem) ? Infinity : DEFAULTS.tolerance),
     maxDofs: setting("maxDofs"),
     maxSteps: setting("maxSteps"),
     maxIterations: setting("maxIterations"),

@@ -30,6 +30,27 @@ export interface Rectangle {
   readonly cells?: readonly number[];
 }
 
+/** Names or numbers of regions or boundaries; `*` is all. */
+export type Tags = string | number | readonly (string | number)[];
+
+/** A name is looked for among the regions first. */
+export type Place = Tags | { readonly region: Tags } | { readonly boundary: Tags };
+
+export type QuantityRequest =
+  | ({ readonly tolerance?: number; readonly absoluteTolerance?: number } & (
+      | { readonly flux: Tags }
+      | { readonly mean: Place; readonly weight?: Value }
+      | { readonly integral: Place; readonly weight?: Value }
+      | { readonly energy: true | "*" }
+    ))
+  | { readonly point: readonly number[] };
+
+export interface LineRequest {
+  readonly from: readonly number[];
+  readonly to: readonly number[];
+  readonly samples?: number;
+}
+
 export interface Problem {
   /** A path can be given where there is a file system. */
   readonly mesh?: Mesh | Rectangle | Polygon | string;
@@ -40,6 +61,8 @@ export interface Problem {
   /** In a list, each condition has a `where`. */
   readonly boundary?: Readonly<Record<string, BoundaryCondition>> | readonly BoundaryCondition[];
   readonly exact?: ByRegion<Value>;
+  readonly quantities?: Readonly<Record<string, QuantityRequest>>;
+  readonly lines?: Readonly<Record<string, LineRequest>>;
   readonly method?: "lagrange";
   readonly degree?: number;
   readonly estimator?: "equilibrated";

@@ -3,6 +3,10 @@ import type { Backend } from "../backend/backend.ts";
 import type { Seconds } from "../clock.ts";
 import type { BoundParts } from "../equations/diffusion/bound.ts";
 import type { Method, Outcome } from "../equations/method.ts";
+import { writeLinePlot } from "../io/picture/line-plot.ts";
+import { writeCsv } from "../io/text-file.ts";
+import type { Interval } from "./intervals.ts";
+import type { LinePlot } from "./probes.ts";
 import { Solution } from "./solution.ts";
 
 /** What is reported of one mesh. Norms and errors are in the energy norm, and absolute. */
@@ -23,6 +27,7 @@ export interface Figures {
   /** The true error, if the problem gives the exact solution. */
   readonly error: number | null;
   readonly parts: BoundParts;
+  readonly quantities: Readonly<Record<string, Interval>>;
 }
 
 export interface Step extends Figures, Forecast {
@@ -31,7 +36,10 @@ export interface Step extends Figures, Forecast {
   readonly seconds: Seconds;
 }
 
-export function figuresOf({ field, dofs, norm, estimate, upperBound, lowerBound, error, parts }: Outcome): Figures {
+export function figuresOf(
+  { field, dofs, norm, estimate, upperBound, lowerBound, error, parts }: Outcome,
+  quantities: Figures["quantities"],
+): Figures {
   return {
     degree: field.degree,
     cells: field.mesh.cellCount,
@@ -42,6 +50,7 @@ export function figuresOf({ field, dofs, norm, estimate, upperBound, lowerBound,
     lowerBound,
     error,
     parts,
+    quantities,
   };
 }
 
@@ -63,7 +72,7 @@ export class Result extends Solution implements Figures {
   declare readonly backend: Backend["name"];
   /** What computed, in words. */
   declare readonly adapter: string;
-  /** Whether the estimate is within the tolerance. */
+  /** Whether every tolerance is met. */
   declare readonly converged: boolean;
   declare readonly notes: readonly string[];
   declare readonly degree: number;
@@ -75,7 +84,8 @@ export class Result extends Solution implements Figures {
   declare readonly lowerBound: number | null;
   declare readonly error: number | null;
   declare readonly parts: BoundParts;
-  declare readonly quantities: Readonly<Record<string, { value: number; lower: number | null; upper: number | null }>>;
+  declare readonly quantities: Figures["quantities"];
+  declare readonly lines: Readonly<Record<string, LinePlot>>;
   declare readonly steps: readonly Step[];
 
   /** @internal */
@@ -83,23 +93,43 @@ export class Result extends Solution implements Figures {
     backend: Backend,
     method: Method,
     outcome: Outcome,
-    converged: boolean,
-    notes: readonly string[],
-    steps: readonly Step[],
+    report: Pick<Result, "converged" | "notes" | "quantities" | "lines" | "steps">,
   ) {
     const { field } = outcome;
+    const { converged, notes, quantities, lines, steps } = report;
     super(field, outcome.degrees, () => method.flux(field), outcome.indicators);
     const where = { backend: backend.name, adapter: backend.description };
-    Object.assign(this, where, { converged, notes }, figuresOf(outcome), {
-      quantities: {},
-      steps,
-    });
+    Object.assign(this, where, { converged, notes }, figuresOf(outcome, quantities), { lines, steps });
   }
 
-  /** The steps as CSV text. It holds numbers only, and an empty field for null. */
+  /** The steps as CSV text. Below the headings it holds numbers only, and an empty field for null. */
   toCsv(): string {
-    const rows = this.steps.map((step, k) => [k + 1, ...CSV_COLUMNS.map((key) => step[key] ?? ""), step.seconds.total]);
-    return [["step", ...CSV_COLUMNS, "seconds"], ...rows].map((row) => `${row.join()}\n`).join("");
+    const ends = Object.keys(this.quantities).flatMap((name) =>
+      (["value", "lower", "upper"] as const).map((end) => ({ name, end })),
+    );
+    const rows = this.steps.map((step, k) => [
+      k + 1,
+      ...CSV_COLUMNS.map((key) => step[key]),
+      step.seconds.total,
+      ...ends.map(({ name, end }) => step.quantities[name][end]),
+    ]);
+    return writeCsv([
+      ["step", ...CSV_COLUMNS, "seconds", ...ends.map(({ name, end }) => `${end} of ${name}`)],
+      ...rows,
+    ]);
+  }
+
+  /** The samples of all lines as CSV text. */
+  linesToCsv(): string {
+    const rows = Object.entries(this.lines).flatMap(([name, { distance, x, y, value }]) =>
+      distance.map((own, k) => [`line ${name}`, own, x[k], y[k], value[k]]),
+    );
+    return writeCsv([["line", "distance", "x", "y", "value (no bound)"], ...rows]);
+  }
+
+  /** A plot of the lines, as the text of an SVG file. */
+  linesToSvg(): string {
+    return writeLinePlot(Object.entries(this.lines).map(([name, { distance, value }]) => ({ name, distance, value })));
   }
 
   override get indicators(): Float64Array {

@@ -1,9 +1,25 @@
-// Checks the shape of a problem, and says what is wrong in the user's terms.
+// The shape of a problem.
 
 import * as z from "zod/mini";
 import { HP_STRATEGIES, MAX_DEGREE } from "../adapt/settings.ts";
 import { InputError, showList } from "../errors.ts";
+import { MOST_LINE_SAMPLES } from "../limits.ts";
 import type { Problem } from "./problem.ts";
+import {
+  byRegion,
+  depending,
+  isMap,
+  isPair,
+  isScalar,
+  listOf,
+  mapOf,
+  object,
+  oneOf,
+  quoted,
+  rule,
+  type Schema,
+  wholeNumber,
+} from "./rules.ts";
 
 export const DEFAULTS = {
   degree: 2,
@@ -17,66 +33,6 @@ export const DEFAULTS = {
   maxSteps: 200,
   maxIterations: 2000,
 } as const;
-
-type Schema = z.ZodMiniType;
-
-const quoted = (items: readonly string[]): string[] => items.map((item) => JSON.stringify(item));
-const isMap = (input: unknown): input is Record<string, unknown> =>
-  typeof input === "object" && input !== null && !Array.isArray(input);
-const isScalar = (input: unknown): boolean => typeof input === "string" || Number.isFinite(input);
-const isPair = (input: unknown, test: (item: unknown) => boolean): input is unknown[] =>
-  Array.isArray(input) && input.length === 2 && input.every(test);
-
-function show(input: unknown): string {
-  if (input === undefined) return "missing";
-  if (typeof input === "function") return "a function";
-  if (typeof input === "number" || typeof input === "bigint") return String(input);
-  const text = ArrayBuffer.isView(input) ? "binary data" : (JSON.stringify(input) ?? String(input));
-  return text.length > 60 ? `${text.slice(0, 57)}...` : text;
-}
-
-function expecting(what: string): (issue: { input?: unknown }) => string {
-  return ({ input }) => `is ${show(input)}. It must be ${what}.`;
-}
-
-function rule(what: string, test: (input: unknown) => boolean): Schema {
-  return z.custom(test, { error: expecting(what) });
-}
-
-function object(shape: Record<string, Schema>, required: readonly string[] = []): Schema {
-  const keys = showList(quoted(Object.keys(shape).filter((key) => key !== "$schema")));
-  const fields = Object.entries(shape).map(([key, schema]) => [
-    key,
-    required.includes(key) ? schema : z.optional(schema),
-  ]);
-  return z.strictObject(Object.fromEntries(fields), {
-    error: (issue) =>
-      issue.code === "unrecognized_keys"
-        ? `has the unknown key ${showList(quoted(issue.keys))}. The valid keys are ${keys}.`
-        : expecting(`an object with keys among ${keys}`)(issue),
-  });
-}
-
-/** Picks the schema by the input, which gives better messages than a union does. */
-function depending(choose: (input: unknown) => Schema): Schema {
-  return z.unknown().check(
-    z.superRefine((input, context) => {
-      for (const { message, path } of choose(input).safeParse(input).error?.issues ?? [])
-        context.addIssue({ code: "custom", message, path });
-    }),
-  );
-}
-
-const mapOf = (item: Schema, what: string): Schema => z.record(z.string(), item, { error: expecting(what) });
-const byRegion = (item: Schema): Schema =>
-  depending((input) => (isMap(input) ? mapOf(item, "a map from regions") : item));
-const oneOf = (...options: string[]): Schema =>
-  rule(quoted(options).join(" or "), (input) => options.includes(input as string));
-const wholeNumber = (least: number, most: number = Infinity): Schema =>
-  rule(
-    most < Infinity ? `a whole number from ${least} to ${most}` : `a whole number of at least ${least}`,
-    (input) => Number.isInteger(input) && (input as number) >= least && (input as number) <= most,
-  );
 
 const value = rule("a number or an expression", (input) => isScalar(input) || typeof input === "function");
 const tensor = rule(
@@ -100,7 +56,6 @@ const isRing = (input: unknown): boolean =>
   Array.isArray(input) && input.length >= 3 && input.every((item) => isPair(item, Number.isFinite));
 const ring = rule("a list of at least three points, such as [[0, 0], [1, 0], [0, 1]]", isRing);
 const isName = (input: unknown): boolean => typeof input === "string" && input !== "" && input !== "*";
-const listOf = (item: Schema, what: string): Schema => z.array(item, { error: expecting(what) });
 const hole = depending((input) =>
   isMap(input) ? object({ polygon: ring, name: rule("a name", isName) }, ["polygon"]) : ring,
 );
@@ -146,6 +101,43 @@ const boundary = depending((input) =>
     : mapOf(condition([]), 'a map from boundaries to conditions, such as {"*": {"dirichlet": 0}}'),
 );
 
+const isTag = (input: unknown): boolean => (typeof input === "string" && input !== "") || Number.isInteger(input);
+const tags = rule(
+  'a name or number, a list of them, or "*"',
+  (input) => isTag(input) || (Array.isArray(input) && input.length > 0 && input.every(isTag)),
+);
+const place = depending((input) => {
+  if (!isMap(input)) return tags;
+  return "boundary" in input ? object({ boundary: tags }) : object({ region: tags, boundary: tags }, ["region"]);
+});
+
+const tolerances = { tolerance: positive, absoluteTolerance: positive };
+const QUANTITIES: Readonly<Record<string, Record<string, Schema>>> = {
+  flux: { flux: tags, ...tolerances },
+  mean: { mean: place, weight: value, ...tolerances },
+  integral: { integral: place, weight: value, ...tolerances },
+  energy: {
+    energy: rule(
+      'true or "*", since the energy is that of the whole domain',
+      (input) => input === true || input === "*",
+    ),
+    ...tolerances,
+  },
+  point: { point },
+};
+const quantity = depending((input) => {
+  const kinds = isMap(input) ? Object.keys(QUANTITIES).filter((kind) => input[kind] !== undefined) : [];
+  if (kinds.length !== 1)
+    return rule(`an object with exactly one of ${showList(quoted(Object.keys(QUANTITIES)))}`, () => false);
+  if (kinds[0] === "point" && Object.keys(tolerances).some((key) => key in (input as object)))
+    return rule(
+      'without a tolerance, since a point value carries no bound. Ask for the "mean" over a small region, or with a narrow "weight"',
+      () => false,
+    );
+  return object(QUANTITIES[kinds[0]]);
+});
+const line = object({ from: point, to: point, samples: wholeNumber(2, MOST_LINE_SAMPLES) }, ["from", "to"]);
+
 function meshSchema(input: unknown): Schema {
   if (!isMap(input) || ArrayBuffer.isView(input)) return path;
   return "twins" in input ? z.unknown() : "polygon" in input || "holes" in input ? polygon : rectangle;
@@ -160,6 +152,8 @@ const problem = object({
   source: byRegion(value),
   boundary,
   exact: byRegion(value),
+  quantities: mapOf(quantity, 'a map from names to quantities, such as {"heat": {"flux": "left"}}'),
+  lines: mapOf(line, 'a map from names to lines, such as {"axis": {"from": [0, 0], "to": [1, 0]}}'),
   method: oneOf("lagrange"),
   degree: wholeNumber(1, MAX_DEGREE),
   estimator: oneOf("equilibrated"),

@@ -1,12 +1,13 @@
-import { adaptiveLoop } from "../adapt/loop.ts";
+import type { Verdict } from "../adapt/aim.ts";
 import type { Backend } from "../backend/backend.ts";
 import { type BackendChoice, createBackend } from "../backend/select.ts";
-import { Clock } from "../clock.ts";
-import { lagrangeDiffusion } from "../equations/diffusion/method.ts";
-import { InputError, Interruption } from "../errors.ts";
+import type { Outcome } from "../equations/method.ts";
+import { InputError } from "../errors.ts";
 import { prepare } from "./prepare.ts";
 import type { Problem } from "./problem.ts";
-import { figuresOf, Result, type Step } from "./result.ts";
+import { asksTolerance } from "./quantities.ts";
+import type { Result } from "./result.ts";
+import { methodAndGoals, type Purpose, type RunOptions, run } from "./run.ts";
 
 /** An open backend, from `createBackend`. Reusing one saves compiling the shaders again. */
 export type OpenBackend = Pick<Backend, "name" | "description" | "destroy">;
@@ -20,10 +21,7 @@ export interface BackendOptions {
   readonly signal?: AbortSignal;
 }
 
-export interface SolveOptions extends BackendOptions {
-  /** Called, and awaited, after each step, with the result as it stands. */
-  readonly onStep?: (step: Step, result: Result) => unknown;
-}
+export interface SolveOptions extends BackendOptions, RunOptions {}
 
 /** Runs some work on the chosen backend, and closes that if it was opened for the purpose. */
 export async function withBackend<Outcome>(
@@ -42,34 +40,17 @@ export async function withBackend<Outcome>(
 }
 
 /**
- * Refines until the estimate is within the tolerance or a limit is reached. If the run is cancelled or the device
+ * Refines until every tolerance is met or a limit is reached. If the run is cancelled or the device
  * fails, the error's `result` is the last finished step.
  */
 export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result> {
   const prepared = prepare(problem);
-  const method = lagrangeDiffusion(prepared.model, prepared.maxIterations);
-  return withBackend(options, async (backend) => {
-    const loop = adaptiveLoop(backend, method, prepared.mesh, prepared, new Clock(options.signal));
-    const steps: Step[] = [];
-    let report: ((...notes: string[]) => Result) | null = null;
-    try {
-      for (;;) {
-        const next = await loop.next();
-        if (next.done) {
-          const asked = prepared.adapt !== "none" || problem.tolerance !== undefined;
-          const notes =
-            next.value && asked ? [`The tolerance ${prepared.tolerance} was not reached: ${next.value}.`] : [];
-          return (report as (...notes: string[]) => Result)(...notes);
-        }
-        const { outcome, converged, ...rest } = next.value;
-        steps.push({ ...figuresOf(outcome), iterations: outcome.iterations, ...rest });
-        report = (...notes) =>
-          new Result(backend, method, outcome, converged, [...prepared.notes, ...outcome.notes, ...notes], [...steps]);
-        await options.onStep?.(steps[steps.length - 1], report());
-      }
-    } catch (error) {
-      if (error instanceof Interruption) error.result = report?.(error.message) ?? null;
-      throw error;
-    }
-  });
+  const { tolerance } = prepared;
+  const purpose: Purpose = {
+    ...methodAndGoals(prepared, false),
+    target: ({ norm }: Outcome) => (tolerance < Infinity ? tolerance * norm : Infinity),
+    view: (outcome: Outcome, { converged }: Verdict) => ({ outcome, converged }),
+    shortfall: asksTolerance(problem) ? `The tolerance ${tolerance} was not reached` : null,
+  };
+  return withBackend(options, (backend) => run(backend, problem, prepared, purpose, options));
 }

@@ -16,6 +16,22 @@ export function tagsOfKey(tags: readonly Tag[], key: string): number[] {
 
 const PLURALS = { region: "regions", boundary: "boundaries" } as const;
 
+/** A sentence that lists the mesh's regions or boundaries. */
+export function knownTags(mesh: Mesh, kind: keyof typeof PLURALS): string {
+  const { tags } = mesh[PLURALS[kind]];
+  if (tags.length > 0) return `Its ${PLURALS[kind]} are ${showList(tags.map(showTag))}.`;
+  return `It has no tagged ${PLURALS[kind]}; "*" stands for all${kind === "boundary" ? ', and {"where": "x < 1e-9", ...} picks a part' : ""}.`;
+}
+
+/** The tags of a key that must have some. `owner` is the place in the problem where it stands. */
+export function requireTags(mesh: Mesh, kind: keyof typeof PLURALS, key: string, owner: string | null): number[] {
+  const found = tagsOfKey(mesh[PLURALS[kind]].tags, key);
+  if (found.length > 0) return found;
+  throw new InputError(
+    `${kind} ${JSON.stringify(key)}${owner ? ` of ${owner}` : ""} is not in ${mesh.name}. ${knownTags(mesh, kind)}`,
+  );
+}
+
 /**
  * For each label, the key of the map that applies to it, or null. `*` is left to the caller. Two keys for the
  * same cells or edges must have the same value.
@@ -26,19 +42,9 @@ export function keysByLabel(
   map: Readonly<Record<string, unknown>>,
   owner: string,
 ): (string | null)[] {
-  const { tags, sets, labels } = mesh[PLURALS[kind]];
+  const { sets, labels } = mesh[PLURALS[kind]];
   const keys = Object.keys(map).filter((key) => key !== "*" && map[key] !== undefined);
-  const tagsOfKeys = keys.map((key) => {
-    const found = tagsOfKey(tags, key);
-    if (found.length > 0) return found;
-    const known =
-      tags.length > 0
-        ? `Its ${PLURALS[kind]} are ${showList(tags.map(showTag))}.`
-        : `It has no tagged ${PLURALS[kind]}; "*" stands for all${kind === "boundary" ? ', and {"where": "x < 1e-9", ...} picks a part' : ""}.`;
-    throw new InputError(
-      `${kind} ${JSON.stringify(key)}${kind === "region" ? ` of ${owner}` : ""} is not in ${mesh.name}. ${known}`,
-    );
-  });
+  const tagsOfKeys = keys.map((key) => requireTags(mesh, kind, key, owner === kind ? null : owner));
   const content = (key: string): string =>
     JSON.stringify(map[key], (_, part) => (typeof part === "function" ? key : part));
   return sets.map((set, label) => {

@@ -3,9 +3,11 @@
 
 import { type Arena, type Backend, type Reals, withArena } from "../backend/backend.ts";
 import { CpuBackend } from "../backend/cpu/backend.ts";
+import { contract } from "../backend/cpu/contract.ts";
+import { metricProducts } from "../element/fields.ts";
 import { modeCount } from "../element/modes.ts";
 import { type CellFluxTables, cellFluxTables } from "../element/raviart-thomas.ts";
-import { largestMagnitude, zeroNonFinite } from "../element/vectors.ts";
+import { addScaled, largestMagnitude, sum, zeroNonFinite } from "../element/vectors.ts";
 import { cellsOfDegree, pickRecords } from "./degrees.ts";
 import { type Residual, sourceWidthAt } from "./residual.ts";
 
@@ -132,4 +134,32 @@ export async function completeCells(
     }
   }
   return { curls: allCurls, squares, checkedSquares };
+}
+
+/** A completed δ. */
+export interface Correction {
+  readonly residual: Residual;
+  readonly traces: Float64Array;
+  readonly curls: Float64Array;
+}
+
+/** The product in the flux's norm of two corrections with the same mesh, degrees and metrics. */
+export function correctionProduct(first: Correction, second: Correction): number {
+  const { degrees, metrics } = first.residual;
+  let product = 0;
+  for (const degree of degrees.present) {
+    for (const cells of cellsOfDegree(degrees, degree, 1024)) {
+      const [a, b] = [first, second].map(({ residual, traces, curls }) => {
+        const { momentsToModes, curlsToModes } = cellFluxTables(degree, sourceWidthAt(residual, degree));
+        const [fields, inner] = [0, 1].map(() => new Float64Array(cells.length * momentsToModes.outputs));
+        contract(momentsToModes, cells.length, null, fluxMoments(residual, traces, cells, degree), fields);
+        if (degree < 2) return fields;
+        const weights = pickRecords(curls, modeCount(residual.degree - 2), cells, curlsToModes.inputs);
+        contract(curlsToModes, cells.length, null, weights, inner);
+        return addScaled(fields, 1, inner);
+      });
+      product += sum(metricProducts(pickRecords(metrics, 3, cells), a, b));
+    }
+  }
+  return product;
 }

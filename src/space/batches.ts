@@ -107,3 +107,14 @@ export function fromParent(
   coefficients[space.size - 1] = 0;
   return coefficients;
 }
+
+/** The same function, with room for the modes of a higher degree. */
+export function padded(field: BrokenPolynomial, degree: number): BrokenPolynomial {
+  if (degree === field.degree) return field;
+  const [from, to] = [modeCount(field.degree), modeCount(degree)];
+  const modes = new Float64Array(field.mesh.cellCount * to);
+  for (let cell = 0; cell < field.mesh.cellCount; cell++) {
+    for (let k = 0; k < Math.min(from, to); k++) modes[cell * to + k] = field.modes[cell * from + k];
+  }
+  return { mesh: field.mesh, degree, modes };
+}

@@ -2,7 +2,7 @@
 
 import { contract } from "../backend/cpu/contract.ts";
 import { cellNorms } from "../backend/cpu/dense.ts";
-import { gradient } from "../element/fields.ts";
+import { gradient, metricProducts } from "../element/fields.ts";
 import { modeCount, polynomialAt } from "../element/modes.ts";
 import { makeTable, type Table } from "../element/table.ts";
 import { memo } from "../memo.ts";
@@ -54,16 +54,23 @@ export function valuesAt(modes: Float64Array, degree: number, count: number, { c
   );
 }
 
-/** For each cell, the norm of the gradient in the cell's metric. */
-export function slopeNorms(
-  { mesh: { cellCount }, degree, modes }: BrokenPolynomial,
-  metrics: Float64Array,
-): Float64Array {
+function referenceGradients({ mesh, degree, modes }: BrokenPolynomial): Float64Array {
   const gradients = new Float64Array(2 * modes.length);
-  contract(gradientTable(degree), cellCount, null, modes, gradients);
+  contract(gradientTable(degree), mesh.cellCount, null, modes, gradients, true);
+  return gradients;
+}
+
+/** For each cell, the norm of the gradient in the cell's metric. */
+export function slopeNorms(field: BrokenPolynomial, metrics: Float64Array): Float64Array {
+  const { cellCount } = field.mesh;
   const squares = new Float64Array(cellCount);
-  cellNorms(metrics, cellCount, gradients, 2 * modeCount(degree), squares);
+  cellNorms(metrics, cellCount, referenceGradients(field), 2 * modeCount(field.degree), squares);
   return squares.map(Math.sqrt);
+}
+
+/** For each cell, the product in its metric of the gradients of two functions of one degree. */
+export function slopeProducts(first: BrokenPolynomial, second: BrokenPolynomial, metrics: Float64Array): Float64Array {
+  return metricProducts(metrics, referenceGradients(first), referenceGradients(second));
 }
 
 /** On each cell, the modes of its own degree: the function less its projection one degree down. */

@@ -10,16 +10,16 @@ import { lowestCells, Plan, type Situation, type Strategy } from "./plan.ts";
 /** A cell that is not cut is raised only if it has the lowest degree of a marked patch. */
 function cellwise(bulk: number, judge: (situation: Situation) => (cell: number) => boolean): Strategy {
   return async (situation: Situation): Promise<Plan> => {
-    const { outcome } = situation;
-    const plan = new Plan(outcome, markVertices(outcome.field.mesh, outcome.indicators, bulk));
+    const { guide } = situation;
+    const plan = new Plan(guide, markVertices(guide.mesh, guide.indicators, bulk));
     const isRough = judge(situation);
     for (const patch of plan.patches) {
       plan.refine(
-        patch.cells.filter((cell) => isRough(cell) || outcome.degrees[cell] === MAX_DEGREE),
+        patch.cells.filter((cell) => isRough(cell) || guide.degrees[cell] === MAX_DEGREE),
         "h",
       );
       plan.refine(
-        lowestCells(outcome, patch).filter((cell) => !isRough(cell)),
+        lowestCells(guide, patch).filter((cell) => !isRough(cell)),
         "p",
       );
     }
@@ -29,8 +29,9 @@ function cellwise(bulk: number, judge: (situation: Situation) => (cell: number) 
 
 /** Judges by the indicator over the norm of the top modes, which is the indicator one degree down. Degree 1 has none. */
 function byDecay(bulk: number, isSlow: (ratio: number, degree: number) => boolean): Strategy {
-  return cellwise(bulk, ({ method, outcome: { degrees, indicators } }) => {
-    const tops = method.topNorms();
+  return cellwise(bulk, ({ guide }) => {
+    const { degrees, indicators } = guide;
+    const tops = guide.topNorms();
     return (cell) => degrees[cell] > 1 && isSlow(indicators[cell] / tops[cell], degrees[cell]);
   });
 }
@@ -57,8 +58,8 @@ function touches(mesh: Mesh, cell: number, [x, y]: readonly number[]): boolean {
 export function apriori({ bulk, singularPoints }: LoopSettings): Strategy {
   return cellwise(
     bulk,
-    ({ outcome }) =>
+    ({ guide }) =>
       (cell) =>
-        singularPoints.some((point) => touches(outcome.field.mesh, cell, point)),
+        singularPoints.some((point) => touches(guide.mesh, cell, point)),
   );
 }

@@ -2,9 +2,9 @@
 // A vertex whose error hardly falls from cut to cut is singular: its cells go back to a low degree, and are cut
 // many times in one step. The rings that this leaves are raised as they need it, which grades the degree too.
 
-import type { Outcome } from "../../equations/method.ts";
 import { isTooSmall } from "../../mesh/geometry.ts";
 import { cellOf, type Mesh } from "../../mesh/mesh.ts";
+import type { Guide } from "../guide.ts";
 import { markVertices } from "../marking.ts";
 import type { LoopSettings } from "../settings.ts";
 import { Plan, type Situation, type Strategy } from "./plan.ts";
@@ -34,16 +34,16 @@ function squareOn(cells: Iterable<number>, indicators: Float64Array): number {
 }
 
 /** Near the tolerance, no more is marked than should reach it. */
-function bulkFor({ estimate, norm }: Outcome, { bulk, tolerance }: LoopSettings): number {
-  return Math.min(bulk, Math.max(0.1, 1.5 * (1 - ((tolerance * norm) / estimate) ** 2)));
+function bulkFor({ estimate, target }: Guide, { bulk }: LoopSettings): number {
+  return Math.min(bulk, Math.max(0.1, 1.5 * (1 - (target / estimate) ** 2)));
 }
 
 /** Cuts as often as brings the vertex's error well below that of the rest, trusting the rate that it has shown. */
-function nextCut(last: Cut | undefined, indicator: number, { estimate, norm }: Outcome, tolerance: number): Cut {
+function nextCut(last: Cut | undefined, indicator: number, { estimate, target }: Guide): Cut {
   const rate = last ? (indicator / last.indicator) ** (1 / last.levels) : 0;
   const slowCuts = last && rate > SLOW_RATE ? last.slowCuts + 1 : 0;
   if (!last || slowCuts < SLOW_CUTS) return { indicator, levels: 1, slowCuts };
-  const goal = Math.max(Math.min(indicator / 2, estimate / 8), (tolerance * norm) / 5);
+  const goal = Math.max(Math.min(indicator / 2, estimate / 8), target / 5);
   const levels = Math.round(Math.log(goal / indicator) / Math.log(Math.min(rate, 0.99)));
   return { indicator, levels: Math.max(1, Math.min(levels, 3 * last.levels, MOST_LEVELS)), slowCuts };
 }
@@ -59,18 +59,14 @@ function singularPatches({ cells }: Mesh, cuts: ReadonlyMap<number, Cut>): Map<n
 export function graded(settings: LoopSettings): Strategy {
   // Vertices keep their numbers from mesh to mesh.
   const cuts = new Map<number, Cut>();
-  return async ({ outcome, method }: Situation): Promise<Plan> => {
-    const {
-      degrees,
-      indicators,
-      field: { mesh },
-    } = outcome;
-    const plan = new Plan(outcome, markVertices(mesh, indicators, bulkFor(outcome, settings)));
-    const tops = method.topNorms();
+  return async ({ guide }: Situation): Promise<Plan> => {
+    const { degrees, indicators, mesh } = guide;
+    const plan = new Plan(guide, markVertices(mesh, indicators, bulkFor(guide, settings)));
+    const tops = guide.topNorms();
     const singular = singularPatches(mesh, cuts);
     const atSingular = new Set([...singular.values()].flat());
     const cutRound = (vertex: number, indicator: number, cells: Iterable<number>): void => {
-      const cut = nextCut(cuts.get(vertex), indicator, outcome, settings.tolerance);
+      const cut = nextCut(cuts.get(vertex), indicator, guide);
       cuts.set(vertex, cut);
       plan.refine(cells, "h");
       if (cut.slowCuts >= SLOW_CUTS) plan.tips.set(vertex, cut.levels);
@@ -97,7 +93,8 @@ export function graded(settings: LoopSettings): Strategy {
       plan.refine(lagging.length > 0 ? lagging : [cell], "p");
     }
     for (const cell of [...singularPatches(mesh, cuts).values()].flat()) {
-      if (!isTooSmall(mesh, cell)) plan.degrees[cell] = Math.min(plan.degrees[cell], SINGULAR_DEGREE);
+      if (!isTooSmall(mesh, cell))
+        plan.degrees[cell] = Math.min(plan.degrees[cell], Math.max(SINGULAR_DEGREE, settings.leastDegree ?? 1));
     }
     return plan;
   };

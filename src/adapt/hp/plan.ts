@@ -1,17 +1,17 @@
 // What a strategy decides for the cells of one mesh, and the next mesh and degrees that follow from it.
 
 import type { Backend } from "../../backend/backend.ts";
-import type { Layout, Method, Outcome } from "../../equations/method.ts";
+import type { Layout } from "../../equations/method.ts";
 import { type Ancestry, bisect, descend } from "../../mesh/bisect.ts";
 import { isTooSmall } from "../../mesh/geometry.ts";
+import type { Guide } from "../guide.ts";
 import type { Patch } from "../marking.ts";
 import { MAX_DEGREE } from "../settings.ts";
 
 /** What a strategy may look at. */
 export interface Situation {
   readonly backend: Backend;
-  readonly method: Method;
-  readonly outcome: Outcome;
+  readonly guide: Guide;
   pause(): Promise<void>;
 }
 
@@ -26,7 +26,7 @@ export interface Decisions {
 }
 
 /** The cells of a patch that p-refinement raises: those of its lowest degree. None if that is the highest there is. */
-export function lowestCells({ degrees }: Outcome, { cells }: Patch): Int32Array {
+export function lowestCells({ degrees }: Guide, { cells }: Patch): Int32Array {
   const lowest = cells.reduce((least, cell) => Math.min(least, degrees[cell]), MAX_DEGREE - 1);
   return cells.filter((cell) => degrees[cell] === lowest);
 }
@@ -39,19 +39,19 @@ export class Plan {
   readonly tips = new Map<number, number>();
 
   constructor(
-    private readonly outcome: Outcome,
+    private readonly guide: Guide,
     readonly patches: readonly Patch[],
   ) {
-    this.degrees = outcome.degrees.slice();
+    this.degrees = guide.degrees.slice();
     this.levels = new Uint8Array(this.degrees.length);
   }
 
   /** A cell that is too small to cut is raised instead, and one of the highest degree is cut. */
   refine(cells: Iterable<number>, kind: "h" | "p", levels: number = 1): void {
-    const { degrees, field } = this.outcome;
+    const { degrees, mesh } = this.guide;
     for (const cell of cells) {
       const canRaise = degrees[cell] < MAX_DEGREE;
-      if ((kind === "h" || !canRaise) && !isTooSmall(field.mesh, cell))
+      if ((kind === "h" || !canRaise) && !isTooSmall(mesh, cell))
         this.levels[cell] = Math.max(this.levels[cell], levels);
       else if (canRaise) this.degrees[cell] = degrees[cell] + 1;
     }
@@ -60,7 +60,7 @@ export class Plan {
   decisions(): Decisions {
     const counts = { vertices: this.patches.length, h: 0, p: 0, hp: 0 };
     this.degrees.forEach((degree, cell) => {
-      const [isCut, isRaised] = [this.levels[cell] > 0, degree > this.outcome.degrees[cell]];
+      const [isCut, isRaised] = [this.levels[cell] > 0, degree > this.guide.degrees[cell]];
       counts.h += Number(isCut);
       counts.p += Number(isRaised);
       counts.hp += Number(isCut && isRaised);
@@ -70,7 +70,7 @@ export class Plan {
 
   /** Children take the degree planned for their parent. */
   layout(): Layout & { readonly ancestry: Ancestry } {
-    let { mesh } = this.outcome.field;
+    let { mesh } = this.guide;
     let ancestry: Ancestry = {
       parents: Int32Array.from(this.levels.keys()),
       paths: new Int32Array(mesh.cellCount).fill(1),

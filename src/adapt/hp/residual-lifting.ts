@@ -7,36 +7,33 @@ import type { LoopSettings } from "../settings.ts";
 import { lowestCells, Plan, type Situation, type Strategy } from "./plan.ts";
 
 /** For each patch, whether raising its lowest degree lifts more of the residual than bisecting its cells does. */
-async function prefersDegree(
-  { backend, method, outcome, pause }: Situation,
-  patches: readonly Patch[],
-): Promise<boolean[]> {
+async function prefersDegree({ backend, guide, pause }: Situation, patches: readonly Patch[]): Promise<boolean[]> {
   const count = patches.length;
   const copies = cutPatches(
-    outcome.field.mesh,
+    guide.mesh,
     [...patches, ...patches].map(({ cells }) => cells),
   );
   const refined = bisect(copies.mesh, Int32Array.from(copies.patchOf.keys()).subarray(0, copies.mesh.cellCount / 2), 1);
   const ancestry = descend(copies.ancestry, refined);
   const patchOf = refined.parents.map((cell) => copies.patchOf[cell]);
-  const raised = patches.map((patch) => lowestCells(outcome, patch));
+  const raised = patches.map((patch) => lowestCells(guide, patch));
   const degrees = Uint8Array.from(
     ancestry.parents,
     (parent, cell) =>
-      outcome.degrees[parent] + Number(patchOf[cell] >= count && raised[patchOf[cell] - count].includes(parent)),
+      guide.degrees[parent] + Number(patchOf[cell] >= count && raised[patchOf[cell] - count].includes(parent)),
   );
-  const gains = await method.gains(backend, { ...copies, mesh: refined.mesh, ancestry, patchOf }, degrees, pause);
+  const gains = await guide.gains(backend, { ...copies, mesh: refined.mesh, ancestry, patchOf }, degrees, pause);
 
   return raised.map((cells, k) => cells.length > 0 && gains[count + k] > gains[k]);
 }
 
 export function residualLifting({ bulk }: LoopSettings): Strategy {
   return async (situation: Situation): Promise<Plan> => {
-    const { outcome } = situation;
-    const plan = new Plan(outcome, markVertices(outcome.field.mesh, outcome.indicators, bulk));
-    for (const patches of inBatches(outcome.field.mesh, plan.patches, ({ cells }) => cells.length)) {
+    const { guide } = situation;
+    const plan = new Plan(guide, markVertices(guide.mesh, guide.indicators, bulk));
+    for (const patches of inBatches(guide.mesh, plan.patches, ({ cells }) => cells.length)) {
       (await prefersDegree(situation, patches)).forEach((isRaised, k) => {
-        if (isRaised) plan.refine(lowestCells(outcome, patches[k]), "p");
+        if (isRaised) plan.refine(lowestCells(guide, patches[k]), "p");
         else plan.refine(patches[k].cells, "h");
       });
     }

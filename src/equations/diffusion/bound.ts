@@ -17,7 +17,7 @@ import { type FanChunk, fanChunks } from "../../reconstruct/fans.ts";
 import { drainageForest, meanDefects, routeDefects, worstRouting } from "../../reconstruct/route.ts";
 import type { Jump } from "./dirichlet.ts";
 import type { Discretisation } from "./discretise.ts";
-import { liftDirichlet } from "./lifting.ts";
+import { type Lifting, liftDirichlet } from "./lifting.ts";
 import { type DiffusionResidual, formResidual } from "./residual.ts";
 import type { DiscreteSolution } from "./solver.ts";
 
@@ -61,6 +61,19 @@ export interface PatchedResidual {
 export interface FluxCorrection {
   readonly traces: Float64Array;
   readonly curls: Float64Array;
+  /** ‖δ‖² on each cell. */
+  readonly squares: Float64Array;
+}
+
+/** A bound, with all that it was made of. */
+export interface Equilibration {
+  readonly solution: DiscreteSolution;
+  readonly bound: ErrorEstimate;
+  readonly patched: PatchedResidual;
+  readonly correction: FluxCorrection;
+  readonly lifting: Lifting;
+  /** The cost of what the sinks had to take. */
+  readonly imbalance: number;
 }
 
 /**
@@ -158,7 +171,7 @@ export async function boundError(
   backend: Backend,
   solution: DiscreteSolution,
   pause: () => Promise<void>,
-): Promise<{ bound: ErrorEstimate; patched: PatchedResidual; correction: FluxCorrection }> {
+): Promise<Equilibration> {
   const { discretisation, field } = solution;
   const residual = formResidual(discretisation, field);
   const chunks = fanChunks(residual, backend.chunk);
@@ -220,5 +233,12 @@ export async function boundError(
     floor,
     notes,
   };
-  return { bound, patched: { residual, chunks }, correction: { traces, curls } };
+  return {
+    solution,
+    bound,
+    patched: { residual, chunks },
+    correction: { traces, curls, squares: checkedSquares },
+    lifting,
+    imbalance,
+  };
 }

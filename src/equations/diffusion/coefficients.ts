@@ -109,3 +109,20 @@ export function projectCoefficients(
     supply: projectSupply(mesh, robin, transfer, degree),
   };
 }
+
+/** The source and the boundary data of a model with the same operator, `raise` degrees above the given ones. */
+export function reproject(model: DiffusionModel, mesh: Mesh, coefficients: Coefficients, raise: number): Coefficients {
+  const { patchDegrees, transfer } = coefficients;
+  const degree = Math.max(...patchDegrees.present) + raise;
+  const ofCell = patchDegrees.ofCell.map((own) => own + raise);
+  const boundary = sortBoundary(model, mesh);
+  const { neumann, robin } = boundary;
+  return {
+    ...coefficients,
+    boundary,
+    patchDegrees: { ...patchDegrees, ofCell },
+    source: projectOnCells(mesh, (cell) => materialOf(model, mesh, cell).source, degree, { degrees: ofCell }),
+    neumann: projectOnEdges(mesh, neumann.halfEdges, (i) => neumann.conditions[i].flux, degree),
+    supply: projectSupply(mesh, robin, transfer, degree),
+  };
+}

@@ -132,7 +132,7 @@ export function discretise(
   previous: { readonly coefficients: Coefficients; readonly ancestry: Ancestry } | null = null,
 ): Discretisation {
   const coefficients = projectCoefficients(model, mesh, degrees, previous);
-  const pieces = findPieces(mesh, coefficients);
+  const pieces = findPieces(mesh, coefficients, model.balancesItself ?? false);
   const pins = pieces.list.filter(({ hold }) => hold === "floating").map(({ vertex }) => vertex);
   const space = createSpace(mesh, degrees, coefficients.boundary.dirichlet.halfEdges, pins);
   const batches = makeBatches(space, coefficients);

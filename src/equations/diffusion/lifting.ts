@@ -21,14 +21,14 @@ import type { Coefficients } from "./coefficients.ts";
 import { type DirichletData, type DirichletEdge, type Jump, pointsAlong } from "./dirichlet.ts";
 
 /** Even, so that a piece's midpoint is a node; and above the degree of any element. */
-const DEGREE = 14;
+export const LIFTING_DEGREE = 14;
 const MOST_LEVELS = 60;
 const MOST_PIECES = 2048;
-const INNER_NODES = lobattoPoints(DEGREE).subarray(1, DEGREE);
+const INNER_NODES = lobattoPoints(LIFTING_DEGREE).subarray(1, LIFTING_DEGREE);
 
 /** The Gram matrices of the extended profiles: one for each entry of the metric, and one for the mean square. */
 const gramMatrices = memo((edge: number): Float64Array[][] => {
-  const functions = sequence(DEGREE - 1, (k) => edgeFunction(DEGREE, edge, k + 2));
+  const functions = sequence(LIFTING_DEGREE - 1, (k) => edgeFunction(LIFTING_DEGREE, edge, k + 2));
   const gradients = functions.map(gradient);
   return [
     ...sequence(3, (term) => gradients.map((a) => Float64Array.from(gradients, (b) => fieldProduct(term, a, b)))),
@@ -38,7 +38,7 @@ const gramMatrices = memo((edge: number): Float64Array[][] => {
 
 /** Each profile at the inner nodes of the whole (0), its first half (1) or its second (2). */
 const profilesAtNodes = memo((part: number): Float64Array[] =>
-  sequence(DEGREE - 1, (k) => INNER_NODES.map((t) => edgeProfile(k + 2, part === 0 ? t : (t + part - 1) / 2))),
+  sequence(LIFTING_DEGREE - 1, (k) => INNER_NODES.map((t) => edgeProfile(k + 2, part === 0 ? t : (t + part - 1) / 2))),
 );
 
 interface Segment {
@@ -81,7 +81,7 @@ function liftEdge({ halfEdge, field, corners, ends, profiles, noise }: Dirichlet
       const rises = values.map((value) => value - start);
       const missed = addScaled(rises.slice(), -1, segment.coarse);
       const weightsOf = (inner: Float64Array): Float64Array =>
-        Float64Array.from(profilesFromValues(DEGREE), (row) => dot(row, inner));
+        Float64Array.from(profilesFromValues(LIFTING_DEGREE), (row) => dot(row, inner));
       const added = weightsOf(missed);
       grams.forEach((gram, term) => {
         // A copy has 4^-level of the area, but a spike of the reaction can weigh 2^level times more on it.
@@ -94,7 +94,7 @@ function liftEdge({ halfEdge, field, corners, ends, profiles, noise }: Dirichlet
       if (largestMagnitude(missed) <= rounding && !features.some((tree) => tree.hides(box))) continue;
       spans[level] = Math.max(spans[level], span);
       mostMissed = Math.max(mostMissed, largestMagnitude(missed));
-      const middle = DEGREE / 2 - 1;
+      const middle = LIFTING_DEGREE / 2 - 1;
       const [x, y, value] = [points.x[middle], points.y[middle], values[middle]];
       if (level >= MOST_LEVELS || !canCut(segment.corners)) {
         if (span > 0.5 * spans[level] && span > 8 * rounding) stuck.push({ x, y, values: segment.ends });
@@ -137,6 +137,8 @@ function liftEdge({ halfEdge, field, corners, ends, profiles, noise }: Dirichlet
 export interface Lifting {
   /** The energy norm of the lifting on each cell that has one. */
   readonly norms: ReadonlyMap<number, number>;
+  /** For each edge with data that vary, the norms of its levels. One that could not be reached is infinite. */
+  readonly levels: ReadonlyMap<number, readonly number[]>;
   /** All jumps of the data: at vertices and inside edges. With any, the energy is infinite. */
   readonly jumps: readonly Jump[];
   readonly doubts: readonly Doubt[];
@@ -144,6 +146,7 @@ export interface Lifting {
 
 export function liftDirichlet({ metrics, areas, reaction }: Coefficients, data: DirichletData): Lifting {
   const norms = new Map<number, number>();
+  const levels = new Map<number, number[]>();
   const jumps = [...data.jumps];
   const doubts: Doubt[] = [];
   for (const [index, edge] of data.edges.entries()) {
@@ -153,18 +156,19 @@ export function liftDirichlet({ metrics, areas, reaction }: Coefficients, data: 
       data.jumps.length > 0 ? 0 : data.mismatches[index] * Math.sqrt(metrics[3 * cell] + metrics[3 * cell + 2]);
     if (mismatch > 0) norms.set(cell, mismatch + (norms.get(cell) ?? 0));
     if (edge.field.constant !== null) continue;
-    const largestReaction = reaction ? ceilingOf(reaction, cell, 2, DEGREE) : 0;
+    const largestReaction = reaction ? ceilingOf(reaction, cell, 2, LIFTING_DEGREE) : 0;
     const lifting = liftEdge(edge, [...metrics.subarray(3 * cell, 3 * cell + 3), areas[cell] * largestReaction]);
     const counted = lifting.jumps.length > 0 ? lifting.levels.slice(0, 1) : [...lifting.levels, lifting.tail];
     norms.set(
       cell,
       counted.reduce((sum, norm) => sum + norm, norms.get(cell) ?? 0),
     );
+    levels.set(edge.halfEdge, lifting.tail > 0 ? [...lifting.levels, Infinity] : lifting.levels);
     jumps.push(...lifting.jumps);
     if (lifting.unresolvedAt) {
       const [x, y] = lifting.unresolvedAt;
       doubts.push({ cell, reason: `${edge.field.label} varies too fast to follow near ${showPoint(x, y)}` });
     }
   }
-  return { norms, jumps, doubts };
+  return { norms, levels, jumps, doubts };
 }

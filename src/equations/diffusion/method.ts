@@ -8,7 +8,7 @@ import { cutPatches, inBatches, type Patchwork } from "../../mesh/patchwork.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import { slopeNorms, topModes, transformedGradient } from "../../space/evaluate.ts";
 import type { Layout, Method, Outcome } from "../method.ts";
-import { boundError, type ErrorEstimate } from "./bound.ts";
+import { boundError, type Equilibration, type ErrorEstimate } from "./bound.ts";
 import type { Coefficients } from "./coefficients.ts";
 import { diffusionDemand } from "./demand.ts";
 import { discretise } from "./discretise.ts";
@@ -32,26 +32,42 @@ export function diffusionFlux({ materials }: DiffusionModel, field: BrokenPolyno
   return transformedGradient(field, (cell) => matrices[field.mesh.regions.labels[cell]]);
 }
 
+/** A primal and a dual problem keep their equilibrated fluxes for each other. A dual one needs no lower bound. */
+export type Role = "alone" | "primal" | "dual";
+
+export interface DiffusionMethod extends Method {
+  /** That of the last step, unless the role is "alone". */
+  equilibration(): Equilibration;
+}
+
 async function solveAndBound(
   backend: Backend,
   solver: DiffusionSolver,
   clock: Clock,
   first: Accuracy,
-): Promise<{ solution: DiscreteSolution; bound: ErrorEstimate; lowerBound: number }> {
+  role: Role,
+): Promise<{ solution: DiscreteSolution; bound: ErrorEstimate; lowerBound: number; kept: Equilibration | null }> {
   const { maxIterations } = first;
   for (let accuracy = first, resolves = 0, before = Infinity; ; resolves++) {
     const solution = await solver.solve(backend, accuracy, clock);
-    // The flux itself is let go here, to leave its memory to the lower bound.
-    const { bound, patched } = await clock.time("estimate", () =>
-      boundError(backend, solution, clock.pause).then(({ bound, patched }) => ({ bound, patched })),
+    // A flux that no one needs is let go here, to leave its memory to the lower bound.
+    const { bound, patched, kept } = await clock.time("estimate", () =>
+      boundError(backend, solution, clock.pause).then((whole) => ({
+        bound: whole.bound,
+        patched: whole.patched,
+        kept: role === "alone" ? null : whole,
+      })),
     );
     const { algebraic } = bound.parts;
     const enough = algebraic <= ALGEBRAIC_SHARE * bound.estimate || algebraic <= bound.floor;
     if (enough || solution.iterations >= maxIterations || algebraic > before / 2 || resolves === MOST_RESOLVES) {
-      const lowerBound = await clock.time("lowerBound", () =>
-        boundErrorBelow(backend, solution.discretisation, bound, patched, clock.pause),
-      );
-      return { solution, bound, lowerBound };
+      const lowerBound =
+        role === "dual"
+          ? 0
+          : await clock.time("lowerBound", () =>
+              boundErrorBelow(backend, solution.discretisation, bound, patched, clock.pause),
+            );
+      return { solution, bound, lowerBound, kept };
     }
     before = algebraic;
     // While the solver's error rules the estimate, there is no telling how far down the rest lies.
@@ -68,7 +84,8 @@ interface LastStep {
   readonly known: TrueError | null;
 }
 
-export function lagrangeDiffusion(model: DiffusionModel, maxIterations: number): Method {
+export function lagrangeDiffusion(model: DiffusionModel, maxIterations: number, role: Role = "alone"): DiffusionMethod {
+  let equilibration: Equilibration | null = null;
   let last: LastStep | null = null;
   /** The solver that a forecast has already moved along its liftings. */
   let prepared: { readonly layout: Layout; readonly solver: DiffusionSolver } | null = null;
@@ -82,11 +99,19 @@ export function lagrangeDiffusion(model: DiffusionModel, maxIterations: number):
     const solver =
       prepared?.layout === layout ? prepared.solver : await clock.time("discretise", () => solverFor(layout));
     prepared = null;
-    const { solution, bound, lowerBound } = await solveAndBound(backend, solver, clock, {
-      absolute: PART_OF_LAST_ESTIMATE * (parent?.outcome.estimate ?? 0),
-      relative: FIRST_REDUCTION,
-      maxIterations,
-    });
+    equilibration = null;
+    const { solution, bound, lowerBound, kept } = await solveAndBound(
+      backend,
+      solver,
+      clock,
+      {
+        absolute: PART_OF_LAST_ESTIMATE * (parent?.outcome.estimate ?? 0),
+        relative: FIRST_REDUCTION,
+        maxIterations,
+      },
+      role,
+    );
+    equilibration = kept;
     const { field, norm, iterations } = solution;
     const known = await clock.time("error", () => trueError(solution, parent));
     const error = known?.error ?? null;
@@ -149,6 +174,7 @@ export function lagrangeDiffusion(model: DiffusionModel, maxIterations: number):
     step,
     gains,
     forecast,
+    equilibration: (): Equilibration => equilibration as Equilibration,
     topNorms(): Float64Array {
       const { field, outcome, coefficients } = last as LastStep;
       return slopeNorms(topModes(field, outcome.degrees), coefficients.metrics);

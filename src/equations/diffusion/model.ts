@@ -16,16 +16,18 @@ export interface Material {
   readonly exact: ExactSolution | null;
 }
 
-/** u = value; A grad u·n = flux; or A grad u·n = coefficient (ambient - u). */
+/** u = value; A grad u·n = flux; or A grad u·n = coefficient (ambient - u), plus a flux if it has one. */
 export type Condition =
   | { readonly kind: "dirichlet"; readonly value: Field }
   | { readonly kind: "neumann"; readonly flux: Field }
-  | { readonly kind: "robin"; readonly coefficient: Field; readonly ambient: Field };
+  | { readonly kind: "robin"; readonly coefficient: Field; readonly ambient: Field; readonly flux?: Field };
 
 /** It applies to the starting mesh and to every refinement, which keep their labels. */
 export interface DiffusionModel {
   /** By region label. */
   readonly materials: readonly Material[];
+  /** Whether a floating piece takes out of its source whatever is out of balance, as a dual problem does. */
+  readonly balancesItself?: boolean;
   /** Null means no flux on the boundary, and nothing special inside. */
   condition(boundaryLabel: number, regionLabel: number, outer: boolean): Condition | null;
 }
@@ -65,6 +67,9 @@ export function sortBoundary(model: DiffusionModel, mesh: Mesh): Boundary {
     const list: { halfEdges: number[]; conditions: Condition[] } = boundary[condition.kind];
     list.halfEdges.push(halfEdge);
     list.conditions.push(condition);
+    if (condition.kind !== "robin" || !condition.flux) continue;
+    boundary.neumann.halfEdges.push(halfEdge);
+    boundary.neumann.conditions.push({ kind: "neumann", flux: condition.flux });
   }
   return boundary;
 }

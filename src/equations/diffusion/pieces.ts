@@ -29,7 +29,7 @@ export interface Pieces {
 /** Data may be out of balance by this part of their size, beyond what quadrature explains. */
 const BALANCE = 1e-6;
 
-export function findPieces(mesh: Mesh, coefficients: Coefficients): Pieces {
+export function findPieces(mesh: Mesh, coefficients: Coefficients, isLenient: boolean): Pieces {
   const { areas, boundary, reaction, transfer } = coefficients;
   const { pieces: ofCell, count } = connectedPieces(mesh);
   const list = Array.from(
@@ -48,12 +48,17 @@ export function findPieces(mesh: Mesh, coefficients: Coefficients): Pieces {
   for (const piece of list) if (piece.sink > 0) piece.hold = "sink";
   for (const halfEdge of boundary.dirichlet.halfEdges) list[ofCell[cellOf(halfEdge)]].hold = "fixed";
   const pieces = { list, ofCell };
-  if (list.some(({ hold }) => hold === "floating")) balance(mesh, coefficients, pieces);
+  if (list.some(({ hold }) => hold === "floating")) balance(mesh, coefficients, pieces, isLenient);
   return pieces;
 }
 
 /** Without a sink there is a solution only if ∫ f + ∮ g = 0. */
-function balance(mesh: Mesh, { areas, boundary, source, neumann }: Coefficients, { list, ofCell }: Pieces): void {
+function balance(
+  mesh: Mesh,
+  { areas, boundary, source, neumann }: Coefficients,
+  { list, ofCell }: Pieces,
+  isLenient: boolean,
+): void {
   const totals = list.map(() => ({ source: 0, inflow: 0, allowed: 0 }));
   const add = (
     key: "source" | "inflow",
@@ -76,7 +81,7 @@ function balance(mesh: Mesh, { areas, boundary, source, neumann }: Coefficients,
     if (piece.hold !== "floating") return;
     const { source: made, inflow, allowed } = totals[index];
     piece.excess = (made + inflow) / piece.area;
-    if (Math.abs(made + inflow) <= allowed) return;
+    if (isLenient || Math.abs(made + inflow) <= allowed) return;
     const corner = showPoint(mesh.points[2 * piece.vertex], mesh.points[2 * piece.vertex + 1]);
     throw new InputError(
       `the Neumann data are incompatible with the source${list.length > 1 ? ` on the piece of the mesh at ${corner}` : ""}: ` +

@@ -2,22 +2,14 @@
 // mismatch of the flux. Their polynomial parts are equilibrated; the rest is data oscillation.
 
 import { contract } from "../../backend/cpu/contract.ts";
-import { derivedField, type Field, type Points } from "../../data/field.ts";
-import {
-  type Doubt,
-  meanOf,
-  type Projection,
-  projectOnCells,
-  projectOnEdges,
-  truncate,
-} from "../../data/projection.ts";
-import { modeCount, trace } from "../../element/modes.ts";
+import { type Doubt, truncate } from "../../data/projection.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
-
+import { pickRecords } from "../../reconstruct/degrees.ts";
 import { type Residual, sourceWidthAt } from "../../reconstruct/residual.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import type { Discretisation } from "./discretise.ts";
+import { netSource, robinInflow } from "./loads.ts";
 import { conductivity, materialOf } from "./model.ts";
 import { typicalConductivity } from "./solver.ts";
 import { fluxTables } from "./tables.ts";
@@ -31,84 +23,9 @@ export interface DiffusionResidual extends Residual {
   readonly sourceRemainders: Float64Array | null;
   /** The same of the inflow, by half-edge. */
   readonly inflowRemainders: ReadonlyMap<number, number>;
+  /** For each Dirichlet half-edge in turn, the moments of A∇u_h·n. */
+  readonly dirichletInflows: Float64Array;
   readonly doubts: readonly Doubt[];
-}
-
-/** The value at one of some points of the polynomial with these modes. */
-export function polynomialAtPoint(points: Points, index: number, coefficients: Float64Array, first: number): number {
-  const modes = points.modes();
-  const width = modes.length / points.count;
-  let value = 0;
-  for (let k = 0; k < width; k++) value += modes[index * width + k] * coefficients[first + k];
-  return value;
-}
-
-/** The Legendre coefficients of a function along a half-edge. */
-export function traceOn({ modes, degree }: Omit<BrokenPolynomial, "mesh">, halfEdge: number): Float64Array {
-  const size = modeCount(degree);
-  const own = modes.slice(cellOf(halfEdge) * size, (cellOf(halfEdge) + 1) * size);
-  // The mean goes apart, so that a large one does not make the rest look like rounding.
-  const mean = own[0];
-  own[0] = 0;
-  const along = trace(own, halfEdge % 3);
-  along[0] += mean;
-  return along;
-}
-
-/** f - c u_h. With c constant on each cell, only f has a remainder. */
-function netSource({ model, mesh, coefficients }: Discretisation, field: BrokenPolynomial): Projection {
-  const { source, reaction } = coefficients;
-  const width = modeCount(field.degree);
-  if (!reaction) return source;
-  if (reaction.width > 1) {
-    let current = 0;
-    const fields = model.materials.map((material) =>
-      derivedField(
-        `${material.source.label} less ${material.reaction.label} times the solution`,
-        [material.source, material.reaction],
-        ([f, c], i, points) => f[i] - c[i] * polynomialAtPoint(points, i, field.modes, current * width),
-      ),
-    );
-    const fieldOf = (cell: number): Field => {
-      current = cell;
-      return fields[mesh.regions.labels[cell]];
-    };
-    return projectOnCells(mesh, fieldOf, field.degree, {
-      degrees: coefficients.patchDegrees.ofCell,
-      termSize: (cell) => meanOf(reaction, cell) * field.modes[cell * width],
-    });
-  }
-  const modes = new Float64Array(field.modes.length);
-  for (let cell = 0; cell < mesh.cellCount; cell++) {
-    for (let k = 0; k < width; k++) modes[cell * width + k] = -reaction.modes[cell] * field.modes[cell * width + k];
-    for (let k = 0; k < source.width; k++) modes[cell * width + k] += source.modes[cell * source.width + k];
-  }
-  return { ...source, width, modes };
-}
-
-/** α (ambient - u_h) on the Robin edges. */
-function robinInflow({ mesh, coefficients }: Discretisation, field: BrokenPolynomial): Projection {
-  const { boundary, transfer, supply } = coefficients;
-  const { halfEdges, conditions } = boundary.robin;
-  const traces = halfEdges.map((halfEdge) => traceOn(field, halfEdge));
-  if (transfer.width === 1) {
-    const { width } = supply;
-    const modes = supply.modes.map(
-      (value, at) => value - transfer.modes[Math.floor(at / width)] * traces[Math.floor(at / width)][at % width],
-    );
-    return { ...supply, modes };
-  }
-  const fieldOf = (edge: number): Field => {
-    const { coefficient, ambient } = conditions[edge];
-    return derivedField(
-      coefficient.label,
-      [coefficient, ambient],
-      ([alpha, outside], i, points) => alpha[i] * (outside[i] - polynomialAtPoint(points, i, traces[edge], 0)),
-    );
-  };
-  return projectOnEdges(mesh, halfEdges, fieldOf, field.degree, {
-    termSize: (edge) => meanOf(transfer, edge) * traces[edge][0],
-  });
 }
 
 /** The inverse of each cell's metric, whose determinant is det A. */
@@ -165,6 +82,13 @@ export function formResidual(discretisation: Discretisation, field: BrokenPolyno
 
   const jumps = new Float64Array(twins.length * moments);
   contract(tables.outflow, cellCount, coefficients.metrics, field.modes, jumps, true);
+  const dirichletInflows = pickRecords(jumps, moments, Int32Array.from(boundary.dirichlet.halfEdges));
+  for (const { halfEdges, data } of inflows) {
+    halfEdges.forEach((halfEdge, i) => {
+      const length = edgeLength(mesh, halfEdge);
+      for (let n = 0; n < data.width; n++) jumps[halfEdge * moments + n] -= length * data.modes[i * data.width + n];
+    });
+  }
   for (let halfEdge = 0; halfEdge < twins.length; halfEdge++) {
     if (twins[halfEdge] < halfEdge) continue;
     for (
@@ -196,11 +120,10 @@ export function formResidual(discretisation: Discretisation, field: BrokenPolyno
   for (const { halfEdges, data } of inflows) {
     halfEdges.forEach((halfEdge, i) => {
       const [cell, length] = [cellOf(halfEdge), edgeLength(mesh, halfEdge)];
-      for (let n = 0; n < data.width; n++) jumps[halfEdge * moments + n] -= length * data.modes[i * data.width + n];
       if (uncertainties && data.uncertainties) uncertainties[cell] += length * data.uncertainties[i];
       if (!oscillation || !data.remainders) return;
       oscillation[cell] += Math.sqrt(TRACE * shapeFactor(metrics, cell)) * length * data.remainders[i];
-      inflowRemainders.set(halfEdge, data.remainders[i]);
+      inflowRemainders.set(halfEdge, data.remainders[i] + (inflowRemainders.get(halfEdge) ?? 0));
     });
     for (const { cell: i, reason } of data.doubts) doubts.push({ cell: cellOf(halfEdges[i]), reason });
   }
@@ -223,7 +146,23 @@ export function formResidual(discretisation: Discretisation, field: BrokenPolyno
     oscillation,
     sourceRemainders: net.remainders,
     inflowRemainders,
+    dirichletInflows,
     uncertainties,
     doubts,
   };
+}
+
+/** ∮ -A∇u·n over some half-edges. */
+export function outflowThrough(
+  field: BrokenPolynomial,
+  metrics: Float64Array,
+  counts: (halfEdge: number) => boolean,
+): number {
+  const { mesh, degree, modes } = field;
+  const inflows = new Float64Array(mesh.twins.length * (degree + 1));
+  contract(fluxTables(degree, 1).outflow, mesh.cellCount, metrics, modes, inflows, true);
+  let total = 0;
+  for (let halfEdge = 0; halfEdge < mesh.twins.length; halfEdge++)
+    if (counts(halfEdge)) total -= inflows[halfEdge * (degree + 1)];
+  return total;
 }

@@ -7,8 +7,8 @@ import type { Ancestry } from "../../mesh/bisect.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import { transformedGradient } from "../../space/evaluate.ts";
+import { polynomialAtPoint, traceOn } from "./loads.ts";
 import { type ExactSolution, type Material, materialOf } from "./model.ts";
-import { polynomialAtPoint, traceOn } from "./residual.ts";
 import type { DiscreteSolution } from "./solver.ts";
 
 /** The rows of a matrix M with Mᵀ M = A. */

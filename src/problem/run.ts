@@ -1,0 +1,118 @@
+// Runs the adaptive loop, and turns each of its steps into a result.
+
+import type { Aim, Verdict } from "../adapt/aim.ts";
+import { adaptiveLoop } from "../adapt/loop.ts";
+import type { Backend } from "../backend/backend.ts";
+import { Clock } from "../clock.ts";
+import { diffusionQuantity } from "../equations/diffusion/enclosure.ts";
+import { type DiffusionMethod, lagrangeDiffusion } from "../equations/diffusion/method.ts";
+import type { Outcome } from "../equations/method.ts";
+import { Interruption } from "../errors.ts";
+import { type Interval, intervalOf } from "./intervals.ts";
+import type { PreparedProblem } from "./prepare.ts";
+import { NO_POINT_BOUND, probe } from "./probes.ts";
+import type { Problem } from "./problem.ts";
+import { figuresOf, Result, type Step } from "./result.ts";
+
+export interface RunOptions {
+  readonly signal?: AbortSignal;
+  /** Called, and awaited, after each step, with the result as it stands. */
+  readonly onStep?: (step: Step, result: Result) => unknown;
+}
+
+/** What solving and certifying do differently. */
+export interface Purpose extends Aim {
+  readonly method: DiffusionMethod;
+  /** What is reported of a step. */
+  view(
+    outcome: Outcome,
+    verdict: Verdict,
+  ): { readonly outcome: Outcome; readonly converged: boolean; readonly given?: readonly number[] };
+  /** How a note begins if the energy error misses its target; or null to say nothing of any miss. */
+  readonly shortfall: string | null;
+}
+
+/** The primal method, and a goal for each quantity. */
+export function methodAndGoals(
+  { model, quantities, maxIterations }: PreparedProblem,
+  keepsFlux: boolean,
+): Pick<Purpose, "method" | "goals"> {
+  const method = lagrangeDiffusion(model, maxIterations, keepsFlux || quantities.length > 0 ? "primal" : "alone");
+  const goals = quantities.map(({ functional, label, ...rest }) => ({
+    ...rest,
+    quantity: diffusionQuantity(model, method, functional, label, maxIterations),
+  }));
+  return { method, goals };
+}
+
+function shortfalls(
+  { quantities }: PreparedProblem,
+  { isEnergyMet, enclosures }: Verdict,
+  energy: string,
+  reason: string,
+): string[] {
+  const missed = enclosures.flatMap(({ isMet, value, radius }, k) => {
+    const hint = Math.abs(value) <= radius ? ' It may be zero, so give it an "absoluteTolerance".' : "";
+    return isMet ? [] : [`The tolerance of ${quantities[k].label} was not reached: ${reason}.${hint}`];
+  });
+  return isEnergyMet ? missed : [`${energy}: ${reason}.`, ...missed];
+}
+
+export async function run(
+  backend: Backend,
+  problem: Problem,
+  prepared: PreparedProblem,
+  purpose: Purpose,
+  { signal, onStep }: RunOptions,
+): Promise<Result> {
+  const { method } = purpose;
+  const loop = adaptiveLoop(backend, method, purpose, prepared.mesh, prepared, new Clock(signal));
+  const steps: Step[] = [];
+  let last: { readonly verdict: Verdict; report(...notes: string[]): Result } | undefined;
+  try {
+    for (;;) {
+      const next = await loop.next();
+      if (next.done) {
+        const { verdict, report } = last as NonNullable<typeof last>;
+        return report(
+          ...(next.value && purpose.shortfall ? shortfalls(prepared, verdict, purpose.shortfall, next.value) : []),
+        );
+      }
+      const { outcome: solved, verdict, ...rest } = next.value;
+      const { outcome, converged, given } = purpose.view(solved, verdict);
+      const { points, lines } = probe(problem, outcome.field);
+      const found = new Map<string, Interval>([
+        ...verdict.enclosures.map(
+          (enclosure, k) =>
+            [prepared.quantities[k].name, { ...intervalOf(enclosure), ...(given && { given: given[k] }) }] as const,
+        ),
+        ...[...points].map(
+          ([name, value]) =>
+            [name, { value: value as number, lower: null, upper: null, width: null, note: NO_POINT_BOUND }] as const,
+        ),
+      ]);
+      const quantities = Object.fromEntries(
+        Object.keys(problem.quantities ?? {}).map((name) => [name, found.get(name) as Interval]),
+      );
+      const caveats = verdict.enclosures.flatMap(({ caveat }, k) =>
+        caveat ? [`${prepared.quantities[k].label} has no interval: ${caveat}.`] : [],
+      );
+      steps.push({ ...figuresOf(outcome, quantities), iterations: outcome.iterations, ...rest });
+      last = {
+        verdict,
+        report: (...notes: string[]): Result =>
+          new Result(backend, method, outcome, {
+            converged,
+            notes: [...prepared.notes, ...outcome.notes, ...caveats, ...notes],
+            quantities,
+            lines,
+            steps: [...steps],
+          }),
+      };
+      await onStep?.(steps[steps.length - 1], last.report());
+    }
+  } catch (error) {
+    if (error instanceof Interruption) error.result = last?.report(error.message) ?? null;
+    throw error;
+  }
+}
