@@ -34,5 +34,13 @@ export { parseProblem } from "./problem/text.ts";
 
 /** Opens a backend for several solves to share. Call its `destroy` when they are done. */
 export const createBackend: (choice?: BackendChoice | GPUDevice) => Promise<OpenBackend> = openBackend;
+export {
+  createSolution,
+  type GivenSolution,
+  readSolution,
+  type SolutionArrays,
+  type SolutionOptions,
+} from "./io/solution/read.ts";
+export { certify } from "./problem/certify.ts";
 export { type Interval, showInterval } from "./problem/intervals.ts";
 export type { LinePlot } from "./problem/probes.ts";

@@ -202,3 +202,22 @@ test("one run writes its mesh, its pictures and its steps, and mesh reports on t
   expect([green(5), green(100) < green(500), green(500) < green(1100)]).toEqual([255, true, true]);
   expect(readFileSync(join(folder, "ramp.svg"), "utf8")).toMatch(/>0<\/text>.*>0\.5\d*<\/text>/s);
 });
+
+test("solve prints intervals and writes lines, and certify reads what solve wrote", () => {
+  const problem = file("asked.json", {
+    ...poisson,
+    quantities: { total: { integral: "*", tolerance: 1e-4 } },
+    lines: { axis: { from: [0, 0.5], to: [1, 0.5] } },
+  });
+  const solved = equiflux("solve", problem, "--out", "asked.vtu", "--lines", "axis.csv");
+  expect(solved.stdout).toMatch(/^total: 0\.0351\d*, guaranteed between 0\.0351\d+ and 0\.0351\d+\.$/m);
+  expect(readFileSync(join(folder, "axis.csv"), "utf8").split("\n")).toHaveLength(103);
+
+  const certify = (...args) => equiflux("certify", problem, "--solution", "asked.vtu", "--field", "u", ...args);
+  const { status, stdout } = certify("--json", "--out", "map.vtu");
+  expect(status).toBe(0);
+  expect(JSON.parse(stdout)).toMatchObject({ degree: 2, quantities: { total: { given: expect.closeTo(0.03514, 4) } } });
+  expect(readdirSync(folder)).toContain("map.vtu");
+  expect(certify("--tolerance", "1e-6").status).toBe(3);
+  expect(certify("--out", "asked.vtu")).toMatchObject({ status: 2, stderr: expect.stringMatching(/is an input/) });
+});

@@ -69,7 +69,7 @@ export async function* adaptiveLoop(
         return stop(`the next mesh has ${demand.dofs} unknowns, and "maxDofs" is ${settings.maxDofs}`);
       const lack = shortage(backend, demand);
       if (lack) return stop(`the next mesh's ${lack}`);
-      if (!hp) return { layout };
+      if (!hp || settings.isReference) return { layout };
       return {
         layout,
         forecast: {
@@ -80,7 +80,7 @@ export async function* adaptiveLoop(
     });
   }
 
-  const ordered = await clock.time("discretise", () => reorderCells(start));
+  const ordered = settings.isReference ? null : await clock.time("discretise", () => reorderCells(start));
   let layout: Layout = {
     mesh: ordered?.mesh ?? start,
     degrees: new Uint8Array(start.cellCount).fill(settings.degree),

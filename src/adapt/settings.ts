@@ -10,6 +10,8 @@ export interface LoopSettings {
   readonly hpStrategy: HpStrategy;
   readonly hpThreshold: number;
   readonly singularPoints: readonly (readonly number[])[];
+  /** A reference solution keeps the order of its cells, and needs no forecasts. */
+  readonly isReference?: boolean;
   /** hp refinement lowers no degree below this. */
   readonly leastDegree?: number;
   readonly maxDofs: number;

@@ -4,6 +4,7 @@
 
 import { version } from "../../package.json";
 import { DeviceError, InputError, showList } from "../errors.ts";
+import { certifyCommand } from "./certify.ts";
 import { initCommand } from "./init.ts";
 import { meshCommand } from "./mesh.ts";
 import { nistCommand } from "./nist.ts";
@@ -17,10 +18,14 @@ const USAGE = `Equiflux solves diffusion problems by finite elements, with a gua
   equiflux solve PROBLEM.json [options]
       --json           print the result as one JSON document
       --out FILE       write the solution (.vtu), the mesh (.msh), a picture (.png, .svg) or the steps (.csv); may be repeated
+      --lines FILE     write the problem's lines as a table (.csv) or a plot (.svg)
       --backend NAME   auto (a hardware GPU, else cpu), webgpu or cpu
       --degree N       override the problem's degree
       --tolerance T    override the problem's relative tolerance
 
+  equiflux certify PROBLEM.json --solution FILE [--field NAME] [options]
+      bound the error of another program's solution, from a VTU, VTK or Gmsh file
+      the options are those of solve, without --degree; with --tolerance, a larger error exits with 3
   equiflux mesh MESH [--json]
       report a mesh's cells, tags and quality
 
@@ -37,6 +42,7 @@ Exit codes: 0 done, 1 device or internal failure, 2 bad input, 3 tolerance not r
 
 const COMMANDS: ReadonlyMap<string, (args: string[]) => Promise<number>> = new Map([
   ["solve", solveCommand],
+  ["certify", certifyCommand],
   ["mesh", meshCommand],
   ["init", initCommand],
   ["nist", nistCommand],

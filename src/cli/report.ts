@@ -1,12 +1,16 @@
 // What the command prints for people.
 
 import { roundUp, showLower, showUpper } from "../errors.ts";
+import { showInterval } from "../problem/intervals.ts";
 import type { Result, Step } from "../problem/result.ts";
 
 /** The cells of one row, by heading. An estimate that is no bound stands in brackets. */
 function stepCells(number: number, step: Step, isHp: boolean): Record<string, string | number> {
   const { cells, dofs, degree, norm, estimate, lowerBound, upperBound, reductionBound, error, iterations, seconds } =
     step;
+  const widths = Object.values(step.quantities).flatMap(({ width, value }) =>
+    width === null ? [] : [Math.min(1, width / Math.abs(value)) || 0],
+  );
   return {
     step: number,
     cells,
@@ -17,6 +21,7 @@ function stepCells(number: number, step: Step, isHp: boolean): Record<string, st
     "upper bound": upperBound === null ? `(${showUpper(estimate)})` : showUpper(upperBound),
     relative: norm > 0 ? showUpper(estimate / norm, 3) : "-",
     ...(isHp ? { reduction: reductionBound === null ? "-" : roundUp(reductionBound, 3).toPrecision(3) } : {}),
+    ...(widths.length > 0 ? { "widest interval": showUpper(Math.max(...widths), 3) } : {}),
     iter: iterations,
     seconds: seconds.total.toFixed(2),
     ...(error === null ? {} : { "true error": error.toExponential(3) }),
@@ -33,15 +38,40 @@ export function tableRow(number: number, step: Step, isHp: boolean): string {
   return number === 1 ? `${line(0)}\n${line(1)}` : line(1);
 }
 
-export function summary({ dofs, degree, degrees, norm, estimate, upperBound, notes }: Result): string {
-  const share = norm > estimate ? `, or ${roundUp((100 * estimate) / norm, 3)}% of the solution's norm` : "";
-  const verdict =
-    upperBound === null
-      ? `is estimated at ${showUpper(estimate)}${share}. This is not guaranteed`
-      : `is guaranteed to be at most ${showUpper(upperBound)}${share}`;
+/** The quantities and the notes. */
+function findings({ quantities, notes }: Result): string[] {
   return [
-    `With ${dofs} unknowns of degree ${degrees.some((own) => own < degree) ? "up to " : ""}${degree}, the error in the energy norm ${verdict}.`,
+    ...Object.entries(quantities).map(([name, interval]) => {
+      const given =
+        interval.given === undefined ? "" : `. The given solution has ${Number(interval.given.toPrecision(10))}`;
+      return `${name}: ${showInterval(interval)}${given}.`;
+    }),
     ...notes.map((note) => `Note: ${note}`),
+  ];
+}
+
+function verdict({ norm, estimate, upperBound }: Result, lower: string): string {
+  const share = norm > estimate ? `, or ${roundUp((100 * estimate) / norm, 3)}% of the solution's norm` : "";
+  return upperBound === null
+    ? `is estimated at ${showUpper(estimate)}${share}. This is not guaranteed`
+    : `is guaranteed to be ${lower}at most ${showUpper(upperBound)}${share}`;
+}
+
+export function summary(result: Result): string {
+  const { dofs, degree, degrees } = result;
+  const range = degrees.some((own) => own < degree) ? "up to " : "";
+  return [
+    `With ${dofs} unknowns of degree ${range}${degree}, the error in the energy norm ${verdict(result, "")}.`,
+    ...findings(result),
+  ].join("\n");
+}
+
+export function certificate(result: Result, name: string): string {
+  const { dofs, degree, lowerBound } = result;
+  const error = verdict(result, `at least ${showLower(lowerBound)} and `);
+  return [
+    `${name} has ${dofs} unknowns of degree ${degree}. Its error in the energy norm ${error}.`,
+    ...findings(result),
   ].join("\n");
 }
 

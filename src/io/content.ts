@@ -33,6 +33,18 @@ export interface NodeGroup extends Tag {
   readonly nodeTags: Float64Array;
 }
 
+/** An array of a file that might hold a solution. It is read only if it is wanted. */
+export interface DataArray {
+  readonly name: string;
+  readonly components: number;
+  /** Whether it has a value for each node, for each node of each cell, or for each cell. */
+  readonly on: "nodes" | "cell nodes" | "cells";
+  /** Arrays of one name and step are parts of one field. */
+  readonly step: number;
+  /** For each value, the number of its node or of its element. */
+  read(): { readonly numbers: Float64Array; readonly values: Float64Array };
+}
+
 /** The simplex of a dimension, or the quadrilateral, with this many nodes. */
 export function shapeWith(dimension: number, nodeCount: number, cornerCount: number = dimension + 1): ElementType {
   return { dimension, cornerCount, nodeCount };
@@ -54,6 +66,11 @@ export class MeshContent {
   readonly lines: Elements = new Elements();
   readonly cells: Elements = new Elements();
   readonly solids: Elements = new Elements();
+  /** For each cell of higher order: its place in `cells`, how many nodes it has beside its corners, and their tags. */
+  readonly innerNodes: NumberList = new NumberList();
+  /** The number of each cell, in a file whose data may refer to that. */
+  readonly cellNumbers: NumberList = new NumberList();
+  readonly arrays: DataArray[] = [];
   readonly nodeGroups: NodeGroup[] = [];
   readonly notes: string[] = [];
   /** Those of a Triangle file. */
@@ -66,6 +83,8 @@ export class MeshContent {
   constructor(
     readonly format: string,
     public numbering: string = "",
+    /** Whether to keep what only a solution needs: `innerNodes` and `cellNumbers`. */
+    readonly keepsData: boolean = false,
   ) {}
 
   get isEmpty(): boolean {
@@ -98,6 +117,11 @@ export class MeshContent {
     elements.owners.push(owner);
     for (let k = 0; k < type.cornerCount; k++) elements.corners.push(nodes[k]);
     if (type.cornerCount === 3) elements.corners.push(nodes[2]);
-    if (type.nodeCount > type.cornerCount) this.higherOrder = true;
+    if (type.nodeCount <= type.cornerCount) return;
+    this.higherOrder = true;
+    if (type.dimension !== 2 || !this.keepsData) return;
+    this.innerNodes.push(elements.owners.length - 1);
+    this.innerNodes.push(type.nodeCount - type.cornerCount);
+    for (let k = type.cornerCount; k < type.nodeCount; k++) this.innerNodes.push(nodes[k]);
   }
 }

@@ -56,7 +56,7 @@ function readCounted(bytes: Uint8Array, head: string, name: string, companions: 
   return counts.length === 3 ? readFreeFem(bytes, name, second.length === 4 ? 3 : 2) : null;
 }
 
-function readAnyFormat(file: FileContent, name: string, companions: Companions): MeshContent {
+function readAnyFormat(file: FileContent, name: string, companions: Companions, keepsData: boolean): MeshContent {
   const size = typeof file === "string" ? file.length : file.byteLength;
   if (size > MOST_BYTES)
     throw new InputError(
@@ -64,9 +64,10 @@ function readAnyFormat(file: FileContent, name: string, companions: Companions):
     );
   const bytes = plainBytes(file);
   const head = decodeText(bytes.subarray(0, 16384));
-  if (/^\s*# ?vtk DataFile/i.test(head)) return readLegacyVtk(bytes, name);
-  if (/^\s*</.test(head) && head.includes("<VTKFile")) return readVtu(bytes, name);
-  if (/^[ \t]*\$(MeshFormat|Comments)(\s|$)/m.test(head)) return readGmsh(bytes, name, typeof file === "string");
+  if (/^\s*# ?vtk DataFile/i.test(head)) return readLegacyVtk(bytes, name, keepsData);
+  if (/^\s*</.test(head) && head.includes("<VTKFile")) return readVtu(bytes, name, keepsData);
+  if (/^[ \t]*\$(MeshFormat|Comments)(\s|$)/m.test(head))
+    return readGmsh(bytes, name, typeof file === "string", keepsData);
   if (meditStart.test(head)) return readMedit(bytes, name);
   if (/^[ \t]*\*(heading|node|part|include)\b|^\*\*/im.test(head)) return readAbaqus(bytes, name);
   if (head.trim() === "") throw new InputError(`${name}: the file is empty. Save the mesh again.`);
@@ -81,8 +82,14 @@ function readAnyFormat(file: FileContent, name: string, companions: Companions):
   );
 }
 
-export function readContent(file: FileContent, name: string, companions: Companions): MeshContent {
-  const content = readAnyFormat(file, name, companions);
+/** `keepsData` keeps what a solution in the file needs. */
+export function readContent(
+  file: FileContent,
+  name: string,
+  companions: Companions,
+  keepsData: boolean = false,
+): MeshContent {
+  const content = readAnyFormat(file, name, companions, keepsData);
   if (content.isEmpty)
     throw new InputError(
       `${name}: there are no triangles, quadrilaterals or tetrahedra. Mesh the surface, not only its outline.`,
@@ -95,16 +102,19 @@ export function readContent(file: FileContent, name: string, companions: Compani
   return content;
 }
 
+export function refuseSolids({ solids }: MeshContent, name: string): void {
+  if (solids.owners.length === 0) return;
+  throw new InputError(
+    `${name}: the mesh has solid cells (tetrahedra), and only two-dimensional problems are solved. Mesh a flat cross-section.`,
+  );
+}
+
 /**
  * Reads the content of a flat mesh's file. `name` is what messages call it, and `companions` are the other files of
  * a Triangle mesh. Throws an InputError if it cannot be used.
  */
 export function readMesh(file: FileContent, name: string = "the mesh", companions: Companions = {}): Mesh {
   const content = readContent(file, name, companions);
-  if (content.solids.owners.length > 0) {
-    throw new InputError(
-      `${name}: the mesh has solid cells (tetrahedra), and only two-dimensional problems are solved. Mesh a flat cross-section.`,
-    );
-  }
+  refuseSolids(content, name);
   return assembleMesh(content, name).mesh;
 }

@@ -2,50 +2,14 @@
 
 import { contract } from "../backend/cpu/contract.ts";
 import { modeCount, triangleModes } from "../element/modes.ts";
+import { lagrangeNodes } from "../element/nodes.ts";
 import { makeTable } from "../element/table.ts";
-import { sequence } from "../element/vectors.ts";
-import type { Mesh } from "../mesh/mesh.ts";
 import { tagNumbers } from "../mesh/tagging.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
-import { createSpace, isReversed } from "../space/space.ts";
+import { connectNodes } from "../space/space.ts";
 import { base64Pieces, escapeXml, TextFile } from "./text-file.ts";
 
 type Numbers = Float64Array | Int32Array | Uint8Array;
-
-/** VTK's nodes of a triangle, in steps of 1 / degree: corners, edges, then the inner triangle in the same way. */
-function lagrangeNodes(degree: number, inset: number = 0): [number, number][] {
-  if (degree <= 0) return degree === 0 ? [[inset, inset]] : [];
-  const along = (node: (step: number) => [number, number]): [number, number][] =>
-    sequence(degree - 1, (k) => node(k + 1));
-  const ring: [number, number][] = [
-    [0, 0],
-    [degree, 0],
-    [0, degree],
-    ...along((k) => [k, 0]),
-    ...along((k) => [degree - k, k]),
-    ...along((k) => [0, degree - k]),
-  ];
-  return [...ring.map(([x, y]): [number, number] => [x + inset, y + inset]), ...lagrangeNodes(degree - 3, inset + 1)];
-}
-
-/** There are as many nodes as coefficients, and on the same vertices, edges and cells; so they share a numbering. */
-function connect(mesh: Mesh, degree: number): { connectivity: Int32Array; pointCount: number } {
-  const { vertexDofs, edgeDofs, bubbleDofs, freeCount } = createSpace(
-    mesh,
-    new Uint8Array(mesh.cellCount).fill(degree),
-    [],
-  );
-  const connectivity = new Int32Array(mesh.cellCount * modeCount(degree));
-  for (let cell = 0, at = 0; cell < mesh.cellCount; cell++) {
-    for (let k = 0; k < 3; k++) connectivity[at++] = vertexDofs[mesh.cells[3 * cell + k]];
-    for (let halfEdge = 3 * cell; halfEdge < 3 * cell + 3; halfEdge++) {
-      for (let k = 0; k < degree - 1; k++)
-        connectivity[at++] = edgeDofs[halfEdge] + (isReversed(mesh, halfEdge) ? degree - 2 - k : k);
-    }
-    for (let k = 0; k < modeCount(degree - 3); k++) connectivity[at++] = bubbleDofs[cell] + k;
-  }
-  return { connectivity, pointCount: freeCount };
-}
 
 /** The text of an array, in pieces, since a large one would not fit a string. */
 function* dataArray(name: string, values: Numbers, components: number = 1): Generator<string> {
@@ -77,7 +41,7 @@ export function writeVtu(
     return values;
   });
 
-  const { connectivity, pointCount } = connect(mesh, degree);
+  const { connectivity, pointCount } = connectNodes(mesh, degree);
   const [points, fluxes, meanFluxes] = [pointCount, pointCount, cellCount].map((count) => new Float64Array(3 * count));
   const values = new Float64Array(pointCount);
   const sharers = new Int32Array(pointCount);

@@ -119,3 +119,11 @@ export const CHILD_CORNERS: readonly (readonly number[])[] = [
   [0, 1, 0, 0, 0.5, 0],
   [1, 0, 0, 1, 0.5, 0],
 ];
+
+/** The ancestry of a mesh in itself. */
+export function sameCells(cellCount: number): Ancestry {
+  return {
+    parents: Int32Array.from({ length: cellCount }, (_, cell) => cell),
+    paths: new Int32Array(cellCount).fill(1),
+  };
+}

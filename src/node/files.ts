@@ -14,8 +14,10 @@ import {
 import { basename, dirname, extname, isAbsolute, join } from "node:path";
 import { InputError, showBytes } from "../errors.ts";
 import { readMesh } from "../io/read-mesh.ts";
+import { type GivenSolution, readSolution } from "../io/solution/read.ts";
 import { decodeText, plainBytes } from "../io/text.ts";
 import { COMPANIONS, type Companions } from "../io/triangle.ts";
+import { filesNamedIn } from "../io/vtk/collection.ts";
 import { MOST_BYTES, MOST_PROBLEM_BYTES } from "../limits.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Problem } from "../problem/problem.ts";
@@ -59,6 +61,24 @@ export function meshFile(path: string): [Uint8Array, string, Companions] {
 
 export function loadMesh(path: string): Mesh {
   return readMesh(...meshFile(path));
+}
+
+/** The files that hold a solution: the one that is named, or those that a .pvd or .pvtu file leads to. */
+export function solutionFiles(path: string, depth: number = 0): { path: string; bytes: Uint8Array | null }[] {
+  const bytes = readBytes(path, "the solution file", "Check the path.", MOST_BYTES);
+  const named = depth < 2 ? filesNamedIn(plainBytes(bytes), path) : null;
+  if (!named) return [{ path, bytes }];
+  return [
+    { path, bytes: null },
+    ...named.flatMap((own) => solutionFiles(isAbsolute(own) ? own : join(dirname(path), own), depth + 1)),
+  ];
+}
+
+export function loadSolution(path: string, field?: string): GivenSolution {
+  return readSolution(
+    solutionFiles(path).flatMap(({ bytes }) => (bytes ? [bytes] : [])),
+    { field, name: path },
+  );
 }
 
 /** Puts the name of a problem file before the message of bad input. */

@@ -12,7 +12,7 @@ setMeshLoader(loadMesh);
 if (!globalThis.navigator?.gpu) setAdapterFinder(findNodeAdapter);
 
 export * from "../index.ts";
-export { loadMesh, loadProblem } from "./files.ts";
+export { loadMesh, loadProblem, loadSolution } from "./files.ts";
 
 setMemoryGauge((): number => {
   try {

@@ -133,3 +133,22 @@ export function cellCodes(space: Space, members: Int32Array, degree: number): In
   }
   return codes;
 }
+
+/** Numbers the nodes of `lagrangeNodes`. They lie where the coefficients do, so they share that numbering. */
+export function connectNodes(mesh: Mesh, degree: number): { connectivity: Int32Array; pointCount: number } {
+  const { vertexDofs, edgeDofs, bubbleDofs, freeCount } = createSpace(
+    mesh,
+    new Uint8Array(mesh.cellCount).fill(degree),
+    [],
+  );
+  const connectivity = new Int32Array(mesh.cellCount * modeCount(degree));
+  for (let cell = 0, at = 0; cell < mesh.cellCount; cell++) {
+    for (let k = 0; k < 3; k++) connectivity[at++] = vertexDofs[mesh.cells[3 * cell + k]];
+    for (let halfEdge = 3 * cell; halfEdge < 3 * cell + 3; halfEdge++) {
+      for (let k = 0; k < degree - 1; k++)
+        connectivity[at++] = edgeDofs[halfEdge] + (isReversed(mesh, halfEdge) ? degree - 2 - k : k);
+    }
+    for (let k = 0; k < modeCount(degree - 3); k++) connectivity[at++] = bubbleDofs[cell] + k;
+  }
+  return { connectivity, pointCount: freeCount };
+}

@@ -2,7 +2,7 @@
 
 import type { Backend } from "../../backend/backend.ts";
 import type { Layout } from "../../equations/method.ts";
-import { type Ancestry, bisect, descend } from "../../mesh/bisect.ts";
+import { type Ancestry, bisect, descend, sameCells } from "../../mesh/bisect.ts";
 import { isTooSmall } from "../../mesh/geometry.ts";
 import type { Guide } from "../guide.ts";
 import type { Patch } from "../marking.ts";
@@ -71,10 +71,7 @@ export class Plan {
   /** Children take the degree planned for their parent. */
   layout(): Layout & { readonly ancestry: Ancestry } {
     let { mesh } = this.guide;
-    let ancestry: Ancestry = {
-      parents: Int32Array.from(this.levels.keys()),
-      paths: new Int32Array(mesh.cellCount).fill(1),
-    };
+    let ancestry = sameCells(mesh.cellCount);
     for (;;) {
       const marked: number[] = [];
       for (let cell = 0; cell < mesh.cellCount; cell++) {

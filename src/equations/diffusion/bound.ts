@@ -35,6 +35,8 @@ export interface BoundParts {
   readonly algebraic: number;
   /** An allowance for 64-bit rounding. */
   readonly rounding: number;
+  /** From `certify`, where the other parts are those of the reference solution: the distance from that. */
+  readonly distance?: number;
 }
 
 export interface ErrorEstimate {

@@ -1,12 +1,12 @@
 // Walks the sections of a Gmsh file. The format is set out in the Gmsh manual, under "MSH file format".
 
 import { InputError, showList } from "../../errors.ts";
-
 import { periodicNote } from "../content.ts";
 import { Scanner } from "../scanner.ts";
 import { decodeUtf8, showText } from "../text.ts";
 import { settleGroups } from "./build.ts";
 import { Content } from "./content.ts";
+import { DATA_SECTIONS, readDataHead } from "./data.ts";
 import { BinaryFields, type Fields, TextFields } from "./fields.ts";
 import { Version2 } from "./version2.ts";
 import { Version4 } from "./version4.ts";
@@ -19,7 +19,7 @@ interface Format {
 }
 
 /** `wasText` tells that the bytes come from a string, which cannot have kept binary data intact. */
-export function readGmsh(bytes: Uint8Array, name: string, wasText: boolean): Content {
+export function readGmsh(bytes: Uint8Array, name: string, wasText: boolean, keepsData: boolean): Content {
   const scanner = new Scanner(bytes, name, "Copy the file again, or save it again from Gmsh.");
   const format = readFormat(scanner);
   if (scanner.binary && wasText) {
@@ -28,7 +28,7 @@ export function readGmsh(bytes: Uint8Array, name: string, wasText: boolean): Con
   const start = scanner.position;
   const read = (longBytes: number): Content => {
     scanner.position = start;
-    return readSections(scanner, format, longBytes);
+    return readSections(scanner, format, longBytes, new Content("Gmsh", "", keepsData));
   };
   // Binary 4.0 writes counts as C's unsigned long, four bytes on Windows and eight elsewhere, and does not say which.
   const content = scanner.binary && format.version === 4 ? readEitherWidth(read) : read(format.dataSize);
@@ -72,8 +72,12 @@ function readFormat(scanner: Scanner): Format {
   return { version, dataSize, littleEndian };
 }
 
-function readSections(scanner: Scanner, { version, dataSize, littleEndian }: Format, longBytes: number): Content {
-  const content = new Content("Gmsh");
+function readSections(
+  scanner: Scanner,
+  { version, dataSize, littleEndian }: Format,
+  longBytes: number,
+  content: Content,
+): Content {
   const fields: Fields = scanner.binary
     ? new BinaryFields(scanner, littleEndian, version < 4 ? 4 : longBytes, version < 4 ? dataSize : 8)
     : new TextFields(scanner);
@@ -82,6 +86,8 @@ function readSections(scanner: Scanner, { version, dataSize, littleEndian }: For
   const seen = new Set<string>();
   for (let section = nextSection(scanner); section; section = nextSection(scanner)) {
     seen.add(section);
+    const on = DATA_SECTIONS.get(section);
+    if (on && content.keepsData) content.arrays.push(readDataHead(scanner, fields, on));
     if (section === "$PhysicalNames") readNames(scanner, content);
     if (section === "$PhysicalNames" || reader.read(section)) scanner.expect(endOf(section));
     else skipSection(scanner, section);

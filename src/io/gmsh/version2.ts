@@ -45,14 +45,15 @@ export class Version2 {
     const { binary } = scanner;
     const nodes = new Float64Array(mostNodes);
     for (let left = this.readCount("the number of elements"); left > 0; ) {
-      if (!binary) fields.integer("an element number");
+      let number = binary ? 0 : fields.integer("an element number");
       const type = elementType(fields.integer("an element type"), scanner);
       const run = binary ? fields.size("the number of elements") : 1;
       if (run > left) scanner.fail(`a run of ${run} elements begins where only ${left} are left.`);
       const tagCount = fields.size("the number of tags");
 
       for (let i = 0; i < run; i++) {
-        if (binary) fields.integer("an element number");
+        if (binary) number = fields.integer("an element number");
+        if (content.keepsData && type.dimension === 2) content.cellNumbers.push(number);
         // The tags after the physical group give the entity and the partitions.
         const group = tagCount > 0 ? Math.abs(fields.integer("a physical group")) : 0;
         for (let k = 1; k < tagCount; k++) fields.integer("a tag");

@@ -129,7 +129,8 @@ export class Version4 {
       scanner.expectRoom(count, 2 * (type.nodeCount + 1), "elements");
       content.elements(type.dimension)?.reserve(count);
       for (; count > 0; count--) {
-        this.readWidened("an element number");
+        const number = this.readWidened("an element number");
+        if (content.keepsData && type.dimension === 2 && !isGhost) content.cellNumbers.push(number);
         for (let k = 0; k < type.nodeCount; k++) nodes[k] = this.readWidened("a node number");
         if (!isGhost) content.addElement(type, tag, nodes);
       }

@@ -1,7 +1,7 @@
 // What the legacy and the XML format of VTK share: cell types, and tags in arrays of cell data.
 
 import { showList } from "../../errors.ts";
-import { type ElementType, type MeshContent, otherSolids, shapeWith } from "../content.ts";
+import { type DataArray, type ElementType, type MeshContent, otherSolids, shapeWith } from "../content.ts";
 import { showText } from "../text.ts";
 
 export type Fail = (cause: string, remedy?: string) => never;
@@ -24,6 +24,8 @@ export interface Grid {
 }
 
 export const CELL = { polyVertex: 2, polyLine: 4, strip: 6, polygon: 7, pixel: 8 } as const;
+
+const MOST_NODES = 256;
 
 /** The dimension and corner count of each type. Every one lists its corners first. */
 const SHAPES: ReadonlyMap<number, readonly number[]> = new Map(
@@ -77,16 +79,17 @@ export function addCells(
   const tags = chooseTags(arrays, content.notes);
   if (types.length !== ends.length || (tags && tags.length !== ends.length))
     fail(`there are ${ends.length} cells, but another number of types or tags.`);
-  const corners = new Float64Array(4);
+  const nodes = new Float64Array(MOST_NODES);
   content.cells.reserve(ends.length);
   const add = (type: ElementType, cell: number, first: number): void => {
-    for (let k = 0; k < type.cornerCount; k++) {
+    if (content.keepsData && type.nodeCount > MOST_NODES) fail(`cell ${cell} has ${type.nodeCount} points.`);
+    for (let k = 0; k < (content.keepsData ? type.nodeCount : type.cornerCount); k++) {
       const point = connectivity[first + (types[cell] === CELL.pixel ? k ^ (k >> 1) : k)];
       if (!(point >= 0 && point < points.length / 3))
         fail(`cell ${cell} uses point ${point}, and there are only ${points.length / 3} points.`);
-      corners[k] = numberOf(point);
+      nodes[k] = numberOf(point);
     }
-    content.addTagged(type, tags ? tags[cell] : null, corners);
+    content.addTagged(type, tags ? tags[cell] : null, nodes);
   };
   for (let cell = 0, first = 0; cell < ends.length; first = ends[cell++]) {
     const [type, count] = [types[cell], ends[cell] - first];
@@ -116,4 +119,27 @@ export function addCells(
 /** Field data name a tag by its number, or by its number and dimension. */
 export function nameTag(content: MeshContent, name: string, [id, dimension]: Float64Array): void {
   for (const own of dimension === undefined ? [2, 3] : [dimension]) content.elements(own)?.names.set(id, name);
+}
+
+/** An array of point or cell data, which has a value for each of `numbers`. */
+export function dataArray(
+  name: string,
+  components: number,
+  on: DataArray["on"],
+  numbers: () => Float64Array,
+  read: () => Float64Array,
+  fail: Fail,
+): DataArray {
+  return {
+    name,
+    components,
+    on,
+    step: 0,
+    read(): ReturnType<DataArray["read"]> {
+      const found = { numbers: numbers(), values: read() };
+      if (found.values.length !== found.numbers.length)
+        fail(`the array ${showText(name)} has ${found.values.length} values for ${found.numbers.length} points.`);
+      return found;
+    },
+  };
 }

@@ -4,7 +4,7 @@ import { concatenate } from "../../element/table.ts";
 import { MeshContent } from "../content.ts";
 import { Scanner } from "../scanner.ts";
 import { showText } from "../text.ts";
-import { addCells, CELL, type CellArray, nameTag } from "./grid.ts";
+import { addCells, CELL, type CellArray, dataArray, nameTag } from "./grid.ts";
 import { fromBytes, fromText, numberType } from "./numbers.ts";
 
 /** The lists of polygonal data, in the order that their cell data have. */
@@ -25,7 +25,6 @@ interface CellList {
 }
 
 class LegacyReader {
-  readonly content = new MeshContent("legacy VTK");
   points: Float64Array | null = null;
   types: Float64Array | null = null;
   readonly lists = new Map<string, CellList>();
@@ -33,7 +32,10 @@ class LegacyReader {
   /** What the attributes that follow are about, and how many of those there are. */
   private subject = { keyword: "", count: 0 };
 
-  constructor(private readonly scanner: Scanner) {}
+  constructor(
+    private readonly scanner: Scanner,
+    readonly content: MeshContent,
+  ) {}
 
   readSection(keyword: string): void {
     const { scanner, subject } = this;
@@ -111,6 +113,20 @@ class LegacyReader {
     const array = this.array(length, typeName);
     const name = encodedName.replace(/%([0-7][\da-f])/gi, (_, code) => String.fromCharCode(Number.parseInt(code, 16)));
     if (this.subject.keyword === "CELL_DATA" && width === 1) this.arrays.push({ name, ...array });
+    if (this.subject.keyword !== "") {
+      const { content, scanner } = this;
+      const on = this.subject.keyword === "POINT_DATA" ? "nodes" : "cells";
+      content.arrays.push(
+        dataArray(
+          name,
+          width,
+          on,
+          () => content.nodeTags.view(),
+          array.values,
+          (cause) => scanner.fail(cause),
+        ),
+      );
+    }
     if (this.subject.keyword === "" && array.isInteger && length === 2) nameTag(this.content, name, array.values());
   }
 
@@ -164,7 +180,7 @@ class LegacyReader {
   }
 }
 
-export function readLegacyVtk(bytes: Uint8Array, name: string): MeshContent {
+export function readLegacyVtk(bytes: Uint8Array, name: string, keepsData: boolean): MeshContent {
   const scanner: Scanner = new Scanner(bytes, name, "Copy the file again, or save it again.");
   // The version comes first, then a title that may be empty.
   scanner.atEnd();
@@ -188,7 +204,7 @@ export function readLegacyVtk(bytes: Uint8Array, name: string): MeshContent {
     );
   }
   scanner.binary = form === "BINARY";
-  const reader = new LegacyReader(scanner);
+  const reader = new LegacyReader(scanner, new MeshContent("legacy VTK", "", keepsData));
   while (!scanner.atEnd()) {
     const keyword = scanner.word().toUpperCase();
     if (/^[A-Z_]{1,30}$/.test(keyword)) scanner.section = keyword;

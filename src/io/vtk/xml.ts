@@ -4,7 +4,7 @@ import { MeshContent } from "../content.ts";
 import { Scanner } from "../scanner.ts";
 import { showText } from "../text.ts";
 import { type BinaryLayout, base64Source, rawSource, readBinaryArray } from "./binary.ts";
-import { addCells, type Grid, nameTag } from "./grid.ts";
+import { addCells, dataArray, type Grid, nameTag } from "./grid.ts";
 import { fromBytes, fromText, numberType } from "./numbers.ts";
 import { nextTag, type XmlTag } from "./tags.ts";
 
@@ -103,8 +103,9 @@ function readArray(
   return fromBytes(readBinaryArray(scanner, source(scanner), layout), type, layout.littleEndian);
 }
 
+const widthOf = (place: Place): number => Number(place.attributes.get("NumberOfComponents") ?? 1);
+
 function readGrid(scanner: Scanner, outline: Outline, { attributes, places }: Outline["pieces"][number]): Grid {
-  const widthOf = (place: Place): number => Number(place.attributes.get("NumberOfComponents") ?? 1);
   const read = (parent: string, name: string | null, count: number | null): Float64Array => {
     const place = places.find((own) => own.parent === parent && (name === null || own.name === name));
     if (!place) scanner.fail(`a piece has no array of ${name ?? "points"}.`);
@@ -143,11 +144,11 @@ function readGrid(scanner: Scanner, outline: Outline, { attributes, places }: Ou
   };
 }
 
-export function readVtu(bytes: Uint8Array, name: string): MeshContent {
+export function readVtu(bytes: Uint8Array, name: string, keepsData: boolean): MeshContent {
   const scanner = new Scanner(bytes, name, "Copy the file again, or save it again.");
   scanner.separator = OPEN;
   const outline = readOutline(scanner);
-  const content = new MeshContent("VTU");
+  const content = new MeshContent("VTU", "", keepsData);
   const pieces = outline.pieces.filter(({ attributes }) => Number(attributes.get("NumberOfCells")) !== 0);
   // Pieces repeat the points that they share.
   const shared = new Map<string, number>();
@@ -171,6 +172,19 @@ export function readVtu(bytes: Uint8Array, name: string): MeshContent {
       (point) => numbers[point],
       (cause, remedy) => scanner.fail(cause, remedy),
     );
+    for (const place of piece.places.filter(({ parent }) => parent === "PointData" || parent === "CellData")) {
+      const on = place.parent === "PointData" ? "nodes" : "cells";
+      content.arrays.push(
+        dataArray(
+          place.name,
+          widthOf(place),
+          on,
+          () => numbers,
+          () => readArray(scanner, outline, place),
+          (cause) => scanner.fail(cause),
+        ),
+      );
+    }
   }
   for (const place of outline.fields.filter(({ attributes }) => numberType(attributes.get("type") ?? "")?.isInteger)) {
     // Solvers keep their step count there as well.

@@ -1,0 +1,33 @@
+// equiflux certify
+
+import { InputError } from "../errors.ts";
+import { readSolution } from "../io/solution/read.ts";
+import { loadProblem, solutionFiles } from "../node/files.ts";
+import { certify } from "../problem/certify.ts";
+import { onlyFile, override, readArguments } from "./arguments.ts";
+import { RUN_FLAGS, runJob } from "./job.ts";
+import { certificate, tableRow } from "./report.ts";
+
+export async function certifyCommand(args: string[]): Promise<number> {
+  const { values, files } = readArguments("certify", args, { ...RUN_FLAGS, solution: "string", field: "string" });
+  const file = onlyFile("certify", files, "problem");
+  const name = values.solution;
+  if (name === undefined)
+    throw new InputError("certify needs --solution. Try: equiflux certify PROBLEM.json --solution FILE --field NAME");
+  const problem = { ...loadProblem(file), ...override("tolerance", values.tolerance) };
+  const parts = solutionFiles(name);
+  const solution = readSolution(
+    parts.flatMap(({ bytes }) => (bytes ? [bytes] : [])),
+    { field: values.field, name },
+  );
+  const result = await runJob(values, {
+    file,
+    inputs: parts.map(({ path }) => path),
+    problem,
+    work: (options) => certify(problem, solution, options),
+    row: (number, step) => tableRow(number, step, false),
+    summary: (own) => certificate(own, name),
+  });
+  // A certificate of a poor solution is a job well done, unless the command line sets a bar.
+  return result && (result.converged || values.tolerance === undefined) ? 0 : 3;
+}

@@ -1,0 +1,152 @@
+// From the nodal values of a file's cells to the same function on the triangles of its mesh.
+
+import { modeCount } from "../../element/modes.ts";
+import { lagrangeNodes, type NodalElement, nodalElement, nodalFunctions } from "../../element/nodes.ts";
+import { addScaled, dot, largestMagnitude } from "../../element/vectors.ts";
+import { InputError, showNumber, showPoint } from "../../errors.ts";
+import { BoxTree } from "../../mesh/box-tree.ts";
+import { cellCorners } from "../../mesh/geometry.ts";
+import type { Mesh } from "../../mesh/mesh.ts";
+import type { BrokenPolynomial } from "../../space/batches.ts";
+import { connectNodes } from "../../space/space.ts";
+import { showCount } from "../text.ts";
+import type { NodalCells } from "./nodal-cells.ts";
+
+/** Cells in the plane. Coordinates may be off by `resolution`. */
+export interface FlatCells extends Omit<NodalCells, "coordinates"> {
+  readonly points: Float64Array;
+  readonly resolution: number;
+}
+
+/** Two cells' values at one node may differ by this part of the largest value, which is 64-bit rounding. */
+const CONTINUITY = 1e-12;
+
+/** The affine map of a cell, and its inverse. */
+class Frame {
+  private readonly origin: readonly number[];
+  private readonly first: readonly number[];
+  private readonly second: readonly number[];
+  readonly cornerCount: number;
+
+  constructor({ points, corners }: FlatCells, cell: number) {
+    this.cornerCount = corners[4 * cell + 3] === corners[4 * cell + 2] ? 3 : 4;
+    const [origin, first, second] = [0, 1, 3].map((k) => [
+      points[2 * corners[4 * cell + k]],
+      points[2 * corners[4 * cell + k] + 1],
+    ]);
+    this.origin = origin;
+    [this.first, this.second] = [first, second].map(([x, y]) => [x - origin[0], y - origin[1]]);
+  }
+
+  reference(x: number, y: number): [number, number] {
+    const [[ax, ay], [bx, by], dx, dy] = [this.first, this.second, x - this.origin[0], y - this.origin[1]];
+    return [(dx * by - dy * bx) / (ax * by - ay * bx), (ax * dy - ay * dx) / (ax * by - ay * bx)];
+  }
+
+  holds(x: number, y: number): boolean {
+    const [s, t] = this.reference(x, y);
+    return s >= 0 && t >= 0 && (this.cornerCount === 3 ? s + t : Math.max(s, t)) <= 1;
+  }
+
+  /** From the place of a reference point to (x, y). */
+  distance([s, t]: readonly number[], x: number, y: number): number {
+    const { origin, first, second } = this;
+    return Math.hypot(s * first[0] + t * second[0] - (x - origin[0]), s * first[1] + t * second[1] - (y - origin[1]));
+  }
+}
+
+interface ReadCell {
+  readonly frame: Frame;
+  readonly element: NodalElement;
+  /** In the element's order. */
+  readonly values: Float64Array;
+  readonly isCurved: boolean;
+}
+
+/** A node that is not where its place in the list says is given to the nearest of the element's nodes. */
+function readCell(cells: FlatCells, cell: number, name: string): ReadCell {
+  const { points, starts, resolution } = cells;
+  const frame = new Frame(cells, cell);
+  const nodes = cells.nodes.subarray(starts[cell], starts[cell + 1]);
+  const fail = (cause: string): never => {
+    throw new InputError(`${name}: the cell at ${showPoint(points[2 * nodes[0]], points[2 * nodes[0] + 1])} ${cause}`);
+  };
+  const element =
+    nodalElement(frame.cornerCount, nodes.length) ??
+    fail(`has ${nodes.length} nodes, which make no Lagrange triangle and no quadrilateral of degree 1 or 2.`);
+  const values = new Float64Array(nodes.length).fill(Number.NaN);
+  let isCurved = false;
+  nodes.forEach((node, k) => {
+    const away = (slot: number): number => frame.distance(element.nodes[slot], points[2 * node], points[2 * node + 1]);
+    let slot = k;
+    if (away(k) > 4 * resolution) {
+      if (k < frame.cornerCount)
+        fail("is a quadrilateral but no parallelogram, so the solution is no polynomial on it. Solve on triangles.");
+      for (let other = frame.cornerCount; other < nodes.length; other++) if (away(other) < away(slot)) slot = other;
+      isCurved ||= away(slot) > 4 * resolution;
+    }
+    if (!Number.isNaN(values[slot])) fail("has nodes that are too far from their places on a straight cell.");
+    values[slot] = cells.values[starts[cell] + k];
+  });
+  return { frame, element, values, isCurved };
+}
+
+export function interpolate(cells: FlatCells, mesh: Mesh, notes: string[]): BrokenPolynomial {
+  const { name, cellCount } = mesh;
+  const tree = new BoxTree(cells.points, cells.corners, 4);
+  let degree = 1;
+  for (let cell = 0; cell + 1 < cells.starts.length; cell++) {
+    const cornerCount = cells.corners[4 * cell + 3] === cells.corners[4 * cell + 2] ? 3 : 4;
+    degree = Math.max(degree, nodalElement(cornerCount, cells.starts[cell + 1] - cells.starts[cell])?.degree ?? 1);
+  }
+  const [lattice, size] = [lagrangeNodes(degree), modeCount(degree)];
+  const { connectivity, pointCount } = connectNodes(mesh, degree);
+  const atNodes = new Float64Array(pointCount).fill(Number.NaN);
+  const allowed = CONTINUITY * largestMagnitude(cells.values);
+  const corners = new Float64Array(6);
+  const curved = new Set<number>();
+  for (let cell = 0; cell < cellCount; cell++) {
+    cellCorners(mesh, cell, corners);
+    const [x, y] = [0, 1].map((axis) => (corners[axis] + corners[axis + 2] + corners[axis + 4]) / 3);
+    // If no frame holds the centre, its cell is no parallelogram, and says so when it is read.
+    let source = -1;
+    tree.search(x, y, 0, (candidate) => {
+      const holds = new Frame(cells, candidate).holds(x, y);
+      if (holds || source < 0) source = candidate;
+      return holds;
+    });
+    const { frame, element, values, isCurved } = readCell(cells, source, name);
+    if (isCurved) curved.add(source);
+    const [a, b, c] = [0, 2, 4].map((at) => frame.reference(corners[at], corners[at + 1]).map(Math.round));
+    // Differences keep a high level from leaving its rounding in the slopes.
+    const rises = values.map((value) => value - values[0]);
+    lattice.forEach(([i, j], k) => {
+      const [s, t] = [0, 1].map(
+        (axis) => (degree * a[axis] + i * (b[axis] - a[axis]) + j * (c[axis] - a[axis])) / degree,
+      );
+      const [node, value] = [connectivity[cell * size + k], values[0] + dot(element.weightsAt(s, t), rises)];
+      if (Number.isNaN(atNodes[node])) atNodes[node] = value;
+      if (Math.abs(atNodes[node] - value) <= allowed) return;
+      const [px, py] = [0, 1].map(
+        (axis) =>
+          corners[axis] + (i * (corners[axis + 2] - corners[axis]) + j * (corners[axis + 4] - corners[axis])) / degree,
+      );
+      throw new InputError(
+        `${name}: the solution jumps by ${showNumber(Math.abs(atNodes[node] - value))} at ${showPoint(px, py)}. Only a continuous one has an error in the energy norm.`,
+      );
+    });
+  }
+  if (curved.size > 0)
+    notes.push(
+      `${name} has ${showCount(curved.size, "curved cell")}. The bounds are for the same nodal values on straight cells, and for the polygon that those cover.`,
+    );
+
+  const functions = nodalFunctions(degree);
+  const modes = new Float64Array(cellCount * size);
+  for (let cell = 0; cell < cellCount; cell++) {
+    const [own, level] = [modes.subarray(cell * size, (cell + 1) * size), atNodes[connectivity[cell * size]]];
+    for (let k = 1; k < size; k++) addScaled(own, atNodes[connectivity[cell * size + k]] - level, functions[k]);
+    own[0] += level;
+  }
+  return { mesh, degree, modes };
+}

@@ -1,0 +1,173 @@
+// Reads a solution that another program computed: a mesh, and nodal values on it.
+
+import { concatenate } from "../../element/table.ts";
+import { largestMagnitude } from "../../element/vectors.ts";
+import { InputError } from "../../errors.ts";
+import { boundingBox, boxSize } from "../../mesh/geometry.ts";
+import type { Mesh } from "../../mesh/mesh.ts";
+import type { BrokenPolynomial } from "../../space/batches.ts";
+import { assembleMesh } from "../assemble.ts";
+import { MeshContent, shapeWith } from "../content.ts";
+import { dropConstantAxis } from "../plane.ts";
+import { readContent, refuseSolids } from "../read-mesh.ts";
+import type { FileContent } from "../text.ts";
+import { interpolate } from "./interpolate.ts";
+import { type NodalCells, nodalCells } from "./nodal-cells.ts";
+
+/** What `certify` takes. */
+export interface GivenSolution {
+  /** The file's own. */
+  readonly mesh: Mesh;
+  readonly degree: number;
+  readonly notes: readonly string[];
+  /** @internal */
+  readonly field: BrokenPolynomial;
+  /** @internal How far the file's digits may have moved a point. */
+  readonly resolution: number;
+}
+
+export interface SolutionOptions {
+  /** The array that holds the solution. It may be left out if there is only one. */
+  readonly field?: string;
+  /** What messages call the file. */
+  readonly name?: string;
+}
+
+export interface SolutionArrays {
+  /** x and y of each node. */
+  readonly points: ArrayLike<number>;
+  /** The nodes of each triangle, from 0: its corners, and then any others in any order. */
+  readonly cells: ArrayLike<number>;
+  /** One for each node. */
+  readonly values: ArrayLike<number>;
+  /** 1 by default. */
+  readonly degree?: number;
+  readonly name?: string;
+}
+
+const SAMPLES = 3000;
+/** Coordinates with fewer digits than this are taken to be exact. */
+const LEAST_DIGITS = 4;
+/** Meshers place points to about this part of the domain's size. */
+const MESHER_NOISE = 1e-10;
+
+/** The spacing of the numbers that the file can hold, judged by those that it does. */
+function resolutionOf(points: Float64Array): number {
+  const reach = largestMagnitude(points);
+  let [digits, decimals, isSingle] = [LEAST_DIGITS, -Infinity, true];
+  for (let k = 0; k < Math.min(SAMPLES, points.length); k++) {
+    const value = points[points.length > SAMPLES ? Math.floor(((k * 0.6180339887) % 1) * points.length) : k];
+    const [mantissa, exponent] = Math.abs(value).toExponential().split("e");
+    const own = mantissa.replace(".", "").length;
+    digits = Math.max(digits, own);
+    decimals = Math.max(decimals, own - 1 - Number(exponent));
+    isSingle &&= Math.fround(value) === value || own <= 9;
+  }
+  const significant = 10 ** (Math.floor(Math.log10(reach)) + 1 - digits);
+  return (
+    Math.max(significant, Math.min(10 ** -decimals, 10 ** -LEAST_DIGITS * reach)) +
+    (isSingle ? 2 ** -23 * reach : 0) +
+    MESHER_NOISE * boxSize(boundingBox(points))
+  );
+}
+
+/** The cells of all pieces in one list, with a single node wherever several coincide. */
+function weld(pieces: readonly NodalCells[], format: string): { cells: NodalCells; content: MeshContent } {
+  const content = new MeshContent(format);
+  const numbers = new Map<string, number>();
+  let before = 0;
+  const parts = pieces.map(({ coordinates, corners, starts, nodes }) => {
+    const joined = Int32Array.from({ length: coordinates.length / 3 }, (_, node) => {
+      const [x, y, z] = coordinates.subarray(3 * node, 3 * node + 3);
+      const key = `${x} ${y} ${z}`;
+      if (!numbers.has(key)) {
+        numbers.set(key, numbers.size);
+        content.addNode(numbers.size - 1, x, y, z);
+      }
+      return numbers.get(key) as number;
+    });
+    const ends = starts.subarray(1).map((end) => end + before);
+    before += nodes.length;
+    return { corners: corners.map((node) => joined[node]), nodes: nodes.map((node) => joined[node]), ends };
+  });
+  const join = (key: "corners" | "nodes" | "ends", ...first: number[]): Int32Array =>
+    Int32Array.from(concatenate([first, ...parts.map((part) => part[key])]));
+  const cells = {
+    coordinates: content.coordinates.view(),
+    corners: join("corners"),
+    starts: join("ends", 0),
+    nodes: join("nodes"),
+    values: concatenate(pieces.map(({ values }) => values)),
+  };
+  for (let cell = 0; 4 * cell < cells.corners.length; cell++) {
+    content.addTagged(
+      shapeWith(2, Math.max(4, cells.starts[cell + 1] - cells.starts[cell]), 4),
+      null,
+      Float64Array.from(cells.corners.subarray(4 * cell, 4 * cell + 4)),
+    );
+  }
+  return { cells, content };
+}
+
+function fromContents(contents: readonly MeshContent[], field: string | undefined, name: string): GivenSolution {
+  const notes: string[] = [];
+  const pieces = contents.map((content) => nodalCells(content, field, name, notes));
+  // Some programs write each cell with points of its own.
+  const { nodes } = pieces[0];
+  const isApart =
+    pieces.length > 1 ||
+    (pieces[0].starts.length > 2 &&
+      nodes.length <= pieces[0].coordinates.length / 3 &&
+      new Set(nodes).size === nodes.length);
+  const { cells, content } = isApart ? weld(pieces, contents[0].format) : { cells: pieces[0], content: contents[0] };
+  const { mesh } = assembleMesh(content, name);
+  const points = dropConstantAxis(cells.coordinates, cells.corners, name, []);
+  const resolution = resolutionOf(points);
+  const solution = interpolate({ ...cells, points, resolution }, mesh, notes);
+  return { mesh, degree: solution.degree, notes: [...new Set(notes)], field: solution, resolution };
+}
+
+/** Reads a VTU, VTK or Gmsh file, or the several files of a parallel run. Throws an InputError if it cannot be used. */
+export function readSolution(
+  file: FileContent | readonly FileContent[],
+  { field, name = "the solution" }: SolutionOptions = {},
+): GivenSolution {
+  const contents = (Array.isArray(file) ? file : [file]).map((own) => readContent(own, name, {}, true));
+  if (contents.length === 0) throw new InputError(`${name}: no file was given.`);
+  for (const content of contents) refuseSolids(content, name);
+  return fromContents(contents, field, name);
+}
+
+export function createSolution({
+  points,
+  cells,
+  values,
+  degree = 1,
+  name = "the solution",
+}: SolutionArrays): GivenSolution {
+  const size = ((degree + 1) * (degree + 2)) / 2;
+  if (
+    !Number.isInteger(degree) ||
+    degree < 1 ||
+    cells.length === 0 ||
+    cells.length % size !== 0 ||
+    points.length !== 2 * values.length
+  ) {
+    throw new InputError(
+      `${name}: give two coordinates and one value for each node, and the nodes of each triangle: 3 at degree 1, 6 at degree 2.`,
+    );
+  }
+  const content = new MeshContent("array", "Nodes are counted from 0. ", true);
+  for (let node = 0; node < values.length; node++) content.addNode(node, points[2 * node], points[2 * node + 1], 0);
+  const nodes = Float64Array.from(cells);
+  for (let at = 0; at < nodes.length; at += size)
+    content.addTagged(shapeWith(2, size), null, nodes.subarray(at, at + size));
+  content.arrays.push({
+    name: "values",
+    components: 1,
+    on: "nodes",
+    step: 0,
+    read: () => ({ numbers: content.nodeTags.view(), values: Float64Array.from(values) }),
+  });
+  return fromContents([content], undefined, name);
+}

@@ -1,0 +1,164 @@
+// Certifies another program's solution. A reference solution is computed on the same mesh, one degree up, and refined
+// until its own error is small beside their distance.
+
+import type { Verdict } from "../adapt/aim.ts";
+import { MAX_DEGREE } from "../adapt/settings.ts";
+import type { Backend } from "../backend/backend.ts";
+import { shortage } from "../backend/limits.ts";
+import { type Comparison, compare } from "../equations/diffusion/comparison.ts";
+import { energyOf } from "../equations/diffusion/functional.ts";
+import type { DiffusionMethod } from "../equations/diffusion/method.ts";
+import { trueError } from "../equations/diffusion/true-error.ts";
+import type { Layout, Method, Outcome } from "../equations/method.ts";
+import { InputError } from "../errors.ts";
+import type { GivenSolution } from "../io/solution/read.ts";
+import { sameCells } from "../mesh/bisect.ts";
+import { reorderCells, restoreOrder } from "../mesh/reorder.ts";
+import { type BrokenPolynomial, fromParent, padded, toModes } from "../space/batches.ts";
+import { slopeNorms } from "../space/evaluate.ts";
+import { createSpace } from "../space/space.ts";
+import { displacementCost, placeSolution } from "./placement.ts";
+import { type PreparedProblem, prepare } from "./prepare.ts";
+import type { Problem } from "./problem.ts";
+import type { Result } from "./result.ts";
+import { methodAndGoals, type Purpose, run } from "./run.ts";
+import { checkProblem, DEFAULTS } from "./schema.ts";
+import { type SolveOptions, withBackend } from "./solve.ts";
+
+/** The reference is refined until the upper bound is at most this many times the lower. */
+const SHARPNESS = 1.1;
+/** A reference whose error is this part of the distance is sure to give that. */
+const SURE_PART = (SHARPNESS - 1) / (SHARPNESS + 1);
+
+/** What is known of the given function without the reference. */
+type Given = Pick<Outcome, "field" | "degrees" | "dofs" | "norm" | "error"> & { readonly displacement: number };
+
+/** Follows the given function through the reference's meshes. */
+class Certifier {
+  /** On the last layout. */
+  field: BrokenPolynomial;
+  private origins: Int32Array;
+  private comparison: Comparison | null = null;
+  private given: Given | null = null;
+
+  /** `places` are those of the solution's cells in the reference's first mesh. */
+  constructor(
+    private readonly method: DiffusionMethod,
+    private readonly solution: GivenSolution,
+    private readonly prepared: PreparedProblem,
+    private readonly places: Int32Array,
+  ) {
+    this.origins = new Int32Array(places.length);
+    for (let cell = 0; cell < places.length; cell++) this.origins[places[cell]] = cell;
+    this.field = { ...solution.field, modes: restoreOrder(solution.field.modes, this.origins) };
+  }
+
+  target({ estimate, upperBound, lowerBound, floor }: Outcome, { mesh, ancestry }: Layout): number {
+    const equilibration = this.method.equilibration();
+    const { space, batches } = equilibration.solution.discretisation;
+    if (ancestry) this.origins = ancestry.parents.map((parent) => this.origins[parent]);
+    this.field = ancestry
+      ? toModes(space, batches, fromParent(space, batches, this.field, ancestry))
+      : padded({ ...this.field, mesh }, space.maxDegree);
+    this.given ??= this.measure();
+    this.comparison = compare(equilibration, lowerBound, this.field);
+    const { distance, lower, upper } = this.comparison;
+    const isSharp =
+      upperBound === null ? estimate <= distance / 2 : upper <= SHARPNESS * lower || estimate <= 100 * floor;
+    return isSharp ? Infinity : Math.min(estimate / 2, Math.max(estimate / 10, SURE_PART * distance));
+  }
+
+  /** The given function's outcome, on its own mesh. */
+  outcome(reference: Outcome): Outcome {
+    const [{ displacement, ...given }, { distance, lower, upper, squares }] = [
+      this.given as Given,
+      this.comparison as Comparison,
+    ];
+    const indicators = new Float64Array(this.places.length);
+    this.origins.forEach((origin, cell) => {
+      indicators[origin] += squares[cell];
+    });
+    const isBound = reference.upperBound !== null;
+    const estimate = isBound ? upper + displacement : Math.hypot(distance, reference.estimate);
+    return {
+      ...reference,
+      ...given,
+      estimate,
+      upperBound: isBound ? estimate : null,
+      lowerBound: isBound ? Math.max(0, lower - displacement) : 0,
+      parts: { ...reference.parts, rounding: reference.parts.rounding + displacement, distance },
+      indicators: indicators.map(Math.sqrt),
+    };
+  }
+
+  private measure(): Given {
+    const { solution } = this.method.equilibration();
+    const { discretisation } = solution;
+    const { mesh, model } = this.prepared;
+    const degrees = new Uint8Array(mesh.cellCount).fill(this.solution.degree);
+    const slopes = restoreOrder(slopeNorms(this.field, discretisation.coefficients.metrics), this.places);
+    return {
+      field: { ...this.solution.field, mesh },
+      degrees,
+      dofs: createSpace(discretisation.mesh, degrees, discretisation.coefficients.boundary.dirichlet.halfEdges)
+        .freeCount,
+      norm: Math.sqrt(Math.max(0, energyOf(discretisation, this.field).value)),
+      error: trueError({ ...solution, field: this.field })?.error ?? null,
+      displacement: displacementCost(model, this.solution.mesh, mesh, slopes),
+    };
+  }
+}
+
+/** One degree up, unless that is too large. */
+function referenceDegree(backend: Backend, method: Method, { mesh, maxDofs }: PreparedProblem, degree: number): number {
+  if (degree === MAX_DEGREE) return degree;
+  const demand = method.demand(backend, {
+    mesh,
+    degrees: new Uint8Array(mesh.cellCount).fill(degree + 1),
+    ancestry: null,
+  });
+  return demand.dofs > Math.max(maxDofs, DEFAULTS.maxDofs) || shortage(backend, demand) ? degree : degree + 1;
+}
+
+/**
+ * Bounds the error of a solution from `readSolution` or `createSolution`, of which nothing is assumed. The result is
+ * about that solution and its mesh; the intervals are those of the exact solution's quantities.
+ */
+export async function certify(problem: Problem, solution: GivenSolution, options: SolveOptions = {}): Promise<Result> {
+  checkProblem(problem);
+  if (!solution?.field?.modes) throw new InputError("certify takes what readSolution or createSolution returns.");
+  // The keys that steer a solve say nothing of how to check one.
+  const { adapt, degree, hpStrategy, hpThreshold, singularPoints, bulk, maxSteps, maxIterations, ...posed } = problem;
+  const prepared = prepare({ ...posed, mesh: placeSolution(problem, solution), adapt: "hp" });
+  const { method, goals } = methodAndGoals(prepared, true);
+  const { mesh, places } = reorderCells(prepared.mesh) ?? {
+    mesh: prepared.mesh,
+    places: sameCells(prepared.mesh.cellCount).parents,
+  };
+  const certifier = new Certifier(method, solution, prepared, places);
+  const purpose: Purpose = {
+    method,
+    goals,
+    target: (outcome: Outcome, layout: Layout) => certifier.target(outcome, layout),
+    view(reference: Outcome, { enclosures }: Verdict): ReturnType<Purpose["view"]> {
+      const outcome = certifier.outcome(reference);
+      const isWithin =
+        outcome.estimate <= Math.max((problem.tolerance ?? DEFAULTS.tolerance) * outcome.norm, 10 * outcome.floor);
+      return {
+        outcome,
+        converged: isWithin && enclosures.every(({ isMet }) => isMet),
+        given: goals.map(({ quantity }) => quantity.of(certifier.field)),
+      };
+    },
+    shortfall: "The two bounds could not be brought closer",
+  };
+  return withBackend(options, (backend) => {
+    const settings = {
+      mesh,
+      isReference: true,
+      degree: referenceDegree(backend, method, prepared, solution.degree),
+      leastDegree: solution.degree,
+    };
+    return run(backend, problem, { ...prepared, ...settings }, purpose, options);
+  });
+}
