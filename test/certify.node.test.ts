@@ -190,3 +190,55 @@ test("the pieces of a parallel run are joined", () => {
     1, 2, 3,
   ]);
 });
+
+test("a `where` picks the same edges as in a solve, however much finer the solution's mesh is", async () => {
+  const boundary = { inlet: { where: "x < 1e-9 && y < 0.3", neumann: 1 }, right: { dirichlet: 0 } };
+  const problem = { mesh: { shape: "rectangle" }, boundary, quantities: { out: { flux: "right" } } };
+  const solved = await run("cpu", problem);
+  const result = await check("cpu", problem, readSolution(solved.toVtu(), { field: "u" }));
+  expect(result.quantities.out.value).toBeCloseTo(0.25, 9);
+  expect(result.lowerBound).toBeLessThanOrEqual(solved.upperBound);
+});
+
+test("round coordinates far from the origin do not pass for few digits", () => {
+  const [points, cells] = [
+    [0, 0, 4, 0, 0, 4, 0, 2, 2, 0, 2, 2].map((value, k) => (k % 2 ? value : value + 1000)),
+    [0, 1, 2, 3, 4, 5],
+  ];
+  const values = [0, 4, 0, 0, 2, 2];
+  const { field, notes } = createSolution({ points, cells, values, degree: 2 });
+  expect(Math.hypot(...field.modes.subarray(3))).toBeLessThan(1e-12);
+  expect(notes).toEqual([]);
+  expect(createSolution({ points: points.with(9, 0.5), cells, values, degree: 2 }).notes[0]).toMatch(/curved/);
+});
+
+test("the rounding of points is allowed for in the Robin and reaction terms too", async () => {
+  const mesh = { shape: "rectangle", cells: [3, 3] };
+  const problem = {
+    mesh,
+    exact: "x",
+    reaction: 1e5,
+    source: "manufactured",
+    boundary: { "*": { robin: { coefficient: 1e4, ambient: "manufactured" } } },
+  };
+  const { points, cells } = (await run("cpu", { ...problem, adapt: "none" })).mesh;
+  const rounded = points.map((value) => Number(value.toFixed(6)));
+  // The file's function is exactly x.
+  const values = rounded.filter((_, k) => k % 2 === 0);
+  expect((await check("cpu", problem, createSolution({ points: rounded, cells, values }))).lowerBound).toBe(0);
+});
+
+test("a solution in kelvin for a problem in °C gets a note", async () => {
+  const problem = { source: 1, boundary: { left: { dirichlet: 0 } } };
+  const solved = sampler(await run("cpu", problem));
+  expect(
+    (
+      await check(
+        "cpu",
+        problem,
+        resample(solved, 2, (value) => value + 273.15),
+      )
+    ).notes.join(),
+  ).toMatch(/is 273.15 at/);
+  expect((await check("cpu", problem, resample(solved, 2))).notes).toEqual([]);
+});

@@ -183,3 +183,19 @@ test("a printed value is right to its last digit, and printed ends enclose the i
   });
   fc.assert(property, { seed: 3, numRuns: 2000 });
 });
+
+test("an infinite flux is said to be so, and meets no tolerance", async () => {
+  const boundary = { top: { dirichlet: 100 }, "*": { dirichlet: 0 } };
+  const { quantities, converged } = await run("cpu", {
+    boundary,
+    quantities: { lid: { flux: "top", tolerance: 1e-3 } },
+  });
+  expect(quantities.lid).toMatchObject({ lower: null, note: expect.stringContaining("no finite value") });
+  expect(converged).toBe(false);
+});
+
+test("data so small that their squares underflow are refused, and not given a bound of zero", async () => {
+  const boundary = { "*": { dirichlet: 0 } };
+  for (const problem of [{ source: 1e-170 }, { source: 1, quantities: { tiny: { integral: "*", weight: 1e-170 } } }])
+    await expect(run("cpu", { ...problem, boundary })).rejects.toThrow(/underflows/);
+});

@@ -56,11 +56,13 @@ export async function judge(
   const needs: Need[] = [];
   for (const goal of aim.goals) {
     const enclosure = await clock.time("quantities", () => goal.quantity.enclose(backend, layout, clock.untimed()));
-    const { value, radius, floor, shares } = enclosure;
+    const { value, radius, floor, shares, isInfinite = false } = enclosure;
     const allowed = allowedRadius(goal, enclosure);
-    const isExhausted = radius <= 4 * floor;
+    const isExhausted = isInfinite || radius <= 4 * floor;
     // A quantity that is zero has no relative error either.
-    const isMet = radius <= allowed || (isExhausted && Math.abs(value) <= radius && goal.tolerance > 0);
+    const isMet = isInfinite
+      ? allowed === Infinity
+      : radius <= allowed || (isExhausted && Math.abs(value) <= radius && goal.tolerance > 0);
     enclosures.push({ ...enclosure, isMet });
     isAtFloor &&= isMet || isExhausted;
     if (allowed < Infinity && !isExhausted) needs.push({ excess: Math.min(radius / allowed, MOST_EXCESS), shares });

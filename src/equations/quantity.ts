@@ -23,6 +23,8 @@ export interface Enclosure {
   readonly radius: number;
   /** Why there is no guarantee, or null. */
   readonly caveat: string | null;
+  /** Whether the exact quantity has no finite value, so that no tolerance can be met. */
+  readonly isInfinite?: boolean;
   /** The part of the radius that is 64-bit rounding. */
   readonly floor: number;
   readonly shares: readonly Share[];

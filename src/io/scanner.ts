@@ -231,6 +231,8 @@ export class Scanner {
     if (/^[-+]?\d+,\d+(e[-+]?\d+)?$/i.test(found)) {
       this.fail(`expected ${what} but found ${showText(found)}.`, "Write decimal points, and spaces between numbers.");
     }
+    if (/^[-+]?(nan|inf)/i.test(found))
+      this.fail(`expected ${what} but found ${showText(found)}.`, "Check that the run that wrote it did not diverge.");
     this.fail(`expected ${what} but found ${showText(found)}, so this place or a count before it is wrong.`);
   }
 

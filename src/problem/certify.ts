@@ -8,6 +8,7 @@ import { shortage } from "../backend/limits.ts";
 import { type Comparison, compare } from "../equations/diffusion/comparison.ts";
 import { energyOf } from "../equations/diffusion/functional.ts";
 import type { DiffusionMethod } from "../equations/diffusion/method.ts";
+import { displacementCost, misfitNotes } from "../equations/diffusion/misplacement.ts";
 import { trueError } from "../equations/diffusion/true-error.ts";
 import type { Layout, Method, Outcome } from "../equations/method.ts";
 import { InputError } from "../errors.ts";
@@ -15,9 +16,8 @@ import type { GivenSolution } from "../io/solution/read.ts";
 import { sameCells } from "../mesh/bisect.ts";
 import { reorderCells, restoreOrder } from "../mesh/reorder.ts";
 import { type BrokenPolynomial, fromParent, padded, toModes } from "../space/batches.ts";
-import { slopeNorms } from "../space/evaluate.ts";
 import { createSpace } from "../space/space.ts";
-import { displacementCost, placeSolution } from "./placement.ts";
+import { placeSolution } from "./placement.ts";
 import { type PreparedProblem, prepare } from "./prepare.ts";
 import type { Problem } from "./problem.ts";
 import type { Result } from "./result.ts";
@@ -30,8 +30,15 @@ const SHARPNESS = 1.1;
 /** A reference whose error is this part of the distance is sure to give that. */
 const SURE_PART = (SHARPNESS - 1) / (SHARPNESS + 1);
 
+/** A reference whose bound has not fallen in so many steps is down to rounding. */
+const MOST_IDLE_STEPS = 10;
+
+const SHORTFALL = "The two bounds could not be brought closer";
+
 /** What is known of the given function without the reference. */
-type Given = Pick<Outcome, "field" | "degrees" | "dofs" | "norm" | "error"> & { readonly displacement: number };
+type Given = Pick<Outcome, "field" | "degrees" | "dofs" | "norm" | "error" | "notes"> & {
+  readonly displacement: number;
+};
 
 /** Follows the given function through the reference's meshes. */
 class Certifier {
@@ -40,6 +47,7 @@ class Certifier {
   private origins: Int32Array;
   private comparison: Comparison | null = null;
   private given: Given | null = null;
+  private best = { estimate: Infinity, stepsSince: 0 };
 
   /** `places` are those of the solution's cells in the reference's first mesh. */
   constructor(
@@ -65,7 +73,13 @@ class Certifier {
     const { distance, lower, upper } = this.comparison;
     const isSharp =
       upperBound === null ? estimate <= distance / 2 : upper <= SHARPNESS * lower || estimate <= 100 * floor;
-    return isSharp ? Infinity : Math.min(estimate / 2, Math.max(estimate / 10, SURE_PART * distance));
+    this.best =
+      isSharp || estimate < 0.95 * this.best.estimate
+        ? { estimate, stepsSince: 0 }
+        : { ...this.best, stepsSince: this.best.stepsSince + 1 };
+    return isSharp || this.best.stepsSince >= MOST_IDLE_STEPS
+      ? Infinity
+      : Math.min(estimate / 2, Math.max(estimate / 10, SURE_PART * distance));
   }
 
   /** The given function's outcome, on its own mesh. */
@@ -83,6 +97,13 @@ class Certifier {
     return {
       ...reference,
       ...given,
+      notes: [
+        ...reference.notes,
+        ...given.notes,
+        ...(this.best.stepsSince >= MOST_IDLE_STEPS
+          ? [`${SHORTFALL}: the reference's bound has stopped falling.`]
+          : []),
+      ],
       estimate,
       upperBound: isBound ? estimate : null,
       lowerBound: isBound ? Math.max(0, lower - displacement) : 0,
@@ -94,9 +115,9 @@ class Certifier {
   private measure(): Given {
     const { solution } = this.method.equilibration();
     const { discretisation } = solution;
-    const { mesh, model } = this.prepared;
+    const { mesh } = this.prepared;
     const degrees = new Uint8Array(mesh.cellCount).fill(this.solution.degree);
-    const slopes = restoreOrder(slopeNorms(this.field, discretisation.coefficients.metrics), this.places);
+
     return {
       field: { ...this.solution.field, mesh },
       degrees,
@@ -104,7 +125,8 @@ class Certifier {
         .freeCount,
       norm: Math.sqrt(Math.max(0, energyOf(discretisation, this.field).value)),
       error: trueError({ ...solution, field: this.field })?.error ?? null,
-      displacement: displacementCost(model, this.solution.mesh, mesh, slopes),
+      displacement: displacementCost(discretisation, this.solution.mesh.points, this.field),
+      notes: misfitNotes(discretisation, this.field),
     };
   }
 }
@@ -129,7 +151,7 @@ export async function certify(problem: Problem, solution: GivenSolution, options
   if (!solution?.field?.modes) throw new InputError("certify takes what readSolution or createSolution returns.");
   // The keys that steer a solve say nothing of how to check one.
   const { adapt, degree, hpStrategy, hpThreshold, singularPoints, bulk, maxSteps, maxIterations, ...posed } = problem;
-  const prepared = prepare({ ...posed, mesh: placeSolution(problem, solution), adapt: "hp" });
+  const prepared = prepare({ ...posed, ...placeSolution(problem, solution), adapt: "hp" });
   const { method, goals } = methodAndGoals(prepared, true);
   const { mesh, places } = reorderCells(prepared.mesh) ?? {
     mesh: prepared.mesh,
@@ -150,7 +172,7 @@ export async function certify(problem: Problem, solution: GivenSolution, options
         given: goals.map(({ quantity }) => quantity.of(certifier.field)),
       };
     },
-    shortfall: "The two bounds could not be brought closer",
+    shortfall: SHORTFALL,
   };
   return withBackend(options, (backend) => {
     const settings = {

@@ -7,8 +7,8 @@
 import type { Backend } from "../../backend/backend.ts";
 import { type Doubt, meanOf } from "../../data/projection.ts";
 import { modeCount } from "../../element/modes.ts";
-import { sum } from "../../element/vectors.ts";
-import { showList, showNumber, showPoint } from "../../errors.ts";
+import { largestMagnitude, sum } from "../../element/vectors.ts";
+import { InputError, showList, showNumber, showPoint } from "../../errors.ts";
 import { boundingBox, boxSize, edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import { completeCells } from "../../reconstruct/cell-flux.ts";
@@ -19,7 +19,7 @@ import type { Jump } from "./dirichlet.ts";
 import type { Discretisation } from "./discretise.ts";
 import { type Lifting, liftDirichlet } from "./lifting.ts";
 import { type DiffusionResidual, formResidual } from "./residual.ts";
-import type { DiscreteSolution } from "./solver.ts";
+import { type DiscreteSolution, typicalConductivity } from "./solver.ts";
 
 /** The terms of the bound, each as a norm over the whole mesh. */
 export interface BoundParts {
@@ -143,6 +143,18 @@ function roundingLevels({ discretisation, field, norm }: DiscreteSolution): { al
   return { allowance, floor: Math.hypot(allowance, 4 * degree * Number.EPSILON * Math.sqrt(levels)) };
 }
 
+/** Below this size, the squares of a flux's or a value's rounding errors underflow, and the bound would be zero. */
+const LEAST_SIZE = 1e-130;
+
+function refuseUnderflow({ discretisation: { model, load }, field }: DiscreteSolution): void {
+  const conductivity = typicalConductivity(model);
+  const flux = Math.max(conductivity * largestMagnitude(field.modes), largestMagnitude(load));
+  if (flux > 0 && Math.min(flux, flux / conductivity) < LEAST_SIZE)
+    throw new InputError(
+      "the solution's energy underflows 64-bit numbers. Choose units that bring the data nearer to one.",
+    );
+}
+
 function jumpNote(jumps: readonly Jump[]): string {
   const places = jumps.map(({ x, y, values }) => `${showPoint(x, y)} between ${values.map(showNumber).join(" and ")}`);
   return (
@@ -175,6 +187,7 @@ export async function boundError(
   pause: () => Promise<void>,
 ): Promise<Equilibration> {
   const { discretisation, field } = solution;
+  refuseUnderflow(solution);
   const residual = formResidual(discretisation, field);
   const chunks = fanChunks(residual, backend.chunk);
   const traces = await equilibrate(backend, residual, chunks, pause);

@@ -8,7 +8,7 @@ import type { Clock } from "../../clock.ts";
 import { meanOf } from "../../data/projection.ts";
 import { Tally } from "../../data/tally.ts";
 import { dot } from "../../element/vectors.ts";
-import { InputError } from "../../errors.ts";
+import { InputError, showPoint } from "../../errors.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import { type Correction, correctionProduct } from "../../reconstruct/cell-flux.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
@@ -175,6 +175,13 @@ export function diffusionQuantity(
       shares,
       unresolved: [...remainder.unresolved, ...doubts.map(({ cell }) => cell)],
     };
+    const pole = primal.lifting.jumps.find(({ x, y }) =>
+      dual.lifting.jumps.some((jump) => jump.x === x && jump.y === y),
+    );
+    if (pole) {
+      const caveat = `it has no finite value, since the Dirichlet data jump at ${showPoint(pole.x, pole.y)}`;
+      return { ...enclosure, radius: Math.max(radius, Math.abs(enclosure.value)), caveat, isInfinite: true };
+    }
     const weight = totalWeight(functional, discretisation, dualLoads);
     return weight ? divide(enclosure, weight, label) : enclosure;
   }

@@ -21,6 +21,9 @@ export interface FlatCells extends Omit<NodalCells, "coordinates"> {
 /** Two cells' values at one node may differ by this part of the largest value, which is 64-bit rounding. */
 const CONTINUITY = 1e-12;
 
+/** Round coordinates look like few digits. Whatever they suggest, a node further off than this part of the spacing is. */
+const MOST_SLACK = 0.02;
+
 /** The affine map of a cell, and its inverse. */
 class Frame {
   private readonly origin: readonly number[];
@@ -46,6 +49,12 @@ class Frame {
   holds(x: number, y: number): boolean {
     const [s, t] = this.reference(x, y);
     return s >= 0 && t >= 0 && (this.cornerCount === 3 ? s + t : Math.max(s, t)) <= 1;
+  }
+
+  /** The least distance between a corner and the opposite side. */
+  get height(): number {
+    const [[ax, ay], [bx, by]] = [this.first, this.second];
+    return Math.abs(ax * by - ay * bx) / Math.max(Math.hypot(ax, ay), Math.hypot(bx, by), Math.hypot(bx - ax, by - ay));
   }
 
   /** From the place of a reference point to (x, y). */
@@ -76,14 +85,15 @@ function readCell(cells: FlatCells, cell: number, name: string): ReadCell {
     fail(`has ${nodes.length} nodes, which make no Lagrange triangle and no quadrilateral of degree 1 or 2.`);
   const values = new Float64Array(nodes.length).fill(Number.NaN);
   let isCurved = false;
+  const slack = Math.min(4 * resolution, (MOST_SLACK * frame.height) / element.degree);
   nodes.forEach((node, k) => {
     const away = (slot: number): number => frame.distance(element.nodes[slot], points[2 * node], points[2 * node + 1]);
     let slot = k;
-    if (away(k) > 4 * resolution) {
+    if (away(k) > slack) {
       if (k < frame.cornerCount)
         fail("is a quadrilateral but no parallelogram, so the solution is no polynomial on it. Solve on triangles.");
       for (let other = frame.cornerCount; other < nodes.length; other++) if (away(other) < away(slot)) slot = other;
-      isCurved ||= away(slot) > 4 * resolution;
+      isCurved ||= away(slot) > slack;
     }
     if (!Number.isNaN(values[slot])) fail("has nodes that are too far from their places on a straight cell.");
     values[slot] = cells.values[starts[cell] + k];
