@@ -7,7 +7,7 @@ export default defineConfig({
     ssr: true,
     target: "es2022",
     rolldownOptions: {
-      input: { index: "src/index.ts", node: "src/node/index.ts", cli: "src/cli/main.ts" },
+      input: { index: "src/index.ts", node: "src/node/index.ts", view: "src/view/index.ts", cli: "src/cli/main.ts" },
       output: { chunkFileNames: "[name]-[hash].js" },
     },
   },

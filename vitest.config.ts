@@ -1,6 +1,9 @@
 import { playwright } from "@vitest/browser-playwright";
 import { defineConfig } from "vitest/config";
+import workbench from "./demos/vite.config.ts";
 import { launchOptions } from "./scripts/browser.ts";
+
+const { alias } = workbench.resolve ?? {};
 
 export default defineConfig({
   test: {
@@ -23,8 +26,8 @@ export default defineConfig({
           },
         },
       },
-      { test: { name: "node", include: ["test/*.node.test.ts"], testTimeout: 240_000 } },
-      { test: { name: "long", include: ["test/*.long.test.ts"], testTimeout: 1_200_000 } },
+      { resolve: { alias }, test: { name: "node", include: ["test/*.node.test.ts"], testTimeout: 240_000 } },
+      { resolve: { alias }, test: { name: "long", include: ["test/*.long.test.ts"], testTimeout: 1_200_000 } },
       { test: { name: "papers", include: ["test/*.papers.test.ts"], testTimeout: 1_800_000 } },
       { test: { name: "package", include: ["test/package.test.ts"], testTimeout: 600_000 } },
     ],

@@ -1,6 +1,7 @@
 // The problem files that the page offers. The command solves the same files.
 
-import { type Problem, parseProblem, readMesh } from "../src/index.ts";
+import { type Draft, meshFiles } from "./draft/draft.ts";
+import { valuesOf } from "./draft/edit.ts";
 
 export interface Example {
   readonly file: string;
@@ -17,6 +18,25 @@ export const EXAMPLES: readonly Example[] = [
     description:
       "A heated ceramic insert in water-cooled aluminium: the mesh is refined at the insert and the channels.",
     quantity: "Temperature above the coolant, K",
+  },
+  {
+    file: "thermal-bridge.json",
+    title: "Thermal bridge",
+    description:
+      "A metal profile through a roof's insulation, from ISO 10211: its heat flow to five guaranteed digits.",
+    quantity: "Temperature, °C",
+  },
+  {
+    file: "microstrip.json",
+    title: "Microstrip",
+    description: "The capacitance of a thin copper strip, whose sharp corners hold most of the error.",
+    quantity: "Potential, V",
+  },
+  {
+    file: "torsion.json",
+    title: "I-beam in torsion",
+    description: "The torsion constant of a section, enclosed to a millionth.",
+    quantity: "Prandtl's stress function, mm²",
   },
   {
     file: "nafems-t4.json",
@@ -49,8 +69,9 @@ const files = import.meta.glob<string>("./examples/*.{json,msh}", { query: "?raw
 
 const read = (name: string): Promise<string> => files[`./examples/${name}`]();
 
-export async function loadExample({ file }: Example): Promise<Problem> {
-  const problem = parseProblem(await read(file));
-  const { mesh } = problem;
-  return typeof mesh === "string" ? { ...problem, mesh: readMesh(await read(mesh), mesh) } : problem;
+export async function loadExample({ file }: Example): Promise<Draft> {
+  const text = await read(file);
+  const name = valuesOf(text)?.mesh;
+  const files = typeof name === "string" ? [{ name, bytes: new TextEncoder().encode(await read(name)) }] : [];
+  return { name: file, text, mesh: meshFiles(files) };
 }

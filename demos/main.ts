@@ -1,97 +1,104 @@
-// Runs the chosen example, and shows each step as it ends.
+// The workbench. The store holds the problem, the runner solves it, and each panel shows one of the two.
 
-import { describeAdapter, requireAdapter } from "../src/backend/select.ts";
-import { AbortError, type Result, solve } from "../src/index.ts";
-import { DEFAULTS } from "../src/problem/schema.ts";
-import { byId, textElement } from "./dom.ts";
-import { EXAMPLES, loadExample } from "./examples.ts";
-import { Pictures } from "./pictures.ts";
-import { stepFigures, verdict } from "./wording.ts";
+import { Controls } from "./controls.ts";
+import { button, byId, element, notify, onClick } from "./dom.ts";
+import type { Draft, NamedFile } from "./draft/draft.ts";
+import { fromLink, isLink } from "./draft/link.ts";
+import { Store } from "./draft/store.ts";
+import { EXAMPLES, type Example, loadExample } from "./examples.ts";
+import { offerDownloads } from "./files/downloads.ts";
+import { listenForFiles } from "./files/inlets.ts";
+import { openMesh, type Recipient } from "./files/intake.ts";
+import type { Candidate } from "./form/boundaries.ts";
+import { Editor } from "./form/editor.ts";
+import { Board } from "./picture/board.ts";
+import { supplyDevices } from "./picture/device.ts";
+import { Report } from "./report/report.ts";
+import type { Helper } from "./work/helper.ts";
+import { Runner } from "./work/runner.ts";
+import { startHelper, Thread } from "./work/thread.ts";
 
-const chooser = byId<HTMLSelectElement>("example");
-const runButton = byId<HTMLButtonElement>("run");
-const stopButton = byId<HTMLButtonElement>("stop");
+const store = new Store();
+const runner = new Runner();
+const helper = new Thread<Helper>(startHelper);
+const board: Board = new Board(store, {
+  select: (row: string | null, candidate: Candidate | null): void => editor.select(row, candidate),
+  drawn: (text: string): void =>
+    open({ name: "polygon.json", text, mesh: null }, "Click a side to give it a condition, and then Run.", false),
+});
+const editor = new Editor(store, (row) => board.highlight(row));
+const controls = new Controls(store, runner, () => editor.focusFault());
+const setDownloads = offerDownloads(store, helper, board.picture);
+new Report(runner, (result) => {
+  board.show(result);
+  setDownloads(result);
+});
 
-let gpu: { readonly device: GPUDevice; readonly pictures: Pictures } | null = null;
-let controller = new AbortController();
-let lastRun: Promise<void> = Promise.resolve();
+const complain = (error: Error): void => notify(error.message, true);
+const cards = EXAMPLES.map((example) =>
+  element(
+    "button",
+    { type: "button", onclick: () => openExample(example).catch(complain) },
+    element("strong", {}, example.title),
+    element("span", {}, example.description),
+  ),
+);
+byId("gallery").append(...cards);
 
-function doWithoutGpu(reason: string): void {
-  gpu?.pictures.destroy();
-  gpu = null;
-  byId("adapter").textContent = `${reason}, so nothing is drawn and problems are solved on the CPU.`;
+/** The user's own problems that others have replaced, the newest last. */
+const replaced: Draft[] = [];
+
+function open(draft: Draft, message: string, runs: boolean, example: Example | null = null): void {
+  if (!store.isExample) replaced.push(store.draft);
+  board.picture.meaning = example?.quantity ?? "Solution";
+  for (const [k, card] of cards.entries()) card.ariaPressed = String(EXAMPLES[k] === example);
+  store.open(draft, example !== null);
+  notify(message);
+  byId("replaced").replaceChildren(
+    ...replaced
+      .map((earlier, k) => button(`Back to ${earlier.name}`, () => open(replaced.splice(k, 1)[0], "", false)))
+      .reverse(),
+  );
+  if (runs) controls.start(false, false);
 }
 
-/** A software adapter is taken too, since the page is there to show the shaders. */
-async function openGpu(): Promise<void> {
-  const adapter = await requireAdapter();
-  const device = await adapter.requestDevice();
-  gpu = { device, pictures: new Pictures(device) };
-  byId("adapter").textContent = `Solving and drawing with WebGPU on ${describeAdapter(adapter.info)}.`;
-  device.lost.then(() => doWithoutGpu("The WebGPU device was lost"));
+async function openExample(example: Example): Promise<void> {
+  open(await loadExample(example), "", true, example);
 }
 
-function showTable(steps: Result["steps"]): void {
-  const rows = steps.map((step, k) => stepFigures(step, k + 1));
-  const rowOf = (tag: "th" | "td", texts: readonly string[]): HTMLElement => {
-    const row = document.createElement("tr");
-    row.append(...texts.map((text) => textElement(tag, text)));
-    return row;
-  };
-  byId("headings").replaceChildren(rowOf("th", Object.keys(rows[0] ?? {})));
-  // The newest step stands first, where it is seen without scrolling.
-  byId("steps").replaceChildren(...rows.reverse().map((row) => rowOf("td", Object.values(row))));
+/** The address loses the link, so that a reload brings back the draft with its later edits. */
+async function openLink(): Promise<void> {
+  const draft = await fromLink(location.hash);
+  history.replaceState(null, "", location.pathname + location.search);
+  open(draft, `Opened ${draft.name} from the link.`, true);
 }
 
-function showVerdict(sentence: string, notes: readonly string[] = []): void {
-  byId("verdict").textContent = sentence;
-  byId("notes").replaceChildren(...notes.map((note) => textElement("li", note)));
+const recipient: Recipient = {
+  store,
+  helper,
+  open,
+  offer(files: readonly NamedFile[], fields: readonly string[], runs: boolean): void {
+    controls.offer(files, fields);
+    notify(runs ? "" : `${files[0].name} holds a solution. Set up the problem that it solves, and then Certify.`);
+    if (runs) controls.start(true, false);
+  },
+};
+listenForFiles(recipient);
+onClick("given-mesh", () => openMesh(controls.offered, recipient).catch(complain));
+addEventListener("hashchange", () => isLink(location.hash) && openLink().catch(complain));
+
+async function begin(): Promise<void> {
+  await supplyDevices((graphics) => {
+    board.picture.useDevice(graphics.device);
+    controls.useGraphics(graphics);
+  });
+  const kept = await store.kept();
+  // The user may have been quicker.
+  if (!store.isExample || cards.some(({ ariaPressed }) => ariaPressed === "true")) return;
+  if (kept) open(kept, `${kept.name} is as you left it.`, false);
+  const failure = isLink(location.hash) ? await openLink().catch((error: Error) => error) : null;
+  if (store.isExample) await openExample(EXAMPLES[0]);
+  if (failure) throw failure;
 }
 
-function setRunning(running: boolean): void {
-  const [enabled, disabled] = running ? [stopButton, runButton] : [runButton, stopButton];
-  enabled.disabled = false;
-  // A disabled button would drop the keyboard's focus.
-  if (document.activeElement === disabled) enabled.focus();
-  disabled.disabled = true;
-}
-
-async function run(signal: AbortSignal): Promise<void> {
-  const example = EXAMPLES[chooser.selectedIndex];
-  byId("description").textContent = example.description;
-  byId("command").textContent = `node dist/cli.js solve demos/examples/${example.file}`;
-  gpu?.pictures.clear();
-  showTable([]);
-  showVerdict("Solving…");
-  setRunning(true);
-  try {
-    const problem = await loadExample(example);
-    const onStep = (_: unknown, result: Result): void => {
-      showTable(result.steps);
-      gpu?.pictures.show(example, result, problem.tolerance ?? DEFAULTS.tolerance);
-    };
-    const result = await solve(problem, { ...(gpu ? { device: gpu.device } : { backend: "cpu" }), signal, onStep });
-    showVerdict(verdict(result), result.notes);
-  } catch (error) {
-    if (!(error instanceof AbortError)) showVerdict(`The run failed: ${(error as Error).message}`);
-    else if (error.result) showVerdict(`Stopped. ${verdict(error.result)}`, error.result.notes);
-    else showVerdict("Stopped before the first step ended.");
-  } finally {
-    setRunning(false);
-  }
-}
-
-/** Waits for the cancelled run to end, so that two never write to the page at once. */
-function restart(): void {
-  controller.abort();
-  controller = new AbortController();
-  const { signal } = controller;
-  lastRun = lastRun.then(() => run(signal));
-}
-
-await openGpu().catch(() => doWithoutGpu("WebGPU is not available in this browser"));
-chooser.append(...EXAMPLES.map(({ title }) => textElement("option", title)));
-chooser.addEventListener("change", restart);
-runButton.addEventListener("click", restart);
-stopButton.addEventListener("click", () => controller.abort());
-restart();
+begin().catch(complain);

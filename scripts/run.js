@@ -12,6 +12,7 @@ const COMMANDS = {
   nist: ["dist/cli.js", "nist"],
   bench: ["scripts/bench.js"],
   "bench:page": ["node_modules/vite/bin/vite.js", "bench"],
+  site: ["node_modules/vite/bin/vite.js", "build", "--config", "demos/vite.config.ts", "--logLevel", "warn"],
   demo: ["node_modules/vite/bin/vite.js", "--config", "demos/vite.config.ts"],
 };
 

@@ -8,7 +8,7 @@ export { markBulk as mark } from "./adapt/marking.ts";
 export type { BackendChoice } from "./backend/select.ts";
 export type { Seconds } from "./clock.ts";
 export type { BoundParts } from "./equations/diffusion/bound.ts";
-export { AbortError, DeviceError, InputError } from "./errors.ts";
+export { AbortError, DeviceError, InputError, showLower, showUpper } from "./errors.ts";
 export { describeMesh } from "./io/describe-mesh.ts";
 export type { MeshFacts } from "./io/facts/facts.ts";
 export { writeGmsh } from "./io/gmsh/write.ts";
@@ -18,7 +18,7 @@ export type { Mesh } from "./mesh/mesh.ts";
 export { checkKernels, type KernelCheck } from "./problem/kernel-checks.ts";
 export { nistProblems } from "./problem/nist.ts";
 export type { BoundaryCondition, Problem, Value } from "./problem/problem.ts";
-export type { Result, Step } from "./problem/result.ts";
+export { type Result, type ResultData, restoreResult, type Step } from "./problem/result.ts";
 export { type BackendOptions, type OpenBackend, type SolveOptions, solve } from "./problem/solve.ts";
 export {
   discretise,
@@ -40,7 +40,11 @@ export {
   readSolution,
   type SolutionArrays,
   type SolutionOptions,
+  solutionFields,
 } from "./io/solution/read.ts";
+export { fileText } from "./io/text.ts";
 export { certify } from "./problem/certify.ts";
 export { type Interval, showInterval } from "./problem/intervals.ts";
+export { problemMesh, validate } from "./problem/prepare.ts";
 export type { LinePlot } from "./problem/probes.ts";
+export { problemTemplate } from "./problem/template.ts";

@@ -40,6 +40,14 @@ function tabulate(): Uint8ClampedArray<ArrayBuffer> {
 /** Red, green, blue and alpha of each colour, from the lowest value to the highest. */
 export const COLOURS: Uint8ClampedArray<ArrayBuffer> = tabulate();
 
+/** Pale colours of one lightness, for regions. Hues a golden angle apart stay distinct however many are used. */
+export const REGION_COLOURS: Uint8ClampedArray<ArrayBuffer> = Uint8ClampedArray.from(
+  Array.from({ length: COLOUR_COUNT }, (_, k) => [
+    ...toSrgb([0.86, 0.06 * Math.cos(4.4 + 2.4 * k), 0.06 * Math.sin(4.4 + 2.4 * k)]),
+    255,
+  ]).flat(),
+);
+
 /** Red, green and blue at a level from 0 to 1. */
 export function colourAt(level: number): number[] {
   const at = 4 * Math.round(Math.min(1, Math.max(0, level)) * (COLOUR_COUNT - 1));

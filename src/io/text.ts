@@ -55,3 +55,8 @@ export function showText(text: string): string {
 export function showCount(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+/** The text of a file in UTF-8, UTF-16 or Windows-1252. */
+export function fileText(bytes: Uint8Array): string {
+  return decodeText(plainBytes(bytes));
+}

@@ -15,7 +15,7 @@ import { basename, dirname, extname, isAbsolute, join } from "node:path";
 import { InputError, showBytes } from "../errors.ts";
 import { readMesh } from "../io/read-mesh.ts";
 import { type GivenSolution, readSolution } from "../io/solution/read.ts";
-import { decodeText, plainBytes } from "../io/text.ts";
+import { fileText, plainBytes } from "../io/text.ts";
 import { COMPANIONS, type Companions } from "../io/triangle.ts";
 import { filesNamedIn } from "../io/vtk/collection.ts";
 import { MOST_BYTES, MOST_PROBLEM_BYTES } from "../limits.ts";
@@ -88,7 +88,7 @@ export function inFile(path: string, error: unknown): unknown {
 
 /** Reads a problem file. The path of its mesh is made relative to the working folder. */
 export function loadProblem(path: string): Problem {
-  const text = decodeText(plainBytes(readBytes(path, "the problem file", "Check the path.", MOST_PROBLEM_BYTES)));
+  const text = fileText(readBytes(path, "the problem file", "Check the path.", MOST_PROBLEM_BYTES));
   try {
     if (/^\s*\$MeshFormat/.test(text))
       throw new InputError('this is a mesh. Name it in a problem file, as {"mesh": "..."}.');

@@ -99,3 +99,14 @@ export function prepare(problem: Problem): PreparedProblem {
     maxIterations: setting("maxIterations"),
   };
 }
+
+/** The mesh that a problem starts from, with a boundary for each condition that has a `where`. */
+export function problemMesh({ mesh, boundary }: Problem): Mesh {
+  checkProblem({ mesh, boundary });
+  return tagBoundaries(buildMesh(mesh), boundary).mesh;
+}
+
+/** Throws the InputError that `solve` would before it starts. Returns the notes of what will be assumed. */
+export function validate(problem: Problem): readonly string[] {
+  return prepare(problem).notes;
+}

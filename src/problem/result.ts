@@ -2,7 +2,7 @@ import type { Forecast } from "../adapt/loop.ts";
 import type { Backend } from "../backend/backend.ts";
 import type { Seconds } from "../clock.ts";
 import type { BoundParts } from "../equations/diffusion/bound.ts";
-import type { Method, Outcome } from "../equations/method.ts";
+import type { Outcome } from "../equations/method.ts";
 import { writeLinePlot } from "../io/picture/line-plot.ts";
 import { writeCsv } from "../io/text-file.ts";
 import type { Interval } from "./intervals.ts";
@@ -54,6 +54,19 @@ export function figuresOf(
   };
 }
 
+type Report = Figures & Pick<Result, "backend" | "adapter" | "converged" | "tolerance" | "notes" | "lines" | "steps">;
+type CellData = Pick<Outcome, "field" | "degrees" | "indicators">;
+
+/** It is for passing between threads, and not for storing: its insides may change with any release. */
+export interface ResultData {
+  /** @internal */
+  readonly report: Report;
+  /** @internal */
+  readonly cells: CellData;
+  /** @internal */
+  readonly flux: Float64Array;
+}
+
 const CSV_COLUMNS = [
   "cells",
   "dofs",
@@ -74,6 +87,8 @@ export class Result extends Solution implements Figures {
   declare readonly adapter: string;
   /** Whether every tolerance is met. */
   declare readonly converged: boolean;
+  /** The relative tolerance of the energy error, or null if only quantities have one. */
+  declare readonly tolerance: number | null;
   declare readonly notes: readonly string[];
   declare readonly degree: number;
   declare readonly cells: number;
@@ -89,17 +104,19 @@ export class Result extends Solution implements Figures {
   declare readonly steps: readonly Step[];
 
   /** @internal */
-  constructor(
-    backend: Backend,
-    method: Method,
-    outcome: Outcome,
-    report: Pick<Result, "converged" | "notes" | "quantities" | "lines" | "steps">,
-  ) {
-    const { field } = outcome;
-    const { converged, notes, quantities, lines, steps } = report;
-    super(field, outcome.degrees, () => method.flux(field), outcome.indicators);
-    const where = { backend: backend.name, adapter: backend.description };
-    Object.assign(this, where, { converged, notes }, figuresOf(outcome, quantities), { lines, steps });
+  constructor(report: Report, { field, degrees, indicators }: CellData, makeFlux: () => Float64Array) {
+    super(field, degrees, makeFlux, indicators);
+    Object.assign(this, report);
+  }
+
+  /** All of the result in a form that `postMessage` can carry. `restoreResult` makes a result of it again. */
+  toData(): ResultData {
+    const { degrees, indicators } = this;
+    return {
+      report: { ...this },
+      cells: { field: Solution.fieldOf(this), degrees, indicators },
+      flux: Solution.fluxOf(this),
+    };
   }
 
   /** The steps as CSV text. Below the headings it holds numbers only, and an empty field for null. */
@@ -135,4 +152,8 @@ export class Result extends Solution implements Figures {
   override get indicators(): Float64Array {
     return super.indicators as Float64Array;
   }
+}
+
+export function restoreResult({ report, cells, flux }: ResultData): Result {
+  return new Result(report, cells, () => flux);
 }

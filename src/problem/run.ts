@@ -51,7 +51,8 @@ function shortfalls(
   energy: string,
   reason: string,
 ): string[] {
-  const missed = enclosures.flatMap(({ isMet, value, radius }, k) => {
+  const missed = enclosures.flatMap(({ isMet, isInfinite, value, radius }, k) => {
+    if (isInfinite && !isMet) return [`The tolerance of ${quantities[k].label} cannot be reached.`];
     const hint = Math.abs(value) <= radius ? ' It may be zero, so give it an "absoluteTolerance".' : "";
     return isMet ? [] : [`The tolerance of ${quantities[k].label} was not reached: ${reason}.${hint}`];
   });
@@ -98,16 +99,19 @@ export async function run(
         caveat ? [`${prepared.quantities[k].label} has no interval: ${caveat}.`] : [],
       );
       steps.push({ ...figuresOf(outcome, quantities), iterations: outcome.iterations, ...rest });
+      const fields = (notes: readonly string[]): ConstructorParameters<typeof Result>[0] => ({
+        backend: backend.name,
+        adapter: backend.description,
+        converged,
+        tolerance: prepared.tolerance < Infinity ? prepared.tolerance : null,
+        notes: [...prepared.notes, ...outcome.notes, ...caveats, ...notes],
+        ...figuresOf(outcome, quantities),
+        lines,
+        steps: [...steps],
+      });
       last = {
         verdict,
-        report: (...notes: string[]): Result =>
-          new Result(backend, method, outcome, {
-            converged,
-            notes: [...prepared.notes, ...outcome.notes, ...caveats, ...notes],
-            quantities,
-            lines,
-            steps: [...steps],
-          }),
+        report: (...notes: string[]): Result => new Result(fields(notes), outcome, () => method.flux(outcome.field)),
       };
       await onStep?.(steps[steps.length - 1], last.report());
     }

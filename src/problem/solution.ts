@@ -34,6 +34,12 @@ export class Solution {
     return solution.#field;
   }
 
+  /** @internal For each cell, the modes of x and then of y. */
+  static fluxOf(solution: Solution): Float64Array {
+    solution.#flux ??= solution.#makeFlux();
+    return solution.#flux;
+  }
+
   get mesh(): Mesh {
     return this.#field.mesh;
   }
@@ -48,14 +54,18 @@ export class Solution {
     return this.#indicators;
   }
 
+  /** The cell that holds a point, or null if it is outside the mesh. */
+  cellAt(point: readonly number[]): number | null {
+    return this.#find(point)?.cell ?? null;
+  }
+
   valueAt(point: readonly number[]): number {
     return valuesAt(this.#field.modes, this.#field.degree, 1, this.#locate(point))[0];
   }
 
   /** -A grad u. On an edge it is that of one of the two cells. */
   fluxAt(point: readonly number[]): number[] {
-    this.#flux ??= this.#makeFlux();
-    return valuesAt(this.#flux, this.#field.degree, 2, this.#locate(point));
+    return valuesAt(Solution.fluxOf(this), this.#field.degree, 2, this.#locate(point));
   }
 
   /** The bytes of a VTU file, for ParaView or meshio. */
@@ -73,12 +83,16 @@ export class Solution {
     return writeSvg(drawSolution(this.#field), `The solution on ${this.mesh.name}`);
   }
 
-  #locate(point: readonly number[]): Location {
+  #find(point: readonly number[]): Location | null {
     const [x, y] = [point?.[0], point?.[1]];
     if (!Number.isFinite(x) || !Number.isFinite(y)) throw new InputError("A point must be two finite numbers, [x, y].");
     this.#locator ??= createLocator(this.mesh);
-    const location = this.#locator(x, y);
-    if (!location) throw new InputError(`The point ${showPoint(x, y)} is outside ${this.mesh.name}.`);
+    return this.#locator(x, y);
+  }
+
+  #locate(point: readonly number[]): Location {
+    const location = this.#find(point);
+    if (!location) throw new InputError(`The point ${showPoint(point[0], point[1])} is outside ${this.mesh.name}.`);
     return location;
   }
 }

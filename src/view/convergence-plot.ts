@@ -1,7 +1,5 @@
 import type { Result } from "../problem/result.ts";
-import { LineRenderer } from "./line-renderer.ts";
-import { type Label, layOutPlot, type Role } from "./plot-layout.ts";
-import { Surface } from "./surface.ts";
+import { layOutPlot, type Role } from "./plot-layout.ts";
 
 const DEFAULT_COLOURS: Readonly<Record<Role, string>> = {
   grid: "#cccccc",
@@ -11,65 +9,85 @@ const DEFAULT_COLOURS: Readonly<Record<Role, string>> = {
   bound: "#1d64c4",
 };
 
-function colourOf(style: CSSStyleDeclaration, role: Role): number[] {
-  const given = style.getPropertyValue(`--plot-${role}`).trim();
-  const hex = /^#[\da-f]{6}$/i.test(given) ? given : DEFAULT_COLOURS[role];
-  return [1, 3, 5].map((at) => Number.parseInt(hex.slice(at, at + 2), 16) / 255);
-}
-
-function labelElement({ text, at: [x, y], side }: Label): HTMLElement {
-  const element = document.createElement("span");
-  element.textContent = text;
-  const translate = side === "left" ? "-100% -50%" : "-50% 0";
-  Object.assign(element.style, { position: "absolute", left: `${x}px`, top: `${y}px`, translate, whiteSpace: "pre" });
+function shape(name: string, attributes: Readonly<Record<string, string | number>>, role?: Role): SVGElement {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", name);
+  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, String(value));
+  if (role) {
+    element.style.stroke = `var(--plot-${role}, ${DEFAULT_COLOURS[role]})`;
+    element.dataset.role = role;
+  }
   return element;
 }
 
 /**
  * The upper bound (the estimate where there is none), the true error, the lower bound and the tolerance against the
- * unknowns, on logarithmic axes. It fills a container whose size is set by CSS, and takes its colours, as #rrggbb,
- * from the properties --plot-bound, --plot-error, --plot-lower, --plot-tolerance and --plot-grid.
+ * unknowns, on logarithmic axes. It fills a container whose size is set by CSS, and takes its colours from the
+ * properties --plot-bound, --plot-error, --plot-lower, --plot-tolerance and --plot-grid.
  */
 export class ConvergencePlot {
-  private readonly frame = document.createElement("div");
-  private readonly labels = document.createElement("div");
-  private readonly renderer: LineRenderer;
-  private readonly surface: Surface;
-  private steps: Result["steps"] = [];
-  private target = 0;
+  private readonly picture = shape("svg", {
+    width: "100%",
+    height: "100%",
+    "stroke-linecap": "round",
+    fill: "currentColor",
+    display: "block",
+  });
+  private readonly observer = new ResizeObserver(() => this.draw());
+  private result: Result | null = null;
+  private marked = -1;
 
-  constructor(device: GPUDevice, container: HTMLElement) {
-    const canvas = document.createElement("canvas");
-    Object.assign(this.frame.style, { position: "relative", height: "100%" });
-    Object.assign(canvas.style, { position: "absolute", width: "100%", height: "100%" });
-    this.frame.append(canvas, this.labels);
-    container.append(this.frame);
-    this.renderer = new LineRenderer(device);
-    this.surface = new Surface(device, canvas, (texture, density) => this.paint(texture, density));
+  constructor(private readonly container: HTMLElement) {
+    container.append(this.picture);
+    this.observer.observe(container);
   }
 
-  /** The tolerance is the problem's, relative to the solution's norm. */
-  show(result: Result, tolerance: number): void {
-    this.steps = result.steps;
-    this.target = tolerance * result.norm;
-    this.surface.invalidate();
-  }
-
-  clear(): void {
-    this.steps = [];
-    this.surface.invalidate();
+  /** A band marks the step with this index. */
+  show(result: Result | null, marked: number = -1): void {
+    [this.result, this.marked] = [result, marked];
+    this.draw();
   }
 
   destroy(): void {
-    this.surface.destroy();
-    this.frame.remove();
+    this.observer.disconnect();
+    this.picture.remove();
   }
 
-  private paint(texture: GPUTexture, density: number): void {
-    const { lines, labels } = layOutPlot(this.steps, this.target, this.frame.clientWidth, this.frame.clientHeight);
-    const style = getComputedStyle(this.frame);
-    const coloured = lines.map((line) => ({ ...line, colour: colourOf(style, line.role) }));
-    this.renderer.draw(texture, density, coloured);
-    this.labels.replaceChildren(...labels.map(labelElement));
+  private draw(): void {
+    const {
+      result,
+      container: { clientWidth, clientHeight },
+    } = this;
+    const { lines, labels, columns } = layOutPlot(
+      result?.steps ?? [],
+      (result?.tolerance ?? 0) * (result?.norm ?? 0),
+      clientWidth,
+      clientHeight,
+    );
+    const column = columns[this.marked];
+    this.picture.replaceChildren(
+      ...(Number.isFinite(column)
+        ? [
+            shape(
+              "line",
+              { x1: column, x2: column, y1: 14, y2: clientHeight - 30, "stroke-width": 9, opacity: 0.18 },
+              "bound",
+            ),
+          ]
+        : []),
+      ...lines.map(({ start: [x1, y1], end: [x2, y2], width, role }) =>
+        shape("line", { x1, y1, x2, y2, "stroke-width": width }, role),
+      ),
+      ...labels.map(({ text, at: [x, y], side }) =>
+        Object.assign(
+          shape("text", {
+            x,
+            y,
+            "text-anchor": side === "left" ? "end" : "middle",
+            dy: side === "left" ? "0.35em" : "1em",
+          }),
+          { textContent: text },
+        ),
+      ),
+    );
   }
 }

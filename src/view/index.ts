@@ -1,6 +1,6 @@
-// Draws results with WebGPU, in a page. The solver never imports this layer.
+// "equiflux/view": draws results in a page. The solver never imports this layer.
 
-export { colourScaleGradient } from "../io/colour-scale.ts";
 export { ConvergencePlot } from "./convergence-plot.ts";
-export type { Quantity, Scale } from "./field-data.ts";
-export { type FieldOptions, FieldView } from "./field-view.ts";
+export { type FieldEvents, type FieldOptions, FieldView } from "./field-view.ts";
+export type { Legend } from "./legend.ts";
+export type { Mark } from "./overlay.ts";

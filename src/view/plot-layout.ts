@@ -1,7 +1,7 @@
 // Where the lines and labels of the convergence plot go.
 
 import type { Figures } from "../problem/result.ts";
-import type { Line, Point } from "./line-renderer.ts";
+import type { Point } from "./camera.ts";
 
 export type Role = "grid" | "tolerance" | "lower" | "error" | "bound";
 
@@ -13,7 +13,14 @@ export interface Label {
 }
 
 export interface PlotLayout {
-  readonly lines: readonly (Omit<Line, "colour"> & { readonly role: Role })[];
+  readonly lines: readonly {
+    readonly role: Role;
+    readonly start: Point;
+    readonly end: Point;
+    readonly width: number;
+  }[];
+  /** Where each step lies across, or NaN for one without unknowns. */
+  readonly columns: readonly number[];
   readonly labels: readonly Label[];
 }
 
@@ -53,7 +60,7 @@ export function layOutPlot(steps: readonly Figures[], target: number, width: num
     bound: series((step) => step.upperBound ?? step.estimate),
   };
   const data = Object.values(curves).flat();
-  if (data.length === 0) return { lines: [], labels: [] };
+  if (data.length === 0) return { lines: [], labels: [], columns: [] };
 
   const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
   const counts = data.map(([dofs]) => dofs);
@@ -91,5 +98,5 @@ export function layOutPlot(steps: readonly Figures[], target: number, width: num
       if (role === "bound") lines.push({ role, start: end, end, width: 6 });
     });
   }
-  return { lines, labels };
+  return { lines, labels, columns: steps.map(({ dofs }) => (dofs > 0 ? across.place(dofs) : Number.NaN)) };
 }

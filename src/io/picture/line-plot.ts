@@ -1,6 +1,7 @@
 // Plots the solution along lines as an SVG picture.
 
 import { escapeXml } from "../text-file.ts";
+import { roundStep } from "./ticks.ts";
 
 export interface Curve {
   readonly name: string;
@@ -18,8 +19,7 @@ function axis(values: readonly number[]): { ticks: number[]; part: (value: numbe
   const low = values.reduce((least, value) => Math.min(least, value), values[0] ?? 0);
   const high = values.reduce((most, value) => Math.max(most, value), low);
   const span = Math.max(high - low, 1e-6 * Math.abs(high)) || 1;
-  const decade = 10 ** Math.floor(Math.log10(span / 6));
-  const step = decade * ([1, 2, 5].find((factor) => span / (factor * decade) <= 6) ?? 10);
+  const step = roundStep(span, 6);
   const first = Math.floor(low / step + 1e-6);
   const count = Math.max(1, Math.ceil(high / step - 1e-6) - first);
   return {

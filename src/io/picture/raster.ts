@@ -1,9 +1,11 @@
 // Draws a solution into pixels without a GPU, at its full degree, with its mesh and a colour bar.
 
 import { modeCount, triangleModes } from "../../element/modes.ts";
-import { boundingBox, boxSize, cellCorners } from "../../mesh/geometry.ts";
+import { dot } from "../../element/vectors.ts";
+import { boundingBox, boxSize } from "../../mesh/geometry.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import { colourAt } from "../colour-scale.ts";
+import { scanTriangles } from "./scan.ts";
 
 /** In pixels: the longer side of the mesh, the margin round it, and the room for the legend below. */
 const [SIDE, MARGIN, LEGEND] = [1200, 20, 80];
@@ -19,43 +21,6 @@ export interface Picture {
   readonly labels: readonly { readonly text: string; readonly x: number; readonly y: number }[];
 }
 
-/** For each pixel the value, or NaN outside the mesh, and how much the cell's edges darken it. */
-function sampleCells(
-  { mesh, degree, modes }: BrokenPolynomial,
-  toPixels: (value: number, at: number) => number,
-  width: number,
-  height: number,
-): { values: Float64Array; shades: Float32Array } {
-  const size = modeCount(degree);
-  const values = new Float64Array(width * height).fill(Number.NaN);
-  const shades = new Float32Array(values.length);
-  const [corners, basis] = [new Float64Array(6), new Float64Array(size)];
-  for (let cell = 0; cell < mesh.cellCount; cell++) {
-    cellCorners(mesh, cell, corners);
-    const [ax, ay, bx, by, cx, cy] = corners.map(toPixels);
-    const determinant = (bx - ax) * (cy - ay) - (cx - ax) * (by - ay);
-    const heights = [Math.hypot(cx - bx, cy - by), Math.hypot(cx - ax, cy - ay), Math.hypot(bx - ax, by - ay)].map(
-      (side) => Math.abs(determinant) / side,
-    );
-    // Edges fade on small cells, where they would hide the field.
-    const ink = 0.5 * Math.min(1, Math.min(...heights) / 12);
-    for (let row = Math.ceil(Math.min(ay, by, cy)); row <= Math.max(ay, by, cy); row++) {
-      for (let column = Math.ceil(Math.min(ax, bx, cx)); column <= Math.max(ax, bx, cx); column++) {
-        const x = ((column - ax) * (cy - ay) - (cx - ax) * (row - ay)) / determinant;
-        const y = ((bx - ax) * (row - ay) - (column - ax) * (by - ay)) / determinant;
-        if (!(Math.min(x, y, 1 - x - y) >= -1e-9)) continue;
-        triangleModes(degree, x, y, basis);
-        let value = 0;
-        for (let k = 0; k < size; k++) value += basis[k] * modes[cell * size + k];
-        values[row * width + column] = value;
-        shades[row * width + column] =
-          ink * Math.max(0, 1 - Math.min((1 - x - y) * heights[0], x * heights[1], y * heights[2]));
-      }
-    }
-  }
-  return { values, shades };
-}
-
 export function drawSolution(field: BrokenPolynomial): Picture {
   const box = boundingBox(field.mesh.points);
   const scale = SIDE / boxSize(box);
@@ -64,7 +29,18 @@ export function drawSolution(field: BrokenPolynomial): Picture {
   const height = Math.ceil((box.maxY - box.minY) * scale) + 2 * MARGIN + LEGEND;
   const toPixels = (value: number, at: number): number =>
     at % 2 === 0 ? Math.floor((width - across) / 2) + (value - box.minX) * scale : MARGIN + (box.maxY - value) * scale;
-  const { values, shades } = sampleCells(field, toPixels, width, height);
+  const { points, cells } = field.mesh;
+  const corners = Float64Array.from({ length: 2 * cells.length }, (_, at) =>
+    toPixels(points[2 * cells[at >> 1] + (at & 1)], at),
+  );
+  const size = modeCount(field.degree);
+  const basis = new Float64Array(size);
+  const values = new Float64Array(width * height).fill(Number.NaN);
+  const shades = new Float32Array(values.length);
+  scanTriangles({ corners, sides: null }, width, height, (pixel, cell, x, y, shade) => {
+    values[pixel] = dot(triangleModes(field.degree, x, y, basis), field.modes.subarray(cell * size, (cell + 1) * size));
+    shades[pixel] = shade;
+  });
   let [low, high] = [field.modes[0], field.modes[0]];
   for (const value of values) {
     if (value < low) low = value;

@@ -20,6 +20,14 @@ export interface NodalCells {
 /** Arrays that number points or mark copies of them. */
 const BOOKKEEPING = /^(vtk|gmsh:)|^(global|original)_?(node|point)?_?ids?$/i;
 
+const isUsable = ({ on, components }: DataArray): boolean => on !== "cells" && components === 1;
+
+export function fieldNames(arrays: readonly DataArray[]): string[] {
+  return [
+    ...new Set(arrays.filter((array) => isUsable(array) && !BOOKKEEPING.test(array.name)).map(({ name }) => name)),
+  ];
+}
+
 /** The parts of the field's last step. Without a name, it is the only field there is. */
 function chooseArrays(
   { arrays, format }: MeshContent,
@@ -30,10 +38,8 @@ function chooseArrays(
   const fail = (cause: string): never => {
     throw new InputError(`${name}: ${cause}`);
   };
-  const isUsable = ({ on, components }: DataArray): boolean => on !== "cells" && components === 1;
-  const names = [
-    ...new Set(arrays.filter((array) => isUsable(array) && !BOOKKEEPING.test(array.name)).map((array) => array.name)),
-  ];
+
+  const names = fieldNames(arrays);
   const known =
     names.length > 0
       ? `The fields with one value a node are ${showList(names.map(showText))}.`

@@ -12,7 +12,7 @@ import { dropConstantAxis } from "../plane.ts";
 import { readContent, refuseSolids } from "../read-mesh.ts";
 import type { FileContent } from "../text.ts";
 import { interpolate } from "./interpolate.ts";
-import { type NodalCells, nodalCells } from "./nodal-cells.ts";
+import { fieldNames, type NodalCells, nodalCells } from "./nodal-cells.ts";
 
 /** What `certify` takes. */
 export interface GivenSolution {
@@ -136,6 +136,11 @@ export function readSolution(
   if (contents.length === 0) throw new InputError(`${name}: no file was given.`);
   for (const content of contents) refuseSolids(content, name);
   return fromContents(contents, field, name);
+}
+
+/** The names of the fields in a mesh file that could be certified. */
+export function solutionFields(file: FileContent, name: string = "the file"): string[] {
+  return fieldNames(readContent(file, name, {}, true).arrays);
 }
 
 export function createSolution({

@@ -1,0 +1,68 @@
+// The problem's panel: the form and the text, which both show the store's draft.
+
+import { byId, say } from "../dom.ts";
+import type { Store } from "../draft/store.ts";
+import { boundarySection, type Candidate } from "./boundaries.ts";
+import { Form } from "./form.ts";
+import { quantitySection } from "./quantities.ts";
+import { regionSection } from "./regions.ts";
+import { settingSection } from "./settings.ts";
+
+export class Editor {
+  private candidate: Candidate | null = null;
+  private readonly form: Form;
+  private readonly text = byId<HTMLTextAreaElement>("text");
+
+  constructor(
+    private readonly store: Store,
+    onSelect: (id: string | null) => void,
+  ) {
+    this.form = new Form(byId("form"), {
+      edit: (write: (text: string) => string): void => store.edit({ text: write(store.draft.text) }),
+      select: onSelect,
+    });
+    this.text.oninput = (): void => store.edit({ text: this.text.value });
+    store.addEventListener("change", () => this.show());
+    store.addEventListener("open", () => this.select(null, null));
+  }
+
+  select(id: string | null, candidate: Candidate | null): void {
+    this.candidate = candidate;
+    this.show();
+    this.form.select(id, true);
+  }
+
+  /** Leads to the fault: to its field, or to its place in the text. */
+  focusFault(): void {
+    const field = byId("form").querySelector<HTMLElement>("[aria-invalid=true]");
+    const fold = field?.closest("details");
+    if (fold && !fold.open) fold.querySelector("summary")?.click();
+    (field ?? this.text).focus();
+    const [, line, column] = (/^line (\d+), column (\d+)/.exec(this.store.fault ?? "") ?? []).map(Number);
+    if (!line) return;
+    const at = this.text.value.split("\n", line - 1).reduce((sum, own) => sum + own.length + 1, column - 1);
+    this.text.setSelectionRange(at, at + 1);
+  }
+
+  private show(): void {
+    const { draft, values, mesh, fault } = this.store;
+    if (this.text.value !== draft.text.replace(/\r\n?/g, "\n")) this.text.value = draft.text;
+    say("name", draft.name);
+    // The form waits, with its last values, while the text is not JSON.
+    byId<HTMLFieldSetElement>("form").disabled = values === null;
+    const isPlaced =
+      values !== null &&
+      this.form.show(
+        [
+          boundarySection(values, mesh, this.candidate),
+          regionSection(values, mesh),
+          quantitySection(values, mesh),
+          settingSection(values),
+        ],
+        fault,
+      );
+    const isTyping = document.activeElement === this.text;
+    say("text-fault", fault !== null && (isTyping || !isPlaced) ? fault : "");
+    this.text.ariaInvalid = String(fault !== null && !isPlaced);
+  }
+}

@@ -1,0 +1,63 @@
+// The panels that tell of a run, at the step that the slider has chosen.
+
+import type { Result } from "equiflux";
+import { ConvergencePlot } from "equiflux/view";
+import { byId, element, say } from "../dom.ts";
+import type { Runner } from "../work/runner.ts";
+import { showQuantities, showSteps } from "./table.ts";
+import { progress, sentence } from "./wording.ts";
+
+export class Report {
+  /** The chosen step's. */
+  result: Result | null = null;
+  /** Null follows the newest step. */
+  private chosen: number | null = null;
+  private readonly plot = new ConvergencePlot(byId("plot"));
+  private readonly slider = byId<HTMLInputElement>("slider");
+
+  constructor(
+    private readonly runner: Runner,
+    private readonly onChoice: (result: Result | null) => void,
+  ) {
+    runner.addEventListener("change", () => this.show());
+    this.slider.oninput = (): void => this.choose(this.slider.valueAsNumber - 1);
+  }
+
+  private choose(index: number): void {
+    this.chosen = index < this.runner.results.length - 1 ? index : null;
+    this.show();
+  }
+
+  private show(): void {
+    const { results, job, failure, mishap } = this.runner;
+    const [last, first] = [results.at(-1) ?? null, results.findIndex((own) => own !== null)];
+    if (!last) this.chosen = null;
+    const index = Math.max(first, Math.min(this.chosen ?? Infinity, results.length - 1));
+    const result = results[index] ?? null;
+    say("progress", progress(this.runner));
+    say("verdict", result ? sentence(result, job?.given?.files[0].name ?? null) : "");
+    const notes = [failure?.message, mishap, ...(result?.notes ?? [])];
+    byId("notes").replaceChildren(
+      ...notes.flatMap((note, k) => (note ? [element("li", { className: k === 0 ? "fault" : "" }, note)] : [])),
+    );
+    for (const id of ["convergence", "history"]) byId(id).hidden = !last;
+    byId("error-key").hidden = (last?.error ?? null) === null;
+    byId("tolerance-key").hidden = !last?.tolerance;
+    say(
+      "bound-key",
+      last?.steps.some(({ upperBound }) => upperBound === null) ? "Upper bound or estimate" : "Upper bound",
+    );
+    Object.assign(this.slider, { min: first + 1, max: results.length, value: index + 1 });
+    say("position", `Step ${index + 1} of ${results.length}`);
+    this.plot.show(last, index);
+    showSteps(last?.steps ?? [], index, (own) => this.choose(own));
+    if (result === this.result) return;
+    this.result = result;
+    showQuantities(result);
+    const hasLines = result && Object.keys(result.lines).length > 0;
+    byId("lines").hidden = !hasLines;
+    if (hasLines)
+      byId<HTMLImageElement>("line-plot").src = `data:image/svg+xml,${encodeURIComponent(result.linesToSvg())}`;
+    this.onChoice(result);
+  }
+}

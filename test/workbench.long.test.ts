@@ -1,0 +1,296 @@
+// The built workbench, tried as a new user would.
+
+import { readdirSync, readFileSync } from "node:fs";
+import { afterAll, expect, onTestFinished, test } from "vitest";
+import { EXAMPLES } from "../demos/examples.ts";
+import { clickAt, download, drop, pictureOf, placeOf, press, startSite, until } from "./support/workbench.ts";
+
+const site = await startSite();
+afterAll(() => site.close());
+
+const stored = readFileSync("test/fixtures/links/version-1.txt", "utf8").trim();
+const GUARANTEE = /is guaranteed to be/;
+
+/** Begins with a small problem that is solved, and ends with no fault in the console. */
+async function visit(options = {}) {
+  const { page, faults } = await site.visit({ fragment: stored, ...options });
+  onTestFinished(async () => {
+    await page.close();
+    expect(faults).toEqual([]);
+  });
+  await until(page, "#progress", /Done/);
+  return page;
+}
+
+const square = (keys) => ["square.json", JSON.stringify({ source: 1, boundary: { "*": { dirichlet: 0 } }, ...keys })];
+const stepCount = (page) => page.locator("#steps tr").count();
+
+test("the first example runs by itself, and every view draws another picture", async () => {
+  const page = await visit({ fragment: "" });
+  expect(await page.textContent("#verdict")).toMatch(GUARANTEE);
+  expect(await page.locator("#plot [data-role=lower]").count()).toBe(await stepCount(page));
+  const seen = [];
+  const expectNew = async (change) => {
+    await change();
+    const { data, colours } = await pictureOf(page);
+    expect(colours).toBeGreaterThan(20);
+    expect(seen.some((other) => Buffer.compare(other, data) === 0)).toBe(false);
+    seen.push(data);
+  };
+  for (const shown of ["flux", "indicator", "degree", "mesh", "solution"])
+    await expectNew(() => page.selectOption("#shown", shown));
+  await expectNew(() => page.check("#contours"));
+  await expectNew(() => page.press("#slider", "Home"));
+  expect(await page.textContent("#verdict")).toContain(await page.textContent("#steps tr:last-child td:nth-child(3)"));
+  for (const key of ["+", "ArrowLeft"]) await expectNew(() => page.press("#field", key));
+  await expectNew(() => page.check("#height"));
+  await expectNew(() => page.press("#field", "ArrowLeft"));
+});
+
+test("without WebGPU the page says why, draws, and solves every example", async () => {
+  const page = await visit({ prepare: () => delete Navigator.prototype.gpu });
+  for (const { title, file } of EXAMPLES) {
+    await page.locator("#gallery strong").getByText(title, { exact: true }).click();
+    await until(page, "#name", file);
+    expect(await until(page, "#progress", /Done|Failed|fault/)).toBe("Done: the tolerance is met.");
+    expect(await page.textContent("#verdict")).toMatch(GUARANTEE);
+    expect((await pictureOf(page)).colours).toBeGreaterThan(100);
+  }
+  expect(await page.textContent("#adapter")).toMatch(/cpu backend\. WebGPU is not available: this browser/);
+});
+
+test("a run goes step by step, and a long one stops with its last bound", async () => {
+  const page = await visit();
+  await drop(page, square({ degree: 1, tolerance: 1e-9, adapt: "uniform" }));
+  await until(page, "#progress", /Running step [6-9]/);
+  await page.press("#stop", "Enter");
+  const stopped = await until(page, "#progress", /^Stopped after step/);
+  expect(stopped).toContain(await stepCount(page));
+  expect(await page.textContent("#verdict")).toMatch(GUARANTEE);
+  for (const step of [1, 2]) {
+    await press(page, "Step");
+    await until(page, "#progress", `Paused after step ${step}`);
+    expect(await stepCount(page)).toBe(step);
+  }
+  await page.getByLabel("Tolerance").fill("0.2");
+  expect(await page.isVisible("#stale")).toBe(true);
+  await page.getByLabel("Tolerance").press("Enter");
+  await until(page, "#progress", "Done: the tolerance is met");
+  expect(await page.isVisible("#stale")).toBe(false);
+});
+
+test("bad files and values are named, and cost nothing", async () => {
+  const page = await visit();
+  const text = await page.inputValue("#text");
+  const mesh = readFileSync("demos/examples/heat-spreader.msh");
+  for (const file of [
+    ["cut.msh", mesh.subarray(0, 9000)],
+    ["empty.vtu", ""],
+    ["photo.png", readFileSync("docs/workbench.png")],
+  ]) {
+    await drop(page, file);
+    await until(page, "#notice.fault", file[0]);
+    expect(await page.inputValue("#text")).toBe(text);
+  }
+  await page.getByLabel("Degree", { exact: true }).fill("40");
+  await until(page, ".field:has([aria-invalid=true])", /Degree.*degree is 40\. It must be/);
+  await page.fill("#text", text.replace('"source": 1', '"source": "sin(x"'));
+  await until(page, "details[open] .field:has([aria-invalid=true])", /Source f.*source/);
+  expect(await page.getByLabel("Degree", { exact: true }).inputValue()).toBe("");
+  await drop(page, ["broken.json", '{\n "source": 0,5 }']);
+  await until(page, "#text-fault", "line 2, column 13: this looks like a decimal comma");
+  await press(page, "Back to stored.json");
+  await page.locator("details[open]").getByLabel("Source f").fill("2");
+  await press(page, "Run");
+  await until(page, "#progress", "Done: the tolerance is met");
+  await drop(page, ["later.json", text.replace("l.msh", "meshes/later.msh")]);
+  await until(page, "#text-fault", /later.msh", which is not open/);
+  await drop(page, ["later.msh", readFileSync("demos/examples/l-shape.msh")]);
+  await until(page, "#notice", "is now the mesh of later.json");
+  await press(page, "Run");
+  await until(page, "#verdict", GUARANTEE);
+});
+
+/** The next devices to be used are destroyed, a few calls in. */
+function loseDevices(count) {
+  const { createCommandEncoder } = GPUDevice.prototype;
+  const calls = new Map();
+  GPUDevice.prototype.createCommandEncoder = function (...args) {
+    calls.set(this, (calls.get(this) ?? 0) + 1);
+    if (calls.size <= count && calls.get(this) === 2) this.destroy();
+    return createCommandEncoder.apply(this, args);
+  };
+}
+
+test("a lost device is replaced, in the solver and in the picture; then the cpu takes over", async () => {
+  const page = await visit();
+  const verdict = await page.textContent("#verdict");
+  await page.uncheck("#edges");
+  const before = await pictureOf(page);
+  const solver = page.workers().find((worker) => worker.url().includes("solver"));
+  await page.evaluate(loseDevices, 1);
+  await solver.evaluate(loseDevices, 1);
+  await press(page, "Run");
+  await until(page, "#notes", "started again on a new device");
+  await until(page, "#progress", /Done/);
+  expect(await page.textContent("#verdict")).toBe(verdict);
+  await page.locator("#contours:enabled").waitFor();
+  const [after, place] = [await pictureOf(page), await placeOf(page, [-0.4, 0.3], [-1, -1, 1, 1])];
+  expect(after.colours / before.colours).toBeCloseTo(1, 0.7);
+  for (const [k, channel] of after.at(place).entries()) expect(Math.abs(channel - before.at(place)[k])).toBeLessThan(8);
+  await solver.evaluate(loseDevices, 2);
+  await press(page, "Run");
+  await until(page, "#adapter", "Computed on the cpu backend");
+  await until(page, "#progress", /Done/);
+});
+
+test("a drawn polygon with a hole is solved, and comes back from a link and after a reload", async () => {
+  const page = await visit();
+  await press(page, "Draw a polygon");
+  for (const corner of [
+    [0, 0],
+    [1, 0],
+    [1, 1],
+    [0, 1],
+    [0, 0],
+  ])
+    await clickAt(page, corner, [-0.1, -0.1, 1.1, 1.1]);
+  await until(page, "summary", "side 4");
+  await press(page, "Draw a hole");
+  for (const corner of [
+    [0.4, 0.4],
+    [0.6, 0.4],
+    [0.5, 0.6],
+  ])
+    await clickAt(page, corner, [0, 0, 1, 1]);
+  await press(page, "Finish");
+  await until(page, "summary", "hole 1");
+  await press(page, "Add a quantity");
+  await page.locator("details[open]").getByLabel("Kind").selectOption("flux");
+  await press(page, "Run");
+  await until(page, "#progress", /Done/);
+  // All that the source gives, on an area of 0.98, flows out.
+  const [, lower, upper] = /between (\S+) and (\S+)\./.exec(await page.textContent("#quantities")).map(Number);
+  expect(lower <= 0.98 && 0.98 <= upper && upper - lower < 1e-3).toBe(true);
+
+  const text = await page.inputValue("#text");
+  await press(page, "Copy a link");
+  const other = await visit({ fragment: new URL(await page.getByLabel("Link", { exact: true }).inputValue()).hash });
+  expect(await other.inputValue("#text")).toBe(text);
+  await page.reload();
+  await until(page, "#notice", "as you left it");
+  expect(await page.inputValue("#text")).toBe(text);
+});
+
+test("an untagged side gets a condition by a click", async () => {
+  const page = await visit();
+  const bare = [
+    "bare.mesh",
+    "MeshVersionFormatted 2\nDimension 2\nVertices 4\n0 0 0\n2 0 0\n2 1 0\n0 1 0\nTriangles 2\n1 2 3 0\n1 3 4 0\nEnd\n",
+  ];
+  await drop(page, square({ mesh: bare[0], source: 0, boundary: [{ where: "x > 1.999", dirichlet: 0 }] }), bare);
+  await until(page, "summary", "where1");
+  await until(page, "#progress", /Done/);
+  await clickAt(page, [0, 0.4], [0, 0, 2, 1]);
+  await until(page, "details[open] .name", "side 1");
+  await page.locator("details[open]").getByLabel("Condition").selectOption("neumann");
+  await page.locator("details[open]").getByLabel("Inflow").fill("3");
+  await press(page, "Run");
+  await page.locator("#stale").waitFor({ state: "hidden" });
+  await until(page, "#progress", /Done/);
+  await page.hover("#field", { position: await placeOf(page, [1, 0.5], [0, 0, 2, 1]) });
+  expect(Number(/u ≈ ([\d.]+)/.exec(await page.textContent("#readout"))[1])).toBeCloseTo(3, 1);
+});
+
+test("DOLFINx's and FreeFEM's results are certified when they are dropped", async () => {
+  const page = await visit();
+  const folder = "test/fixtures/solutions";
+  await drop(
+    page,
+    `${folder}/problem.json`,
+    `${folder}/dolfinx-2-wrong.pvd`,
+    `${folder}/dolfinx-2-wrong_p0_000000.vtu`,
+  );
+  await until(page, "#verdict", /dolfinx-2-wrong.*guaranteed to be at least/);
+  await drop(page, `${folder}/freefem-1-right.vtk`);
+  await until(page, "#verdict", /freefem-1-right/);
+  await until(page, "#progress", "Done: the solution is checked");
+  const [lower, error, upper] = (await page.locator("#steps tr:first-child td").allTextContents())
+    .slice(4, 7)
+    .map(Number);
+  expect(lower <= error && error <= upper && upper < 1.11 * lower).toBe(true);
+});
+
+test("a corner refined to 1e-10 can be seen", async () => {
+  const page = await visit();
+  await page.selectOption("#backend", "cpu");
+  await drop(
+    page,
+    [
+      "corner.json",
+      readFileSync("demos/examples/l-shape.json", "utf8").replace(
+        '"tolerance": 1e-3',
+        '"tolerance": 1e-8, "adapt": "hp"',
+      ),
+    ],
+    "demos/examples/l-shape.msh",
+  );
+  await until(page, "#name", "corner.json");
+  await until(page, "#progress", /Done/);
+  await press(page, "Finest cell");
+  expect((await pictureOf(page)).colours).toBeGreaterThan(200);
+  expect(Number(await page.textContent("#bar"))).toBeLessThan(1e-10);
+});
+
+test("names that look like markup stay text, and the page fits a phone", async () => {
+  const page = await visit({ viewport: { width: 340, height: 700 }, colorScheme: "dark" });
+  const name = '<img src=x onerror="document.title=1">';
+  const mesh = {
+    polygon: [
+      [0, 0],
+      [1, 0],
+      [0, 1],
+    ],
+    sides: [name, null, null],
+  };
+  await drop(page, [
+    `${name}.json`,
+    square({ mesh, quantities: { [name]: { mean: name } }, lines: { [name]: { from: [0, 0], to: [0.5, 0.5] } } })[1],
+  ]);
+  await until(page, "#quantities dt", name);
+  expect(await page.locator("img:not(#line-plot)").count()).toBe(0);
+  expect(await page.title()).toBe("Equiflux workbench");
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(340);
+  expect(readFileSync(await download(page, "Samples as CSV", site.folder), "utf8")).toContain("line <img");
+});
+
+const corpus = process.env.EQUIFLUX_CORPUS;
+
+test.skipIf(!corpus)("every mesh of the corpus is solved, or refused by name", async () => {
+  const page = await visit();
+  await page.selectOption("#backend", "cpu");
+  const names = readdirSync(`${corpus}/meshes`).filter((name) => !/\.(md|json|node)$/.test(name));
+  for (const name of names) {
+    await drop(
+      page,
+      ...[name, ...(name.endsWith(".ele") ? [name.replace(".ele", ".node")] : [])].map(
+        (own) => `${corpus}/meshes/${own}`,
+      ),
+    );
+    await page
+      .locator("#notice", { hasText: name, hasNotText: "Reading" })
+      .or(page.locator("#given:visible", { hasText: name }))
+      .first()
+      .waitFor();
+    if (await page.isVisible("#notice.fault")) {
+      expect(name).toMatch(/tets|sphere/);
+      continue;
+    }
+    if (await page.locator("#given:visible").count()) await press(page, "Use as a mesh");
+    await until(page, "#progress", "Ready");
+    await page.getByLabel("Tolerance").fill("0.3");
+    await press(page, "Run");
+    await until(page, "#progress", /Done/);
+    expect(await page.textContent("#verdict")).toMatch(GUARANTEE);
+  }
+});
