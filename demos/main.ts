@@ -79,7 +79,11 @@ const recipient: Recipient = {
   open,
   offer(files: readonly NamedFile[], fields: readonly string[], runs: boolean): void {
     controls.offer(files, fields);
-    notify(runs ? "" : `${files[0].name} holds a solution. Set up the problem that it solves, and then Certify.`);
+    notify(
+      runs
+        ? ""
+        : `Opened ${files[0].name}. Set up the problem, and then Run; or Certify, if its values at the nodes are a solution.`,
+    );
     if (runs) controls.start(true, false);
   },
 };

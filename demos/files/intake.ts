@@ -111,9 +111,10 @@ export async function takeFiles(list: readonly File[], recipient: Recipient, asS
     notify(`${named[0].name} is now the mesh of ${store.draft.name}.`);
   }
   if (fields.length > 0) {
-    // A solution on some other domain than an example's needs a problem of its own first.
+    // A file on some other domain is a new mesh, unless the user has said what it belongs to.
+    const mayBeForeign = store.isExample || !(asSolution || problem || mesh || path === undefined);
     const { points } =
-      store.isExample && rest.length === 1
+      mayBeForeign && rest.length === 1
         ? await helper.call((remote) => remote.template(meshFiles(rest) as MeshFiles))
         : { points: null };
     const isForeign = points !== null && !(store.mesh && coincide(points, store.mesh.points));

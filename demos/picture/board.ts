@@ -69,6 +69,7 @@ export class Board {
       sketch !== null,
     );
     byId("drawing").hidden = !sketch;
+    byId("switches").hidden = sketch !== null;
     if (sketch) say("caption", `A new ${sketch.part}`);
     this.mark();
   }
