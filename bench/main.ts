@@ -1,7 +1,7 @@
 // npm run bench: the product beside its peers on the same meshes. Prints tables, and writes the figures as JSON.
 //
 //   --unknowns N   the size of each problem (a million)      --repeats N   runs for each median (3)
-//   --only a,b     some of cpu, webgpu, DOLFINx, FreeFEM     --parts a,b   some of peers, iterations, adaptive, hp, large, reading
+//   --only a,b     some of cpu, webgpu, DOLFINx, FreeFEM     --parts a,b   some of peers, methods, iterations, adaptive, hp, large, reading
 //   --json         the JSON on standard output, and the tables on standard error
 
 import { mkdirSync, writeFileSync } from "node:fs";
@@ -122,6 +122,51 @@ function peers(): Row[] {
   return rows;
 }
 
+/** Each with its degree, and its unknowns for each square of the grid. Lagrange's come first, for comparison. */
+const METHODS: readonly (readonly [Problem, number, number])[] = [
+  [{ method: "lagrange" }, 1, 1],
+  [{ method: "crouzeix-raviart" }, 1, 3],
+  [{ method: "lagrange" }, 2, 4],
+  [{ method: "sipg" }, 2, 12],
+  [{ method: "iipg" }, 2, 12],
+  [{ method: "nipg" }, 2, 12],
+  [{ method: "sipg", reconstruction: "cellwise" }, 2, 12],
+  [{ method: "mixed" }, 2, 16],
+  [{ method: "mixed-bdm" }, 2, 8],
+  [{ method: "lagrange", cellShape: "rectangle" }, 2, 4],
+  [{ method: "sipg", cellShape: "rectangle" }, 2, 9],
+];
+
+function methods(): Row[] {
+  const rows = METHODS.flatMap(([changes, degree, density]) =>
+    race(
+      product,
+      Object.values(changes).join(", "),
+      squareFile(Math.round(unknowns / 4 / density), 1),
+      degree,
+      repeats,
+      changes,
+    ),
+  );
+  const lines = rows.map(({ mesh, degree, solver, dofs, total, iterations: count }) => {
+    const base = rows.find((row) => row.solver === solver && row.degree === degree) as Row;
+    return [
+      mesh,
+      String(degree),
+      solver,
+      String(dofs),
+      total.toFixed(2),
+      String(count),
+      ratio(total / dofs, base.total / base.dofs),
+    ];
+  });
+  show("Methods on the square", [
+    ["method", "degree", "backend", "unknowns", "total s", "iterations", "time an unknown / Lagrange's"],
+    ...lines,
+  ]);
+  return rows;
+}
+
 function iterations(): Row[] {
   const size = unknowns / 4;
   const degrees = [1, 2, 3, 4, 5, 6];
@@ -220,7 +265,7 @@ function large(): Row[] {
   return rows;
 }
 
-const parts = Object.entries({ peers, iterations, adaptive, hp, large, reading }).filter(([name]) =>
+const parts = Object.entries({ peers, methods, iterations, adaptive, hp, large, reading }).filter(([name]) =>
   values.parts.split(",").includes(name),
 );
 const figures = Object.fromEntries(parts.map(([name, part]) => [name, part()]));

@@ -44,8 +44,13 @@ export async function openBackend(name: "cpu" | "webgpu"): Promise<{ backend: Ba
 }
 
 /** A smaller solve first compiles the shaders, as the peers' forms are compiled before their clocks start. */
-export async function warmUp(backend: Backend, degree: number): Promise<void> {
-  await solve(problemOf(squareInput((RECORDS_BEFORE_UNROLLING / 2) * degree ** 2, degree), degree), { backend });
+export async function warmUp(
+  backend: Backend,
+  degree: number,
+  { method, cellShape, reconstruction }: Problem = {},
+): Promise<void> {
+  const problem = problemOf(squareInput((RECORDS_BEFORE_UNROLLING / 2) * degree ** 2, degree), degree);
+  await solve({ ...problem, method, cellShape, reconstruction }, { backend });
 }
 
 /**

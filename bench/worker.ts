@@ -20,7 +20,7 @@ function threadSeconds(): number {
 const [name, file, degree, changes = "{}"] = process.argv.slice(2);
 const input = decodeInput(readFileSync(file));
 const { backend, close } = await openBackend(name as "cpu" | "webgpu");
-await warmUp(backend, Number(degree));
+await warmUp(backend, Number(degree), JSON.parse(changes));
 const measurement = await measure(
   backend,
   input,

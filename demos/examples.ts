@@ -63,6 +63,31 @@ export const EXAMPLES: readonly Example[] = [
       "Each cell has a degree of its own, and the bounds close exponentially fast. Choose Degree to see how.",
     quantity: "Solution",
   },
+  {
+    file: "wave-front.json",
+    title: "Wave front with DG",
+    description: "Discontinuous elements with hanging nodes and a degree each follow a steep circular front.",
+    quantity: "Solution",
+  },
+  {
+    file: "rectangles.json",
+    title: "Rectangles",
+    description: "Quadratic elements on a tree of rectangles close in on two corners of a contact.",
+    quantity: "Potential, V",
+  },
+  {
+    file: "aquifer.json",
+    title: "Aquifer, mixed",
+    description: "Seepage round a clay lens, with a flux that balances in every cell. Choose Flux to see it.",
+    quantity: "Head, m",
+  },
+  {
+    file: "crouzeix-raviart.json",
+    title: "Crouzeix-Raviart",
+    description:
+      "Flat pieces that meet only at the middles of edges. Choose Height and go back to step 1 to see the gaps.",
+    quantity: "Solution",
+  },
 ];
 
 const files = import.meta.glob<string>("./examples/*.{json,msh}", { query: "?raw", import: "default" });

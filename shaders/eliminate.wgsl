@@ -1,6 +1,6 @@
 // One thread eliminates the unknowns top - 1 down to bottom from one packed symmetric matrix.
 
-struct Params { count: u32, width: u32, bottom: u32, top: u32 }
+struct Params { count: u32, width: u32, bottom: u32, top: u32, firstNegative: u32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage, read_write> matrices: array<f32>;
@@ -13,7 +13,8 @@ fn main(thread: Thread) {
   for (var above = params.top; above > params.bottom; above--) {
     let k = above - 1u;
     let pivotRow = start + packedRow(k) * TILE;
-    let reciprocal = reciprocalOf(matrices[pivotRow + k * TILE]);
+    let side = select(1.0, -1.0, k >= params.firstNegative);
+    let reciprocal = side * reciprocalOf(side * matrices[pivotRow + k * TILE]);
     for (var length = k; length > 0u; length--) {
       let i = length - 1u;
       let factor = matrices[pivotRow + i * TILE] * reciprocal;

@@ -22,8 +22,10 @@ fn main(thread: Thread) {
     let code = codes[start + k * TILE];
     own[k] = select(0.0, x[min(code / 2u, params.length - 1u)] * signOf(code), code / 2u < params.length);
   }
-  own[1] -= own[0];
-  own[2] -= own[0];
+  if (ANCHORED != 0u) {
+    own[1] -= own[0];
+    own[2] -= own[0];
+  }
   let matrix = recordStart(cell, params.width);
   for (var i = 0u; i < size; i++) {
     let row = matrix + packedRow(i) * TILE;
@@ -35,6 +37,6 @@ fn main(thread: Thread) {
     }
     product[i] = sum;
   }
-  product[0] -= product[1] + product[2];
+  if (ANCHORED != 0u) { product[0] -= product[1] + product[2]; }
   for (var k = 0u; k < size; k++) { products[start + k * TILE] = product[k]; }
 }

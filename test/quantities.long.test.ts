@@ -49,7 +49,7 @@ test.for(backends)(
       mesh,
       quantities: { spot: { mean: "spot" } },
       tolerance: 1e-9,
-      maxDofs: 1.5 * goal.dofs,
+      maxDofs: Math.ceil(1.5 * goal.dofs),
     });
     expect(goal.converged).toBe(true);
     expect(energy.dofs).toBeGreaterThan(goal.dofs);

@@ -13,7 +13,7 @@ const GRACE = 1500;
 const MOST_KEPT_BYTES = 2 ** 29;
 
 /** The solution, its flux and the mesh. */
-const bytesOf = ({ cells, degree }: Result): number => cells * (12 * (degree + 1) * (degree + 2) + 70);
+const bytesOf = ({ mesh, degree }: Result): number => mesh.cellCount * (12 * (degree + 1) * (degree + 2) + 70);
 
 /** Fires "change" whenever its state or its results do. */
 export class Runner extends EventTarget {

@@ -72,15 +72,13 @@ export async function judge(
     excess: isEnergyMet ? 0 : Math.min((outcome.estimate / target) ** 2, MOST_EXCESS),
     shares: [{ fraction: 1, indicators: outcome.indicators, method }],
   };
+  const plain = { ...energyGuide(method, outcome, Math.min(target, outcome.estimate)), unresolved };
   const converged = isEnergyMet && enclosures.every(({ isMet }) => isMet);
   return {
     converged,
     isEnergyMet,
     enclosures,
     isAtFloor: isAtFloor && !converged,
-    guide:
-      needs.length > 0
-        ? mixedGuide(layout, [energy, ...needs], unresolved)
-        : { ...energyGuide(method, outcome, Math.min(target, outcome.estimate)), unresolved },
+    guide: needs.length > 0 ? mixedGuide(plain, [energy, ...needs]) : plain,
   };
 }

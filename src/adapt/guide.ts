@@ -2,25 +2,41 @@
 
 import type { Backend } from "../backend/backend.ts";
 import { addScaled, largestMagnitude } from "../element/vectors.ts";
-import type { Layout, Method, Outcome } from "../equations/method.ts";
+import type { Method, Outcome } from "../equations/method.ts";
 import type { Share } from "../equations/quantity.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Patchwork } from "../mesh/patchwork.ts";
 
 export interface Guide
-  extends Pick<Method, "topNorms" | "gains">,
-    Pick<Outcome, "degrees" | "indicators" | "estimate" | "unresolved"> {
+  extends Required<Pick<Method, "topNorms" | "gains">>,
+    Pick<Outcome, "degrees" | "tiling" | "indicators" | "estimate" | "unresolved"> {
   readonly mesh: Mesh;
+  /** Of the solution itself, whatever else is followed. */
+  readonly solution: Pick<Method, "topNorms" | "coarseGaps"> & Pick<Outcome, "indicators">;
   /** The estimate that would end the loop. */
   readonly target: number;
 }
 
 export function energyGuide(
-  { topNorms, gains }: Method,
-  { field, degrees, indicators, estimate, unresolved }: Outcome,
+  method: Method,
+  { field, degrees, tiling, indicators, estimate, unresolved }: Outcome,
   target: number,
 ): Guide {
-  return { mesh: field.mesh, degrees, indicators, estimate, unresolved, target, topNorms, gains };
+  const { topNorms, coarseGaps, gains } = method;
+  const solution = { topNorms, coarseGaps, indicators };
+  // A strategy that needs the gains is refused for a method without them.
+  return {
+    mesh: field.mesh,
+    degrees,
+    tiling,
+    indicators,
+    estimate,
+    unresolved,
+    target,
+    solution,
+    topNorms,
+    gains: gains as Guide["gains"],
+  };
 }
 
 /** Something that must fall: how many times too large it is, and its causes. An energy error counts by its square. */
@@ -33,7 +49,8 @@ export interface Need {
  * For a product of errors η η*, each cell gets η_K² η*² + η*_K² η² (Becker, Estecahandy and Trujillo, 2011). Several
  * needs add up, each in proportion to its excess.
  */
-export function mixedGuide({ mesh, degrees }: Layout, needs: readonly Need[], unresolved: readonly number[]): Guide {
+export function mixedGuide(plain: Guide, needs: readonly Need[]): Guide {
+  const { mesh } = plain;
   const parts = needs.flatMap(({ excess, shares }) =>
     shares.flatMap((share) => {
       const largest = largestMagnitude(share.indicators);
@@ -49,12 +66,10 @@ export function mixedGuide({ mesh, degrees }: Layout, needs: readonly Need[], un
   };
   const estimate = Math.sqrt(needs.reduce((total, { excess }) => total + excess, 0));
   return {
-    mesh,
-    degrees,
+    ...plain,
     indicators: mix(({ indicators }) => indicators),
     estimate,
     target: estimate / Math.sqrt(Math.max(...needs.map(({ excess }) => excess))),
-    unresolved,
     topNorms: (): Float64Array =>
       mix(({ method, factors }) => method?.topNorms().map((top, cell) => top * (factors?.[cell] ?? 1))),
     async gains(
@@ -67,7 +82,7 @@ export function mixedGuide({ mesh, degrees }: Layout, needs: readonly Need[], un
       for (const { method, weight } of parts) if (method) weights.set(method, weight ** 2 + (weights.get(method) ?? 0));
       const gains = new Float64Array(trials.patchCount);
       for (const [method, weight] of weights)
-        addScaled(gains, weight, await method.gains(backend, trials, trialDegrees, pause));
+        addScaled(gains, weight, (await method.gains?.(backend, trials, trialDegrees, pause)) ?? []);
       return gains;
     },
   };

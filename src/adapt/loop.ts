@@ -36,7 +36,12 @@ const MOST_DOUBTFUL_STEPS = 10;
 function onMesh(mesh: Mesh, places: Int32Array, { field, indicators, ...rest }: Outcome): Outcome {
   return {
     ...rest,
-    field: { ...field, mesh, modes: restoreOrder(field.modes, places) },
+    field: {
+      ...field,
+      mesh,
+      modes: restoreOrder(field.modes, places),
+      deviation: field.deviation && restoreOrder(field.deviation, places),
+    },
     indicators: restoreOrder(indicators, places),
   };
 }
@@ -73,17 +78,19 @@ export async function* adaptiveLoop(
       return {
         layout,
         forecast: {
-          reductionBound: await method.forecast(backend, layout, hp.patches, pause),
+          reductionBound: (await method.forecast?.(backend, layout, hp.patches, pause)) ?? null,
           decisions: hp.decisions,
         },
       };
     });
   }
 
-  const ordered = settings.isReference ? null : await clock.time("discretise", () => reorderCells(start));
+  const ordered =
+    settings.isReference || settings.tiling ? null : await clock.time("discretise", () => reorderCells(start));
   let layout: Layout = {
     mesh: ordered?.mesh ?? start,
     degrees: new Uint8Array(start.cellCount).fill(settings.degree),
+    tiling: settings.tiling,
     ancestry: null,
   };
   const obstacle = shortage(backend, await clock.time("discretise", () => method.demand(backend, layout)));

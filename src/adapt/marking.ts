@@ -1,6 +1,7 @@
 import { largestMagnitude, sum } from "../element/vectors.ts";
 import { InputError } from "../errors.ts";
 import { cellOf, type Mesh } from "../mesh/mesh.ts";
+import { type Tiling, tileNorms } from "../mesh/tiling.ts";
 import { groupByKey } from "../mesh/topology.ts";
 
 /**
@@ -20,6 +21,14 @@ export function markBulk(indicators: Float64Array, bulk: number = 0.5): Int32Arr
   let count = 0;
   for (let cell = 0; cell < indicators.length; cell++) if (indicators[cell] >= threshold) marked[count++] = cell;
   return marked.slice(0, count);
+}
+
+/** The same by tiles, if there are any: all cells of each marked one. */
+export function markCells(tiling: Tiling | undefined, indicators: Float64Array, bulk: number): Int32Array {
+  if (!tiling) return markBulk(indicators, bulk);
+  const isMarked = new Uint8Array(tiling.count);
+  for (const tile of markBulk(tileNorms(tiling, indicators), bulk)) isMarked[tile] = 1;
+  return tiling.tileOf.map((_, cell) => cell).filter((cell) => isMarked[tiling.tileOf[cell]]);
 }
 
 /** A vertex with the cells round it, and the root of the sum of their squared indicators. */

@@ -3,17 +3,18 @@
 import { largestMagnitude } from "../element/vectors.ts";
 import type { Layout } from "../equations/method.ts";
 import { showPoint } from "../errors.ts";
-import { bisect } from "../mesh/bisect.ts";
 import { isTooSmall } from "../mesh/geometry.ts";
 import type { Mesh } from "../mesh/mesh.ts";
+import { cutCells } from "../mesh/tiling.ts";
 import { groupByKey } from "../mesh/topology.ts";
 import type { Guide } from "./guide.ts";
 import { apriori, param, prior } from "./hp/cellwise.ts";
 import { graded } from "./hp/graded.ts";
 import type { Decisions, Situation, Strategy } from "./hp/plan.ts";
+import { projection } from "./hp/projection.ts";
 import { residualLifting } from "./hp/residual-lifting.ts";
-import { markBulk } from "./marking.ts";
-import { type HpStrategy, type LoopSettings, MAX_DEGREE } from "./settings.ts";
+import { markCells } from "./marking.ts";
+import type { HpStrategy, LoopSettings } from "./settings.ts";
 
 export interface Refined {
   readonly layout: Layout;
@@ -30,6 +31,7 @@ const STRATEGIES: Readonly<Record<HpStrategy, (settings: LoopSettings) => Strate
   prior,
   param,
   apriori,
+  projection,
 };
 
 function tooSmallNear({ points, cells }: Mesh, cell: number): string {
@@ -37,26 +39,36 @@ function tooSmallNear({ points, cells }: Mesh, cell: number): string {
   return `the cells near ${place} are as small as 64-bit coordinates allow. Moving that point to the origin helps`;
 }
 
-function refineMesh({ mesh, indicators, unresolved }: Guide, { adapt, bulk, degree }: LoopSettings): Refined | string {
-  const marked = markBulk(adapt === "uniform" ? new Float64Array(mesh.cellCount).fill(1) : indicators, bulk);
-  const canCut = (cell: number): boolean => !isTooSmall(mesh, cell);
-  const cells = marked.filter(canCut);
-  if (cells.length < marked.length / 2) return tooSmallNear(mesh, marked.find((cell) => !canCut(cell)) as number);
-  const { mesh: finer, ...ancestry } = bisect(
-    mesh,
-    unresolved.length > 0 ? [...cells, ...unresolved.filter(canCut)] : cells,
+function refineMesh(guide: Guide, { adapt, bulk, degree }: LoopSettings): Refined | string {
+  const { mesh, tiling, indicators, unresolved } = guide;
+  const marked = markCells(
+    tiling,
+    adapt === "uniform" ? new Float64Array(mesh.cellCount).fill(1) : indicators,
+    adapt === "uniform" ? 1 : bulk,
   );
-  return { layout: { mesh: finer, ancestry, degrees: new Uint8Array(finer.cellCount).fill(degree) } };
+  const canCut = (cell: number): boolean => !isTooSmall(mesh, cell);
+  const large = marked.filter(canCut);
+  if (large.length < marked.length / 2) return tooSmallNear(mesh, marked.find((cell) => !canCut(cell)) as number);
+  const cells = unresolved.length > 0 ? Int32Array.from([...large, ...unresolved.filter(canCut)]) : large;
+  const { mesh: finer, tiling: tiles, ancestry } = cutCells(mesh, tiling, cells, 2);
+  return { layout: { mesh: finer, tiling: tiles, ancestry, degrees: new Uint8Array(finer.cellCount).fill(degree) } };
 }
 
-async function refineMeshAndDegrees(situation: Situation, strategy: Strategy): Promise<Refined | string> {
+async function refineMeshAndDegrees(
+  situation: Situation,
+  strategy: Strategy,
+  mostDegree: number,
+): Promise<Refined | string> {
   const { mesh, unresolved, degrees, indicators } = situation.guide;
   const worst = indicators.indexOf(largestMagnitude(indicators));
-  if (degrees[worst] === MAX_DEGREE && isTooSmall(mesh, worst)) return tooSmallNear(mesh, worst);
+  if (degrees[worst] === mostDegree && isTooSmall(mesh, worst)) return tooSmallNear(mesh, worst);
   const plan = await strategy(situation);
   plan.refine(unresolved, "h", 2);
   const layout = plan.layout();
-  const isUnchanged = layout.mesh === mesh && layout.degrees.every((degree, cell) => degree === degrees[cell]);
+  const isUnchanged =
+    layout.mesh === mesh &&
+    layout.tiling === situation.guide.tiling &&
+    layout.degrees.every((degree, cell) => degree === degrees[cell]);
   if (isUnchanged) return tooSmallNear(mesh, plan.patches[0].cells[0]);
   const { starts, items } = groupByKey(layout.ancestry.parents, mesh.cellCount);
   const patches = plan.patches.map(({ cells }) =>
@@ -68,5 +80,5 @@ async function refineMeshAndDegrees(situation: Situation, strategy: Strategy): P
 export function createRefiner(settings: LoopSettings): Refiner {
   if (settings.adapt !== "hp") return async ({ guide }) => refineMesh(guide, settings);
   const strategy = STRATEGIES[settings.hpStrategy](settings);
-  return (situation) => refineMeshAndDegrees(situation, strategy);
+  return (situation) => refineMeshAndDegrees(situation, strategy, settings.mostDegree);
 }

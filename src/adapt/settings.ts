@@ -1,11 +1,17 @@
+import type { Tiling } from "../mesh/tiling.ts";
+
 export const MAX_DEGREE = 12;
 
-export const HP_STRATEGIES = ["graded", "residual-lifting", "prior", "param", "apriori"] as const;
+export const HP_STRATEGIES = ["graded", "residual-lifting", "prior", "param", "apriori", "projection"] as const;
 export type HpStrategy = (typeof HP_STRATEGIES)[number];
 
 /** docs/problems.md describes each. */
 export interface LoopSettings {
   readonly degree: number;
+  /** The highest that the method has. */
+  readonly mostDegree: number;
+  /** The starting mesh's, if it has rectangles or may get hanging nodes. */
+  readonly tiling?: Tiling;
   readonly adapt: "h" | "hp" | "uniform" | "none";
   readonly hpStrategy: HpStrategy;
   readonly hpThreshold: number;

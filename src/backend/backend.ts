@@ -126,9 +126,10 @@ export interface Backend {
   contract(table: Table, weights: Reals | null, inputs: Reals | null, out: Reals, add?: boolean): void;
   /**
    * Eliminates the unknowns from `keep` on from packed symmetric matrices, last first. The leading block becomes
-   * the Schur complement; each other row holds its multipliers and the reciprocal of its pivot.
+   * the Schur complement; each other row holds its multipliers and the reciprocal of its pivot. Pivots are positive,
+   * but for the last `negative` ones, as in a saddle point problem.
    */
-  eliminate(matrices: Reals, size: number, keep: number): void;
+  eliminate(matrices: Reals, size: number, keep: number, negative?: number): void;
   /** Carries that elimination out on right-hand sides, of which a record may hold several. */
   reduce(matrices: Reals, size: number, keep: number, vectors: Reals): void;
   /** With the first `keep` slots solved and the others reduced, solves for the others. */
@@ -146,7 +147,7 @@ export interface Backend {
   gather(map: CellMap, vector: Reals, records: Reals): void;
   /** Adds the records into the vector: the transpose of `gather`. */
   scatter(map: CellMap, records: Reals, vector: Reals): void;
-  /** y += A x for the sum A of the leading blocks of packed cell matrices. The map is anchored, its slots 0, 1, ... */
+  /** y += A x for the sum A of the leading blocks of packed cell matrices. The map's slots are 0, 1, ... */
   multiplyCells(map: CellMap, matrices: Reals, x: Reals, y: Reals): void;
   invertBlocks(blocks: Blocks, matrices: Reals): void;
   multiplyBlocks(blocks: Blocks, matrices: Reals, x: Reals, y: Reals): void;

@@ -5,6 +5,7 @@
 import { version } from "../../package.json";
 import { DeviceError, InputError, showList } from "../errors.ts";
 import { certifyCommand } from "./certify.ts";
+import { compareCommand } from "./compare.ts";
 import { initCommand } from "./init.ts";
 import { meshCommand } from "./mesh.ts";
 import { nistCommand } from "./nist.ts";
@@ -20,19 +21,22 @@ const USAGE = `Equiflux solves diffusion problems by finite elements, with a gua
       --out FILE       write the solution (.vtu), the mesh (.msh), a picture (.png, .svg) or the steps (.csv); may be repeated
       --lines FILE     write the problem's lines as a table (.csv) or a plot (.svg)
       --backend NAME   auto (a hardware GPU, else cpu), webgpu or cpu
+      --method NAME    override the problem's method
       --degree N       override the problem's degree
       --tolerance T    override the problem's relative tolerance
 
   equiflux certify PROBLEM.json --solution FILE [--field NAME] [options]
       bound the error of another program's solution, from a VTU, VTK or Gmsh file
-      the options are those of solve, without --degree; with --tolerance, a larger error exits with 3
+      the options are those of solve, without --method and --degree; with --tolerance, a larger error exits with 3
+  equiflux compare PROBLEM.json [--methods NAME[:DEGREE],...] [--out FILE.svg|FILE.csv] [--json] [--backend NAME] [--degree N] [--tolerance T]
+      solve with several methods, and show their bounds against unknowns and time
   equiflux mesh MESH [--json]
       report a mesh's cells, tags and quality
 
   equiflux init MESH [--out PROBLEM.json]
       write a commented problem file for a mesh
 
-  equiflux nist [NAME...] [--strategy NAME] [--json] [--backend NAME] [--degree N] [--tolerance T]
+  equiflux nist [NAME...] [--method NAME] [--strategy NAME] [--json] [--backend NAME] [--degree N] [--tolerance T]
       solve NIST's benchmark problems with hp-adaptivity, and print a table
 
   equiflux doctor [--json]
@@ -43,6 +47,7 @@ Exit codes: 0 done, 1 device or internal failure, 2 bad input, 3 tolerance not r
 const COMMANDS: ReadonlyMap<string, (args: string[]) => Promise<number>> = new Map([
   ["solve", solveCommand],
   ["certify", certifyCommand],
+  ["compare", compareCommand],
   ["mesh", meshCommand],
   ["init", initCommand],
   ["nist", nistCommand],

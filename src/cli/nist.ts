@@ -12,6 +12,7 @@ import { print } from "./report.ts";
 const FLAGS = {
   json: "boolean",
   backend: "string",
+  method: "string",
   strategy: "string",
   degree: "string",
   tolerance: "string",
@@ -45,6 +46,7 @@ export async function nistCommand(args: string[]): Promise<number> {
       `there is no problem ${JSON.stringify(stranger)}. They are ${showList(Object.keys(problems))}.`,
     );
   const changes = {
+    ...override("method", values.method),
     ...override("hpStrategy", values.strategy, "strategy"),
     ...override("degree", values.degree),
     ...override("tolerance", values.tolerance),

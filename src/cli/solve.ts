@@ -8,10 +8,11 @@ import { RUN_FLAGS, runJob } from "./job.ts";
 import { summary, tableRow } from "./report.ts";
 
 export async function solveCommand(args: string[]): Promise<number> {
-  const { values, files } = readArguments("solve", args, { ...RUN_FLAGS, degree: "string" });
+  const { values, files } = readArguments("solve", args, { ...RUN_FLAGS, degree: "string", method: "string" });
   const file = onlyFile("solve", files, "problem");
   const problem = {
     ...loadProblem(file),
+    ...override("method", values.method),
     ...override("degree", values.degree),
     ...override("tolerance", values.tolerance),
   };

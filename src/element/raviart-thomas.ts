@@ -41,6 +41,7 @@ function whitney(
 
 /** For each mode from 1 on, the least field without boundary flux whose divergence has that unit moment. */
 function divergenceLiftings(degree: number): Float64Array[] {
+  if (degree === 0) return [];
   const inner = sequence(modeCount(degree - 1), (mode) =>
     sequence(2, (edge) => whitney(degree + 1, edge, (x, y, modes) => barycentric(edge + 2, x, y) * modes[mode])),
   ).flat();

@@ -35,6 +35,10 @@ export function sequence<Item>(count: number, item: (index: number) => Item): It
   return Array.from({ length: count }, (_, index) => item(index));
 }
 
+export function unitVector(length: number, index: number): Float64Array {
+  return new Float64Array(length).fill(1, index, index + 1);
+}
+
 /** Sets to zero what is only the rounding of a zero, so that tables are sparse and constants have no gradient. */
 export function dropRounding(values: Float64Array, scale: number = largestMagnitude(values)): Float64Array {
   for (let i = 0; i < values.length; i++) if (Math.abs(values[i]) < 1e-13 * scale) values[i] = 0;

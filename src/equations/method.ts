@@ -6,6 +6,7 @@ import type { Clock } from "../clock.ts";
 import type { Ancestry } from "../mesh/bisect.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Patchwork } from "../mesh/patchwork.ts";
+import type { Tiling } from "../mesh/tiling.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
 import type { ErrorEstimate } from "./diffusion/bound.ts";
 
@@ -13,6 +14,8 @@ import type { ErrorEstimate } from "./diffusion/bound.ts";
 export interface Layout {
   readonly mesh: Mesh;
   readonly degrees: Uint8Array;
+  /** Where there are rectangles or hanging nodes. The cells of a tile have one degree. */
+  readonly tiling?: Tiling;
   readonly ancestry: Ancestry | null;
 }
 
@@ -20,6 +23,7 @@ export interface Layout {
 export interface Outcome extends ErrorEstimate {
   readonly field: BrokenPolynomial;
   readonly degrees: Uint8Array;
+  readonly tiling?: Tiling;
   readonly dofs: number;
   readonly norm: number;
   readonly lowerBound: number;
@@ -31,14 +35,16 @@ export interface Method {
   demand(backend: Backend, layout: Layout): Demand;
   step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome>;
   /** For patches of the last step's mesh, refined or raised in degree: the squared norm of the residual's lifting on each. */
-  gains(backend: Backend, trials: Patchwork, degrees: Uint8Array, pause: () => Promise<void>): Promise<Float64Array>;
+  gains?(backend: Backend, trials: Patchwork, degrees: Uint8Array, pause: () => Promise<void>): Promise<Float64Array>;
   /** For each cell of the last step, the energy norm there of the solution's modes of the highest degree. */
   topNorms(): Float64Array;
+  /** For groups of the last step's cells, each of one material: the solution's distance in energy from one polynomial. */
+  coarseGaps(groups: readonly Int32Array[], degrees: readonly number[]): Float64Array;
   /**
    * A bound of at most 1 on the error of a step on `next` over that of the last, from liftings on patches of the
    * new mesh; or null if none can be proved. It holds if the next step is given this same layout.
    */
-  forecast(
+  forecast?(
     backend: Backend,
     next: Layout,
     patches: readonly Int32Array[],

@@ -2,7 +2,7 @@
 
 import { sum } from "../element/vectors.ts";
 import { InputError, showList } from "../errors.ts";
-import { createMesh } from "../mesh/create.ts";
+import { createMeshWithHalves } from "../mesh/create.ts";
 import { type Mesh, next, type Tag } from "../mesh/mesh.ts";
 import type { Elements, MeshContent } from "./content.ts";
 import { NodeNumbers } from "./node-numbers.ts";
@@ -117,12 +117,10 @@ export function assembleMesh(content: MeshContent, name: string, markHalves: boo
   const regions = gatherGroups(content, content.cells, parents.length, (triangle) => cellOwners[parents[triangle]]).map(
     ({ members, ...tag }) => ({ ...tag, cells: members as ArrayLike<number> }),
   );
-  if (markHalves) {
-    const halves: number[] = [];
-    for (let cell = 1; cell < parents.length; cell++)
-      if (parents[cell] === parents[cell - 1]) halves.push(cell - 1, cell);
-    regions.push({ id: null, name: null, cells: halves });
-  }
+  const halves: number[] = [];
+  for (let cell = 1; cell < parents.length; cell++)
+    if (parents[cell] === parents[cell - 1]) halves.push(cell - 1, cell);
+  if (markHalves) regions.push({ id: null, name: null, cells: halves });
   const boundaries = gatherGroups(content, content.lines, ends.length, (end) => lineOwners[end >> 1]).map(
     ({ members, ...tag }) => ({ ...tag, facets: members.map((end) => ends[end]) }),
   );
@@ -139,7 +137,10 @@ export function assembleMesh(content: MeshContent, name: string, markHalves: boo
     );
   }
   return {
-    mesh: createMesh({ name, notes, points, cells, regions, boundaries: [...boundaries, ...derived] }),
+    mesh: createMeshWithHalves(
+      { name, notes, points, cells, regions, boundaries: [...boundaries, ...derived] },
+      halves,
+    ),
     corners,
     nodeBoundaries: derived.length,
   };

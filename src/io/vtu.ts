@@ -25,7 +25,7 @@ function* dataArray(name: string, values: Numbers, components: number = 1): Gene
 
 /** `flux` holds, for each cell, the modes of x and then those of y. At a node, the flux is the mean of its cells'. */
 export function writeVtu(
-  { mesh, degree, modes }: BrokenPolynomial,
+  { mesh, degree, modes, mayJump, tileOf }: BrokenPolynomial,
   degrees: Uint8Array,
   flux: Float64Array,
   indicators: Float64Array | null,
@@ -41,7 +41,9 @@ export function writeVtu(
     return values;
   });
 
-  const { connectivity, pointCount } = connectNodes(mesh, degree);
+  const { connectivity, pointCount } = mayJump
+    ? { connectivity: new Int32Array(modes.length).map((_, node) => node), pointCount: modes.length }
+    : connectNodes(mesh, degree);
   const [points, fluxes, meanFluxes] = [pointCount, pointCount, cellCount].map((count) => new Float64Array(3 * count));
   const values = new Float64Array(pointCount);
   const sharers = new Int32Array(pointCount);
@@ -90,6 +92,7 @@ export function writeVtu(
     dataArray("meanFlux", meanFluxes, 3),
     dataArray("degree", Int32Array.from(degrees)),
     indicators ? dataArray("indicator", indicators) : [],
+    tileOf ? dataArray("element", tileOf) : [],
   );
   put(
     dataArray(

@@ -16,8 +16,9 @@ import { modeCount } from "../element/modes.ts";
 import { packedIndex, type Table } from "../element/table.ts";
 import { largestMagnitude } from "../element/vectors.ts";
 import { batchMap, type CellGroup } from "../space/batches.ts";
-import type { Space } from "../space/space.ts";
-import { ConjugateGradients, type Progress } from "./conjugate-gradients.ts";
+import type { EdgeRun, Space } from "../space/space.ts";
+import { ConjugateGradients } from "./conjugate-gradients.ts";
+import { type Corrector, inEnergyUnits, type Limits, NO_PROGRESS, type Progress } from "./krylov.ts";
 import { multigrid } from "./multigrid.ts";
 import type { DiffusionMatrix } from "./sparse.ts";
 
@@ -25,6 +26,16 @@ import type { DiffusionMatrix } from "./sparse.ts";
 export interface CellBatch extends CellGroup {
   readonly table: Table;
   readonly weights: Float64Array;
+}
+
+/** Room for a dense matrix for each edge. */
+export function layOutBlocks(runs: readonly EdgeRun[]): { blocks: Blocks[]; entries: number } {
+  let entries = 0;
+  const blocks = runs.map(({ first, count, size }): Blocks => {
+    entries += count * size * size;
+    return { first, count, size, offset: entries - count * size * size };
+  });
+  return { blocks, entries };
 }
 
 /** The map from a batch's packed matrices into the dense blocks of the free edges. */
@@ -63,7 +74,7 @@ interface CondensedBatch {
   readonly map: CellMap;
 }
 
-export class CondensedSystem {
+export class CondensedSystem implements Corrector {
   private readonly batches: CondensedBatch[];
   private readonly krylov: ConjugateGradients;
   /** The backend holds the matrix times this. */
@@ -79,11 +90,7 @@ export class CondensedSystem {
     magnitude: number,
   ) {
     this.scale = backend.scaleFor(() => magnitude);
-    let blockEntries = 0;
-    const blocks = space.edgeRuns.map(({ first, count, size }): Blocks => {
-      blockEntries += count * size * size;
-      return { first, count, size, offset: blockEntries - count * size * size };
-    });
+    const { blocks, entries: blockEntries } = layOutBlocks(space.edgeRuns);
     const inverses = arena.reals(blockEntries);
     this.batches = batches.map((batch): CondensedBatch => {
       const { degree, members, table, weights } = batch;
@@ -111,16 +118,10 @@ export class CondensedSystem {
     this.krylov = new ConjugateGradients(backend, arena, space.freeSkeleton, operator, preconditioner);
   }
 
-  /** Solves for the free coefficients, in the backend's precision. `goal` and the progress are in energy units. */
-  solve(
-    residual: Float64Array,
-    goal: (initial: number) => number,
-    maxIterations: number,
-    pause: () => Promise<void>,
-  ): Promise<Progress & { correction: Float64Array }> {
+  solve(residual: Float64Array, limits: Limits): Promise<Progress & { correction: Float64Array }> {
     const { backend, space } = this;
     const scale = backend.scaleFor(() => largestMagnitude(residual.subarray(0, space.freeCount)));
-    const energyUnit = Math.sqrt(this.scale) / scale;
+
     return withArena(backend, async (arena) => {
       const skeleton = arena.upload(residual.slice(0, space.freeSkeleton), 1, scale);
       const withBubbles = this.batches.filter(({ size, keep }) => size > keep);
@@ -136,12 +137,10 @@ export class CondensedSystem {
       });
 
       const x = arena.reals(space.freeSkeleton);
-      const scaledGoal = (initial: number): number => goal(initial * energyUnit) / energyUnit;
-      const { iterations, initial, final } =
+      const progress =
         space.freeSkeleton > 0
-          ? await this.krylov.solve(skeleton, x, scaledGoal, maxIterations, pause)
-          : { iterations: 0, initial: 0, final: 0 };
-
+          ? await inEnergyUnits(this.scale, scale, limits, (own) => this.krylov.solve(skeleton, x, own))
+          : NO_PROGRESS;
       withBubbles.forEach(({ map, matrices, size, keep }, i) => {
         backend.gather(map, x, locals[i]);
         backend.expand(matrices, size, keep, locals[i]);
@@ -154,7 +153,7 @@ export class CondensedSystem {
           correction[dof] = solvedLocals[i][slot];
         });
       });
-      return { correction, iterations, initial: initial * energyUnit, final: final * energyUnit };
+      return { correction, ...progress };
     });
   }
 }

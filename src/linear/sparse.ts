@@ -140,3 +140,14 @@ export function anchor(matrix: SparseMatrix, rowSums: Float64Array): SparseData 
 export function plain({ rowCount, columnCount, starts, columns, values }: SparseMatrix): SparseData {
   return { rowCount, columnCount, starts, columns, values, anchored: false };
 }
+
+export function firstRows({ columnCount, starts, columns, values }: SparseMatrix, rowCount: number): SparseMatrix {
+  const end = starts[rowCount];
+  return {
+    rowCount,
+    columnCount,
+    starts: starts.subarray(0, rowCount + 1),
+    columns: columns.subarray(0, end),
+    values: values.subarray(0, end),
+  };
+}

@@ -75,6 +75,7 @@ export function bisect(mesh: Mesh, marked: ArrayLike<number>, times: 1 | 2 = 2):
   return {
     mesh: {
       ...mesh,
+      ...(mesh.halves && { halves: undefined }),
       vertexCount,
       cellCount,
       points,

@@ -26,6 +26,11 @@ export interface MeshArrays {
  * where two parts only touch. Cracks are noted and kept.
  */
 export function createMesh(arrays: MeshArrays): Mesh {
+  return createMeshWithHalves(arrays, []);
+}
+
+/** `halves` lists the triangles that came from quadrilaterals. */
+export function createMeshWithHalves(arrays: MeshArrays, halves: readonly number[]): Mesh {
   const name = arrays.name ?? "the mesh";
   const notes = [...(arrays.notes ?? [])];
   const fail = (cause: string): never => {
@@ -88,6 +93,8 @@ export function createMesh(arrays: MeshArrays): Mesh {
   // Before vertices are split, so that only the nodes that were given can coincide.
   notes.push(...crackNotes({ name, points, cells, twins }));
   const vertices = numberVertices(points, cells, twins, notes);
+  const isHalf = new Uint8Array(halves.length > 0 ? cells.length / 3 : 0);
+  for (const cell of halves) isHalf[cellIndex ? cellIndex[cell] : cell] = 1;
   return {
     dimension: 2,
     name,
@@ -98,6 +105,7 @@ export function createMesh(arrays: MeshArrays): Mesh {
     twins,
     regions: regions.finish(),
     boundaries: boundaries.finish(),
+    ...(halves.length > 0 && { halves: isHalf }),
     notes,
   };
 }

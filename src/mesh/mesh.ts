@@ -34,6 +34,8 @@ export interface Mesh {
   readonly regions: Tagging;
   /** Tags of the half-edges. A tagged inner line has its tags on both sides. */
   readonly boundaries: Tagging;
+  /** On the mesh of a file with quadrilaterals: 1 for each cell that is half of one. */
+  readonly halves?: Uint8Array;
   /** What was mended on reading. */
   readonly notes: readonly string[];
 }

@@ -8,6 +8,7 @@ import { shortage } from "../backend/limits.ts";
 import { type Comparison, compare } from "../equations/diffusion/comparison.ts";
 import { energyOf } from "../equations/diffusion/functional.ts";
 import type { DiffusionMethod } from "../equations/diffusion/method.ts";
+import { lagrangeDiffusion } from "../equations/diffusion/method.ts";
 import { displacementCost, misfitNotes } from "../equations/diffusion/misplacement.ts";
 import { trueError } from "../equations/diffusion/true-error.ts";
 import type { Layout, Method, Outcome } from "../equations/method.ts";
@@ -21,7 +22,7 @@ import { placeSolution } from "./placement.ts";
 import { type PreparedProblem, prepare } from "./prepare.ts";
 import type { Problem } from "./problem.ts";
 import type { Result } from "./result.ts";
-import { methodAndGoals, type Purpose, run } from "./run.ts";
+import { goalsOf, type Purpose, run } from "./run.ts";
 import { checkProblem, DEFAULTS } from "./schema.ts";
 import { type SolveOptions, withBackend } from "./solve.ts";
 
@@ -150,9 +151,11 @@ export async function certify(problem: Problem, solution: GivenSolution, options
   checkProblem(problem);
   if (!solution?.field?.modes) throw new InputError("certify takes what readSolution or createSolution returns.");
   // The keys that steer a solve say nothing of how to check one.
-  const { adapt, degree, hpStrategy, hpThreshold, singularPoints, bulk, maxSteps, maxIterations, ...posed } = problem;
+  const { diffusion, reaction, source, exact, quantities, lines, tolerance, maxDofs } = problem;
+  const posed = { diffusion, reaction, source, exact, quantities, lines, tolerance, maxDofs };
   const prepared = prepare({ ...posed, ...placeSolution(problem, solution), adapt: "hp" });
-  const { method, goals } = methodAndGoals(prepared, true);
+  const method = lagrangeDiffusion(prepared.model, prepared.maxIterations, "primal");
+  const goals = goalsOf(prepared, method);
   const { mesh, places } = reorderCells(prepared.mesh) ?? {
     mesh: prepared.mesh,
     places: sameCells(prepared.mesh.cellCount).parents,

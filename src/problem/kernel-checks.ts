@@ -5,7 +5,7 @@ import { CpuBackend } from "../backend/cpu/backend.ts";
 import { RECORDS_BEFORE_UNROLLING } from "../backend/webgpu/unrolled.ts";
 import { modeCount } from "../element/modes.ts";
 import { patchMass, patchSize } from "../element/raviart-thomas.ts";
-import { makeTable, packedSize } from "../element/table.ts";
+import { concatenate, makeTable, packedSize, packSymmetric } from "../element/table.ts";
 import { largestMagnitude, sequence } from "../element/vectors.ts";
 import { matrixTable } from "../equations/diffusion/tables.ts";
 import { RowBuilder } from "../linear/sparse.ts";
@@ -99,6 +99,14 @@ function condensation(bench: Bench, degree: number, count: number = CELLS): Real
   return [matrices, several, one];
 }
 
+/** Diagonal dominance keeps each pivot's sign. */
+function saddlePoints(bench: Bench): Reals[] {
+  const entry = (i: number, j: number): number => bench.random() + (i !== j ? 0 : i < 4 ? 9 : -9);
+  const matrices = bench.arena.upload(concatenate(sequence(CELLS, () => packSymmetric(7, entry))), packedSize(7));
+  bench.backend.eliminate(matrices, 7, 2, 3);
+  return [matrices];
+}
+
 function transfers(bench: Bench): Reals[] {
   const map = bench.arena.cellMap(bench.map(6, 100));
   const [records, vector] = [bench.reals(CELLS, 10), bench.reals(100)];
@@ -111,7 +119,7 @@ function cellProducts(bench: Bench): Reals[] {
   return [1, 2, 6].map((degree) => {
     const y = bench.reals(100);
     bench.backend.multiplyCells(
-      bench.arena.cellMap(bench.map(3 * degree, 100)),
+      bench.arena.cellMap({ ...bench.map(3 * degree, 100), anchored: degree !== 2 }),
       bench.cellMatrices(degree),
       bench.reals(100),
       y,
@@ -208,6 +216,7 @@ const TRIALS: Readonly<Record<string, Trial>> = {
   "element assembly": contraction,
   condensation: (bench) => [4, 8].flatMap((degree) => condensation(bench, degree)),
   "unrolled assembly and condensation": (bench) => condensation(bench, 3, RECORDS_BEFORE_UNROLLING),
+  "saddle points": saddlePoints,
   "gather and scatter": transfers,
   "cell products": cellProducts,
   "edge blocks": edgeBlocks,

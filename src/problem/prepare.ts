@@ -9,13 +9,14 @@ import type { Mesh } from "../mesh/mesh.ts";
 import { polygonMesh } from "../mesh/polygon/polygon.ts";
 import { rectangleMesh } from "../mesh/rectangle.ts";
 import { diffusionModel } from "./diffusion.ts";
+import { chooseMethod, type Discretising } from "./methods.ts";
 import { checkProbes } from "./probes.ts";
 import type { Problem } from "./problem.ts";
 import { type BoundedQuantity, boundedQuantities, hasQuantityTolerance } from "./quantities.ts";
 import { checkProblem, DEFAULTS } from "./schema.ts";
 import { tagBoundaries } from "./where.ts";
 
-export interface PreparedProblem extends LoopSettings {
+export interface PreparedProblem extends LoopSettings, Discretising {
   readonly mesh: Mesh;
   readonly model: DiffusionModel;
 
@@ -54,7 +55,13 @@ export function buildMesh(given: Problem["mesh"] = { shape: "rectangle" }): Mesh
 
 /** Daniel et al. mark half of the estimate, a quarter of its square. `graded` refines only part of what it marks. */
 function defaultBulk({ adapt, hpStrategy = DEFAULTS.hpStrategy }: Problem): number {
-  return adapt !== "hp" ? DEFAULTS.bulk : hpStrategy === "graded" ? 0.8 : 0.25;
+  return adapt !== "hp"
+    ? DEFAULTS.bulk
+    : hpStrategy === "graded"
+      ? 0.8
+      : hpStrategy === "projection"
+        ? DEFAULTS.bulk
+        : 0.25;
 }
 
 /** Refuses an hp strategy that lacks its points, and notes the keys that will have no effect. */
@@ -87,9 +94,9 @@ export function prepare(problem: Problem): PreparedProblem {
     model,
     quantities: boundedQuantities(problem, mesh, model),
     notes,
-    degree: setting("degree"),
+    ...chooseMethod(problem, mesh, notes),
     adapt: setting("adapt"),
-    hpStrategy: setting("hpStrategy"),
+
     hpThreshold: setting("hpThreshold"),
     singularPoints: setting("singularPoints"),
     bulk: problem.bulk ?? defaultBulk(problem),

@@ -2,6 +2,7 @@
 
 import type { HpStrategy } from "../adapt/settings.ts";
 import type { PlaneFunction } from "../data/function-field.ts";
+import type { MethodName } from "../equations/diffusion/tiled/schemes.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Polygon } from "../mesh/polygon/polygon.ts";
 
@@ -63,7 +64,11 @@ export interface Problem {
   readonly exact?: ByRegion<Value>;
   readonly quantities?: Readonly<Record<string, QuantityRequest>>;
   readonly lines?: Readonly<Record<string, LineRequest>>;
-  readonly method?: "lagrange";
+  readonly method?: MethodName;
+  readonly cellShape?: "triangle" | "rectangle";
+  readonly hangingNodes?: boolean;
+  readonly penalty?: number;
+  readonly reconstruction?: "patches" | "cellwise";
   readonly degree?: number;
   readonly estimator?: "equilibrated";
   readonly adapt?: "h" | "hp" | "uniform" | "none";

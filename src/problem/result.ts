@@ -37,12 +37,12 @@ export interface Step extends Figures, Forecast {
 }
 
 export function figuresOf(
-  { field, dofs, norm, estimate, upperBound, lowerBound, error, parts }: Outcome,
+  { field, degrees, tiling, dofs, norm, estimate, upperBound, lowerBound, error, parts }: Outcome,
   quantities: Figures["quantities"],
 ): Figures {
   return {
-    degree: field.degree,
-    cells: field.mesh.cellCount,
+    degree: degrees.reduce((most, own) => Math.max(most, own)),
+    cells: tiling?.count ?? field.mesh.cellCount,
     dofs,
     norm,
     estimate,

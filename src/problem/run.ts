@@ -1,14 +1,16 @@
 // Runs the adaptive loop, and turns each of its steps into a result.
 
-import type { Aim, Verdict } from "../adapt/aim.ts";
+import type { Aim, Goal, Verdict } from "../adapt/aim.ts";
 import { adaptiveLoop } from "../adapt/loop.ts";
 import type { Backend } from "../backend/backend.ts";
 import { Clock } from "../clock.ts";
 import { diffusionQuantity } from "../equations/diffusion/enclosure.ts";
 import { type DiffusionMethod, lagrangeDiffusion } from "../equations/diffusion/method.ts";
-import type { Outcome } from "../equations/method.ts";
+import { tiledDiffusion } from "../equations/diffusion/tiled/method.ts";
+import type { Layout, Method, Outcome } from "../equations/method.ts";
 import { Interruption } from "../errors.ts";
 import { type Interval, intervalOf } from "./intervals.ts";
+import { isPlainLagrange } from "./methods.ts";
 import type { PreparedProblem } from "./prepare.ts";
 import { NO_POINT_BOUND, probe } from "./probes.ts";
 import type { Problem } from "./problem.ts";
@@ -22,7 +24,7 @@ export interface RunOptions {
 
 /** What solving and certifying do differently. */
 export interface Purpose extends Aim {
-  readonly method: DiffusionMethod;
+  readonly method: Method;
   /** What is reported of a step. */
   view(
     outcome: Outcome,
@@ -32,17 +34,26 @@ export interface Purpose extends Aim {
   readonly shortfall: string | null;
 }
 
-/** The primal method, and a goal for each quantity. */
-export function methodAndGoals(
-  { model, quantities, maxIterations }: PreparedProblem,
-  keepsFlux: boolean,
-): Pick<Purpose, "method" | "goals"> {
-  const method = lagrangeDiffusion(model, maxIterations, keepsFlux || quantities.length > 0 ? "primal" : "alone");
-  const goals = quantities.map(({ functional, label, ...rest }) => ({
+/** A goal for each quantity. `lagrange` must take each step before they do. */
+export function goalsOf({ model, quantities, maxIterations }: PreparedProblem, lagrange: DiffusionMethod): Goal[] {
+  return quantities.map(({ functional, label, ...rest }) => ({
     ...rest,
-    quantity: diffusionQuantity(model, method, functional, label, maxIterations),
+    quantity: diffusionQuantity(model, lagrange, functional, label, maxIterations),
   }));
-  return { method, goals };
+}
+
+/** The intervals are of the exact solution, so beside any other method Lagrange triangles on the same mesh give them. */
+export function methodAndGoals(prepared: PreparedProblem): Pick<Purpose, "method" | "goals"> {
+  const { model, quantities, maxIterations } = prepared;
+  const lagrange = lagrangeDiffusion(model, maxIterations, quantities.length > 0 ? "primal" : "alone");
+  const goals = goalsOf(prepared, lagrange);
+  if (isPlainLagrange(prepared)) return { method: lagrange, goals };
+  const own = tiledDiffusion(model, prepared, maxIterations);
+  async function step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome> {
+    if (goals.length > 0) await clock.time("quantities", () => lagrange.step(backend, layout, clock.untimed()));
+    return own.step(backend, layout, clock);
+  }
+  return { method: { ...own, step }, goals };
 }
 
 function shortfalls(

@@ -47,7 +47,7 @@ export async function solve(problem: Problem, options: SolveOptions = {}): Promi
   const prepared = prepare(problem);
   const { tolerance } = prepared;
   const purpose: Purpose = {
-    ...methodAndGoals(prepared, false),
+    ...methodAndGoals(prepared),
     target: ({ norm }: Outcome) => (tolerance < Infinity ? tolerance * norm : Infinity),
     view: (outcome: Outcome, { converged }: Verdict) => ({ outcome, converged }),
     shortfall: asksTolerance(problem) ? `The tolerance ${tolerance} was not reached` : null,

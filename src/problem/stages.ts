@@ -1,15 +1,27 @@
 // The stages of the loop one by one, for people who write their own.
 
+import type { Backend } from "../backend/backend.ts";
 import { Clock } from "../clock.ts";
+import type { ErrorEstimate } from "../equations/diffusion/bound.ts";
 import { type BoundParts, boundError } from "../equations/diffusion/bound.ts";
-import { type Discretisation, discretise as discretiseModel } from "../equations/diffusion/discretise.ts";
+import { discretise as discretiseModel } from "../equations/diffusion/discretise.ts";
+import { diffusionFlux } from "../equations/diffusion/gradients.ts";
 import { boundErrorBelow } from "../equations/diffusion/lower-bound.ts";
-import { diffusionFlux, FIRST_REDUCTION } from "../equations/diffusion/method.ts";
-import { DiffusionSolver, type DiscreteSolution } from "../equations/diffusion/solver.ts";
+import type { Approximation } from "../equations/diffusion/solver.ts";
+import { DiffusionSolver } from "../equations/diffusion/solver.ts";
+import { FIRST_REDUCTION } from "../equations/diffusion/step.ts";
+import { boundTiled } from "../equations/diffusion/tiled/bound.ts";
+import { inFull } from "../equations/diffusion/tiled/method.ts";
+import { createScheme, schemeDemand } from "../equations/diffusion/tiled/schemes.ts";
+import { TiledSolver } from "../equations/diffusion/tiled/solver.ts";
 import { trueError } from "../equations/diffusion/true-error.ts";
+import type { Layout } from "../equations/method.ts";
 import { InputError } from "../errors.ts";
+import type { Accuracy } from "../linear/krylov.ts";
 import { bisect } from "../mesh/bisect.ts";
 import type { Mesh } from "../mesh/mesh.ts";
+import { isPlainLagrange } from "./methods.ts";
+import type { PreparedProblem } from "./prepare.ts";
 import { prepare } from "./prepare.ts";
 import type { Problem } from "./problem.ts";
 import { DEFAULTS } from "./schema.ts";
@@ -40,49 +52,94 @@ export interface Estimate {
   readonly notes: readonly string[];
 }
 
+/** A solution with the means to bound its error. */
+interface Solved {
+  readonly approximation: Approximation;
+  bound(backend: Backend, pause: () => Promise<void>): Promise<{ bound: ErrorEstimate; lowerBound: number }>;
+}
+
+type Solve = (backend: Backend, accuracy: Accuracy, clock: Clock) => Promise<Solved>;
+
 // The insides stay out of the public types, so that they are free to change.
-const discretisations = new WeakMap<System, Discretisation>();
-const solutions = new WeakMap<Solution, DiscreteSolution>();
+const systems = new WeakMap<System, { readonly solve: Solve; readonly degrees: Uint8Array }>();
+const solutions = new WeakMap<Solution, Solved>();
+
+function lagrangeSystem({ model }: PreparedProblem, { mesh, degrees }: Layout): { dofs: number; solve: Solve } {
+  const discretisation = discretiseModel(model, mesh, degrees);
+  async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<Solved> {
+    const approximation = await new DiffusionSolver(discretisation, null).solve(backend, accuracy, clock);
+    const bound: Solved["bound"] = async (own, pause) => {
+      const { bound, patched } = await boundError(own, approximation, pause);
+      return { bound, lowerBound: await boundErrorBelow(own, discretisation, bound, patched, pause) };
+    };
+    return { approximation, bound };
+  }
+  return { dofs: discretisation.dofs, solve };
+}
+
+function tiledSystem(prepared: PreparedProblem, layout: Layout): { dofs: number; solve: Solve } {
+  const { model, method, reconstruction } = prepared;
+  const scheme = createScheme(model, prepared, layout, null);
+  async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<Solved> {
+    const solution = await new TiledSolver(scheme).solve(backend, accuracy, clock);
+    const bound: Solved["bound"] = async (own, pause) => {
+      const { bound, lowerBound } = await boundTiled(own, solution, reconstruction === "patches", pause);
+      return { bound, lowerBound: await lowerBound() };
+    };
+    return { approximation: inFull(solution, prepared), bound };
+  }
+  return { dofs: schemeDemand({ precision: 64 }, model, method, layout).dofs, solve };
+}
 
 /** Projects the data and numbers the unknowns on the problem's mesh. */
 export function discretise(problem: Problem): System {
-  const { model, mesh, degree } = prepare(problem);
-  const discretisation = discretiseModel(model, mesh, new Uint8Array(mesh.cellCount).fill(degree));
-  const system = { mesh, dofs: discretisation.dofs };
-  discretisations.set(system, discretisation);
+  const prepared = prepare(problem);
+  const { mesh, degree, tiling } = prepared;
+  const degrees = new Uint8Array(mesh.cellCount).fill(degree);
+  const { dofs, solve } = (isPlainLagrange(prepared) ? lagrangeSystem : tiledSystem)(prepared, {
+    mesh,
+    degrees,
+    tiling,
+    ancestry: null,
+  });
+  const system = { mesh, dofs };
+  systems.set(system, { solve, degrees });
   return system;
 }
 
 export async function solveSystem(system: System, options: SystemOptions = {}): Promise<SystemSolution> {
-  const discretisation = discretisations.get(system);
-  if (!discretisation) throw new InputError("solveSystem takes what discretise returns.");
+  const known = systems.get(system);
+  if (!known) throw new InputError("solveSystem takes what discretise returns.");
   const { reduction: relative = FIRST_REDUCTION, maxIterations = DEFAULTS.maxIterations } = options;
-  const discrete = await withBackend(options, (backend) =>
-    new DiffusionSolver(discretisation, null).solve(backend, { relative, maxIterations }, new Clock(options.signal)),
+  const solved = await withBackend(options, (backend) =>
+    known.solve(backend, { relative, maxIterations }, new Clock(options.signal)),
   );
-  const { field, norm, iterations } = discrete;
+  const { field, norm, iterations, discretisation } = solved.approximation;
   const solution = Object.assign(
-    new Solution(field, discretisation.space.degrees, () => diffusionFlux(discretisation.model, field), null),
-    {
-      norm,
-      iterations,
-    },
+    new Solution(field, known.degrees, () => diffusionFlux(discretisation.model, field), null),
+    { norm, iterations },
   );
-  solutions.set(solution, discrete);
+  solutions.set(solution, solved);
   return solution;
 }
 
 /** Bounds the error of a solution, however early its solver was stopped. */
 export async function estimate(solution: SystemSolution, options: BackendOptions = {}): Promise<Estimate> {
-  const discrete = solutions.get(solution);
-  if (!discrete) throw new InputError("estimate takes what solveSystem returns.");
-  const { pause } = new Clock(options.signal);
-  return withBackend(options, async (backend) => {
-    const { bound, patched } = await boundError(backend, discrete, pause);
-    const lowerBound = await boundErrorBelow(backend, discrete.discretisation, bound, patched, pause);
-    const { estimate, upperBound, parts, indicators, notes } = bound;
-    return { estimate, upperBound, lowerBound, error: trueError(discrete)?.error ?? null, parts, indicators, notes };
-  });
+  const solved = solutions.get(solution);
+  if (!solved) throw new InputError("estimate takes what solveSystem returns.");
+  const { bound, lowerBound } = await withBackend(options, (backend) =>
+    solved.bound(backend, new Clock(options.signal).pause),
+  );
+  const { estimate, upperBound, parts, indicators, notes } = bound;
+  return {
+    estimate,
+    upperBound,
+    lowerBound,
+    error: trueError(solved.approximation)?.error ?? null,
+    parts,
+    indicators,
+    notes,
+  };
 }
 
 /** Cuts each marked cell in four by newest vertex bisection, and as many others as keep the mesh conforming. */

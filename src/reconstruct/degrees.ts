@@ -48,3 +48,10 @@ export function pickRecords(
   }
   return values;
 }
+
+/** The reverse of `pickRecords`. */
+export function placeRecords(values: Float64Array, picked: Int32Array, records: Float64Array, stride: number): void {
+  const width = values.length / picked.length;
+  for (let i = 0, at = 0; i < picked.length; i++)
+    for (let k = 0, to = picked[i] * stride; k < width; k++) records[to + k] = values[at++];
+}

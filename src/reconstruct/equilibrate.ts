@@ -15,7 +15,7 @@ import { type Residual, sourceWidthAt } from "./residual.ts";
 const HAT_MODES = concatenate(sequence(3, (corner) => expand(1, (x, y) => barycentric(corner, x, y))));
 
 /** For each spoke, the integral of ψ × source over the following cell, and the moments of ψ × jump. */
-function spokeData(
+export function spokeData(
   { degree: highest, jumps, sources, sourceWidth }: Residual,
   { fans, corners }: FanChunk,
 ): Float64Array {
@@ -66,7 +66,7 @@ function addOutflows(
 }
 
 /** Makes the jumps hold in 64 bits, whatever the backend returned. The better conductor takes up the difference. */
-function conform({ mesh, degree, jumps, free, ranks }: Residual, traces: Float64Array): void {
+export function conform({ mesh, degree, jumps, free, ranks }: Residual, traces: Float64Array): void {
   const { twins, regions } = mesh;
   const moments = degree + 1;
   zeroNonFinite(traces);
@@ -82,18 +82,20 @@ function conform({ mesh, degree, jumps, free, ranks }: Residual, traces: Float64
   }
 }
 
-/** For each half-edge, the moments of the flux of δ out of its cell. */
-export async function equilibrate(
+/** Solves the patch problems for some data, and sums the moments of their fluxes out through each half-edge. */
+export async function sumPatches(
   backend: Backend,
   residual: Residual,
   chunks: readonly FanChunk[],
   pause: () => Promise<void>,
+  dataOf: (chunk: FanChunk) => Float64Array,
+  visit?: (chunk: FanChunk, solved: Float64Array) => void,
 ): Promise<Float64Array> {
   const traces = new Float64Array(residual.jumps.length);
   for (const chunk of chunks) {
     const { fans, cells } = chunk;
     const width = sourceWidthAt(residual, fans.degree);
-    const spokes = spokeData(residual, chunk);
+    const spokes = dataOf(chunk);
     const solved = await solveFans(backend, fans, {
       metrics: pickRecords(residual.metrics, 3, cells),
       metricSize: residual.metricSize,
@@ -102,8 +104,36 @@ export async function equilibrate(
       spokes,
     });
     addOutflows(chunk, spokes, solved, traces, residual.degree + 1);
+    visit?.(chunk, solved);
     await pause();
   }
+  return traces;
+}
+
+/**
+ * For each half-edge, the moments of the flux of δ out of its cell. The patches need a residual that vanishes on the
+ * hat functions. If it does not, `start` is the outflow through each half-edge of a cellwise constant δ that mends that.
+ */
+export async function equilibrate(
+  backend: Backend,
+  residual: Residual,
+  chunks: readonly FanChunk[],
+  pause: () => Promise<void>,
+  start: Float64Array | null = null,
+): Promise<Float64Array> {
+  const {
+    mesh: { twins },
+    degree,
+    free,
+  } = residual;
+  const rest = start ? { ...residual, jumps: residual.jumps.slice() } : residual;
+  for (let halfEdge = 0; start && halfEdge < twins.length; halfEdge++) {
+    if (!free[halfEdge])
+      rest.jumps[halfEdge * (degree + 1)] -= start[halfEdge] + (twins[halfEdge] < 0 ? 0 : start[twins[halfEdge]]);
+  }
+  const traces = await sumPatches(backend, rest, chunks, pause, (chunk) => spokeData(rest, chunk));
+  for (let halfEdge = 0; start && halfEdge < twins.length; halfEdge++)
+    traces[halfEdge * (degree + 1)] += start[halfEdge];
   conform(residual, traces);
   return traces;
 }

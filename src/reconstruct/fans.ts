@@ -97,3 +97,13 @@ export function fanChunks(residual: Residual, numbers: number): FanChunk[] {
     return chunks;
   });
 }
+
+/** The same fans, free at the ends where the flux was given, and given where it was free. */
+export function withEndsSwapped(fans: FanData): FanData {
+  return {
+    ...fans,
+    heads: fans.heads.map((head, fan) =>
+      head & FAN_CLOSED || fan === fans.count ? head : head ^ (FAN_FREE_START | FAN_FREE_END),
+    ),
+  };
+}

@@ -14,6 +14,7 @@ import { next, previous } from "../mesh/mesh.ts";
 import { checkNorms, solveCurls } from "./cell-flux.ts";
 import { cellsOfDegree, pickRecords } from "./degrees.ts";
 import type { FanChunk } from "./fans.ts";
+import { withEndsSwapped } from "./fans.ts";
 import { solveFans } from "./patch-problems.ts";
 import { type Residual, sourceWidthAt } from "./residual.ts";
 
@@ -37,7 +38,7 @@ interface Skeleton {
 const OVERLAP = 2;
 
 /** The tensors that measure curl w as A measures ∇w: det A times the flux's. */
-function curlMetrics({ metrics, mesh, conductivities }: Residual, cells: Int32Array): Float64Array {
+export function curlMetrics({ metrics, mesh, conductivities }: Residual, cells: Int32Array): Float64Array {
   const picked = pickRecords(metrics, 3, cells);
   for (let i = 0, at = 0; i < cells.length; i++) {
     const conductivity = conductivities[mesh.regions.labels[cells[i]]];
@@ -106,20 +107,13 @@ async function liftOnPatches(
   for (const chunk of chunks) {
     const { fans, cells } = chunk;
     // w is held where the flux is free, and free where the flux is given.
-    const heads = fans.heads.slice();
-    for (let fan = 0; fan < fans.count; fan++)
-      if (!(heads[fan] & FAN_CLOSED)) heads[fan] ^= FAN_FREE_START | FAN_FREE_END;
-    const solved = await solveFans(
-      backend,
-      { ...fans, heads },
-      {
-        metrics: curlMetrics(residual, cells),
-        metricSize: 1 / residual.metricSize,
-        loads: liftingTables(fans.degree, sourceWidthAt(residual, fans.degree)).patchLoads,
-        inputs: cellInputs(residual, cells, fans.degree),
-        spokes: null,
-      },
-    );
+    const solved = await solveFans(backend, withEndsSwapped(fans), {
+      metrics: curlMetrics(residual, cells),
+      metricSize: 1 / residual.metricSize,
+      loads: liftingTables(fans.degree, sourceWidthAt(residual, fans.degree)).patchLoads,
+      inputs: cellInputs(residual, cells, fans.degree),
+      spokes: null,
+    });
     zeroNonFinite(solved);
     addLiftings(residual, chunk, solved, skeleton);
     await pause();

@@ -7,6 +7,7 @@ import { lagrangeToModes, modesToLagrange, restrictModes } from "../element/lagr
 import { modeCount } from "../element/modes.ts";
 import { type Ancestry, CHILD_CORNERS } from "../mesh/bisect.ts";
 import type { Mesh } from "../mesh/mesh.ts";
+import { cellOf } from "../mesh/mesh.ts";
 import { groupByKey } from "../mesh/topology.ts";
 import type { Space } from "./space.ts";
 
@@ -22,6 +23,22 @@ export interface BrokenPolynomial {
   readonly mesh: Mesh;
   readonly degree: number;
   readonly modes: Float64Array;
+  /** Where a method's gradient is not that of the modes: the difference on the reference triangle, x and then y. */
+  readonly deviation?: Float64Array;
+  /** Set if the function may jump. */
+  readonly mayJump?: boolean;
+  /** Where several cells make one element, each cell's. */
+  readonly tileOf?: Int32Array;
+}
+
+/** For each cell, bit k is set if the edge opposite corner k is an element's. Null if all are. */
+export function elementEdges({
+  mesh: { twins },
+  tileOf,
+}: Pick<BrokenPolynomial, "mesh" | "tileOf">): Int32Array | null {
+  const isEdge = (halfEdge: number): number =>
+    Number(twins[halfEdge] < 0 || tileOf?.[cellOf(twins[halfEdge])] !== tileOf?.[cellOf(halfEdge)]);
+  return tileOf?.map((_, cell) => isEdge(3 * cell + 1) + 2 * isEdge(3 * cell + 2) + 4 * isEdge(3 * cell)) ?? null;
 }
 
 /** The map of the first `width` basis functions of each cell into a vector of this length. */
@@ -108,12 +125,12 @@ export function fromParent(
   return coefficients;
 }
 
-/** The same function, with room for the modes of a higher degree. */
+/** The same function with room for the modes of a higher degree, or cut to a lower one. */
 export function padded(field: BrokenPolynomial, degree: number): BrokenPolynomial {
   if (degree === field.degree) return field;
   const [from, to] = [modeCount(field.degree), modeCount(degree)];
-  const modes = new Float64Array(field.mesh.cellCount * to);
-  for (let cell = 0; cell < field.mesh.cellCount; cell++) {
+  const modes = new Float64Array((field.modes.length / from) * to);
+  for (let cell = 0; cell * to < modes.length; cell++) {
     for (let k = 0; k < Math.min(from, to); k++) modes[cell * to + k] = field.modes[cell * from + k];
   }
   return { mesh: field.mesh, degree, modes };

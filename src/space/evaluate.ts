@@ -5,6 +5,7 @@ import { cellNorms } from "../backend/cpu/dense.ts";
 import { gradient, metricProducts } from "../element/fields.ts";
 import { modeCount, polynomialAt } from "../element/modes.ts";
 import { makeTable, type Table } from "../element/table.ts";
+import { unitVector } from "../element/vectors.ts";
 import { memo } from "../memo.ts";
 import { cellCorners } from "../mesh/geometry.ts";
 import type { Location } from "../mesh/locate.ts";
@@ -12,19 +13,17 @@ import type { BrokenPolynomial } from "./batches.ts";
 
 const gradientTable = memo((degree: number): Table => {
   const size = modeCount(degree);
-  return makeTable(1, size, 2 * size, (_, mode) =>
-    gradient(Float64Array.from({ length: size }, (_, k) => (k === mode ? 1 : 0))),
-  );
+  return makeTable(1, size, 2 * size, (_, mode) => gradient(unitVector(size, mode)));
 });
 
 /** For each cell, the modes of the x component of M ∇u and then those of y, for a matrix M given by rows. */
 export function transformedGradient(
-  { mesh, degree, modes }: BrokenPolynomial,
+  field: BrokenPolynomial,
   matrixOf: (cell: number) => readonly number[],
 ): Float64Array {
-  const size = modeCount(degree);
-  const result = new Float64Array(2 * modes.length);
-  contract(gradientTable(degree), mesh.cellCount, null, modes, result, true);
+  const { mesh } = field;
+  const size = modeCount(field.degree);
+  const result = referenceGradients(field);
   const corners = new Float64Array(6);
   for (let cell = 0; cell < mesh.cellCount; cell++) {
     cellCorners(mesh, cell, corners);
@@ -54,8 +53,8 @@ export function valuesAt(modes: Float64Array, degree: number, count: number, { c
   );
 }
 
-function referenceGradients({ mesh, degree, modes }: BrokenPolynomial): Float64Array {
-  const gradients = new Float64Array(2 * modes.length);
+export function referenceGradients({ mesh, degree, modes, deviation }: BrokenPolynomial): Float64Array {
+  const gradients = deviation?.slice() ?? new Float64Array(2 * modes.length);
   contract(gradientTable(degree), mesh.cellCount, null, modes, gradients, true);
   return gradients;
 }

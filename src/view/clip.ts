@@ -38,7 +38,12 @@ function cut(polygon: readonly Corner[], axis: number, sign: number, limit: numb
   });
 }
 
-export function clip({ points, cells, cellCount }: Mesh, { centre, pixel, width, height }: Window): Clipped {
+/** `edges` are as `elementEdges` gives them. */
+export function clip(
+  { points, cells, cellCount }: Mesh,
+  edges: Int32Array | null,
+  { centre, pixel, width, height }: Window,
+): Clipped {
   const places = points.map((value, at) => (value - centre[at & 1]) / pixel);
   const limits = [width / 2 + 1, height / 2 + 1];
   const outside = new Uint8Array(points.length / 2);
@@ -59,7 +64,7 @@ export function clip({ points, cells, cellCount }: Mesh, { centre, pixel, width,
       places[2 * vertex + 1],
       Number(k === 1),
       Number(k === 2),
-      1,
+      edges ? (edges[cell] >> ((k + 2) % 3)) & 1 : 1,
     ]);
     for (let side = 0; side < 4; side++) polygon = cut(polygon, side >> 1, side & 1 ? 1 : -1, limits[side >> 1]);
     for (let k = 1; k + 1 < polygon.length; k++) {
@@ -77,6 +82,7 @@ export function clip({ points, cells, cellCount }: Mesh, { centre, pixel, width,
     parts: new Map<number, number[]>(),
   };
   clipped.cells.set(whole);
+  if (edges) clipped.sides.set(whole.map((cell) => edges[cell]));
   for (let at = 0; at < 6 * whole.length; at++)
     clipped.corners[at] = places[2 * cells[3 * whole[(at / 6) | 0] + ((at % 6) >> 1)] + (at & 1)];
   pieces.forEach(({ cell, ring, sides }, k) => {

@@ -1,5 +1,6 @@
 // Where the lines and labels of the convergence plot go.
 
+import { logarithmicAxis, showTick } from "../io/picture/ticks.ts";
 import type { Figures } from "../problem/result.ts";
 import type { Point } from "./camera.ts";
 
@@ -24,29 +25,8 @@ export interface PlotLayout {
   readonly labels: readonly Label[];
 }
 
-interface Axis {
-  readonly place: (value: number) => number;
-  readonly ticks: readonly number[];
-}
-
 const MARGIN = { left: 46, right: 20, top: 10, bottom: 26 } as const;
-const MOST_TICKS = 7;
 const DASH = 5;
-
-/** A logarithmic axis that holds the values, from one pixel to another. It spans a decade at least. */
-function logarithmicAxis(values: readonly number[], from: number, to: number): Axis {
-  const [least, most] = [Math.log10(Math.min(...values)), Math.log10(Math.max(...values))];
-  const margin = Math.max(0.05 * (most - least), (1.1 - (most - least)) / 2);
-  const [low, high] = [least - margin, most + margin];
-  const stride = Math.ceil((high - low) / MOST_TICKS);
-  const ticks: number[] = [];
-  for (let exponent = Math.floor(low); exponent <= high; exponent += stride)
-    for (const digit of high - low < 2.2 ? [1, 2, 5] : [1]) ticks.push(Number(`${digit}e${exponent}`));
-  return {
-    place: (value) => from + ((Math.log10(value) - low) / (high - low)) * (to - from),
-    ticks: ticks.filter((tick) => Math.log10(tick) >= low && Math.log10(tick) <= high),
-  };
-}
 
 const showCount = new Intl.NumberFormat("en", { notation: "compact" }).format;
 
@@ -80,7 +60,7 @@ export function layOutPlot(steps: readonly Figures[], target: number, width: num
     const y = snap(up.place(tick));
     lines.push({ role: "grid", start: [left, y], end: [right, y], width: 1 });
     labels.push({
-      text: tick >= 0.01 && tick < 1e4 ? String(tick) : tick.toExponential(),
+      text: showTick(tick),
       at: [left - 7, y],
       side: "left",
     });

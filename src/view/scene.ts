@@ -6,6 +6,7 @@ import { COLOUR_COUNT } from "../io/colour-scale.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Result } from "../problem/result.ts";
 import { Solution } from "../problem/solution.ts";
+import { elementEdges } from "../space/batches.ts";
 import { type Clipped, clip, restrict, type Window } from "./clip.ts";
 
 export type Shown = "solution" | "flux" | "indicator" | "degree" | "mesh";
@@ -79,7 +80,8 @@ function solutionLayer(result: Result, clipped: Clipped): Layer {
 
 function fluxLayer(result: Result, clipped: Clipped): Layer {
   const { count, corners } = clipped;
-  const own = restrict(clipped, Solution.fluxOf(result), result.degree, 2);
+  const { degree } = Solution.fieldOf(result);
+  const own = restrict(clipped, Solution.fluxOf(result), degree, 2);
   const areas = Float64Array.from({ length: count }, (_, triangle) => {
     const at = 6 * triangle;
     return Math.abs(
@@ -90,7 +92,7 @@ function fluxLayer(result: Result, clipped: Clipped): Layer {
   // The area in each eighth of an octave.
   const bins = new Map<number, number>();
   let [total, largest] = [0, 0];
-  sample(own, result.degree, (values) => {
+  sample(own, degree, (values) => {
     for (let triangle = 0; triangle < count; triangle++) {
       const length = Math.sqrt(values[2 * triangle] ** 2 + values[2 * triangle + 1] ** 2);
       const bin = Math.ceil(8 * Math.log2(length));
@@ -109,7 +111,7 @@ function fluxLayer(result: Result, clipped: Clipped): Layer {
   const high = Math.min(largest, 2 ** ((top?.[0] ?? 0) / 8));
   const modes = Float32Array.from(own, (mode) => (high > 0 ? Math.max(-1e6, Math.min(1e6, mode / high)) : 0));
   return {
-    degree: result.degree,
+    degree,
     components: 2,
     modes,
     scale: { kind: high < largest ? "open" : "linear", low: 0, high },
@@ -140,7 +142,7 @@ export function buildScene(
   { centre, pixel, width, height }: Window,
 ): Scene {
   const window = { centre, pixel, width, height };
-  const clipped = clip(mesh, window);
+  const clipped = clip(mesh, result && elementEdges(Solution.fieldOf(result)), window);
   const solution = result && solutionLayer(result, clipped);
   const colour =
     !result || shown === "mesh"

@@ -4,22 +4,25 @@
 import { cellCorners } from "../../mesh/geometry.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import { markVertices } from "../marking.ts";
-import { type LoopSettings, MAX_DEGREE } from "../settings.ts";
+import type { LoopSettings } from "../settings.ts";
 import { lowestCells, Plan, type Situation, type Strategy } from "./plan.ts";
 
 /** A cell that is not cut is raised only if it has the lowest degree of a marked patch. */
-function cellwise(bulk: number, judge: (situation: Situation) => (cell: number) => boolean): Strategy {
+function cellwise(
+  { bulk, mostDegree }: LoopSettings,
+  judge: (situation: Situation) => (cell: number) => boolean,
+): Strategy {
   return async (situation: Situation): Promise<Plan> => {
     const { guide } = situation;
-    const plan = new Plan(guide, markVertices(guide.mesh, guide.indicators, bulk));
+    const plan = new Plan(guide, markVertices(guide.mesh, guide.indicators, bulk), mostDegree);
     const isRough = judge(situation);
     for (const patch of plan.patches) {
       plan.refine(
-        patch.cells.filter((cell) => isRough(cell) || guide.degrees[cell] === MAX_DEGREE),
+        patch.cells.filter((cell) => isRough(cell) || guide.degrees[cell] === mostDegree),
         "h",
       );
       plan.refine(
-        lowestCells(guide, patch).filter((cell) => !isRough(cell)),
+        lowestCells(guide, patch, mostDegree).filter((cell) => !isRough(cell)),
         "p",
       );
     }
@@ -28,21 +31,21 @@ function cellwise(bulk: number, judge: (situation: Situation) => (cell: number) 
 }
 
 /** Judges by the indicator over the norm of the top modes, which is the indicator one degree down. Degree 1 has none. */
-function byDecay(bulk: number, isSlow: (ratio: number, degree: number) => boolean): Strategy {
-  return cellwise(bulk, ({ guide }) => {
+function byDecay(settings: LoopSettings, isSlow: (ratio: number, degree: number) => boolean): Strategy {
+  return cellwise(settings, ({ guide }) => {
     const { degrees, indicators } = guide;
     const tops = guide.topNorms();
     return (cell) => degrees[cell] > 1 && isSlow(indicators[cell] / tops[cell], degrees[cell]);
   });
 }
 
-export function param({ bulk, hpThreshold }: LoopSettings): Strategy {
-  return byDecay(bulk, (ratio) => ratio > hpThreshold);
+export function param(settings: LoopSettings): Strategy {
+  return byDecay(settings, (ratio) => ratio > settings.hpThreshold);
 }
 
 /** A solution in H^s has an error like p^(1 - s). The cell is cut if p > s - 1. */
-export function prior({ bulk }: LoopSettings): Strategy {
-  return byDecay(bulk, (ratio, degree) => degree > -Math.log(ratio) / Math.log(degree / (degree - 1)));
+export function prior(settings: LoopSettings): Strategy {
+  return byDecay(settings, (ratio, degree) => degree > -Math.log(ratio) / Math.log(degree / (degree - 1)));
 }
 
 /** Whether a point lies in a cell or on its edge, up to a millionth of the cell. */
@@ -55,11 +58,11 @@ function touches(mesh: Mesh, cell: number, [x, y]: readonly number[]): boolean {
   return Math.min(...areas) >= -1e-6 * (areas[0] + areas[1] + areas[2]);
 }
 
-export function apriori({ bulk, singularPoints }: LoopSettings): Strategy {
+export function apriori(settings: LoopSettings): Strategy {
   return cellwise(
-    bulk,
+    settings,
     ({ guide }) =>
       (cell) =>
-        singularPoints.some((point) => touches(guide.mesh, cell, point)),
+        settings.singularPoints.some((point) => touches(guide.mesh, cell, point)),
   );
 }

@@ -39,13 +39,19 @@ function bulkFor({ estimate, target }: Guide, { bulk }: LoopSettings): number {
 }
 
 /** Cuts as often as brings the vertex's error well below that of the rest, trusting the rate that it has shown. */
-function nextCut(last: Cut | undefined, indicator: number, { estimate, target }: Guide): Cut {
+function nextCut(last: Cut | undefined, indicator: number, { estimate, target, tiling }: Guide): Cut {
+  // A tile is cut two levels at a time.
+  const stride = tiling ? 2 : 1;
   const rate = last ? (indicator / last.indicator) ** (1 / last.levels) : 0;
   const slowCuts = last && rate > SLOW_RATE ? last.slowCuts + 1 : 0;
-  if (!last || slowCuts < SLOW_CUTS) return { indicator, levels: 1, slowCuts };
+  if (!last || slowCuts < SLOW_CUTS) return { indicator, levels: stride, slowCuts };
   const goal = Math.max(Math.min(indicator / 2, estimate / 8), target / 5);
   const levels = Math.round(Math.log(goal / indicator) / Math.log(Math.min(rate, 0.99)));
-  return { indicator, levels: Math.max(1, Math.min(levels, 3 * last.levels, MOST_LEVELS)), slowCuts };
+  return {
+    indicator,
+    levels: stride * Math.max(1, Math.round(Math.min(levels, 3 * last.levels, MOST_LEVELS) / stride)),
+    slowCuts,
+  };
 }
 
 /** The cells round each singular vertex. */
@@ -61,7 +67,7 @@ export function graded(settings: LoopSettings): Strategy {
   const cuts = new Map<number, Cut>();
   return async ({ guide }: Situation): Promise<Plan> => {
     const { degrees, indicators, mesh } = guide;
-    const plan = new Plan(guide, markVertices(mesh, indicators, bulkFor(guide, settings)));
+    const plan = new Plan(guide, markVertices(mesh, indicators, bulkFor(guide, settings)), settings.mostDegree);
     const tops = guide.topNorms();
     const singular = singularPatches(mesh, cuts);
     const atSingular = new Set([...singular.values()].flat());

@@ -2,11 +2,11 @@
 
 import type { Backend } from "../../backend/backend.ts";
 import type { Layout } from "../../equations/method.ts";
-import { type Ancestry, bisect, descend, sameCells } from "../../mesh/bisect.ts";
+import { type Ancestry, descend, sameCells } from "../../mesh/bisect.ts";
 import { isTooSmall } from "../../mesh/geometry.ts";
+import { cutCells } from "../../mesh/tiling.ts";
 import type { Guide } from "../guide.ts";
 import type { Patch } from "../marking.ts";
-import { MAX_DEGREE } from "../settings.ts";
 
 /** What a strategy may look at. */
 export interface Situation {
@@ -26,8 +26,8 @@ export interface Decisions {
 }
 
 /** The cells of a patch that p-refinement raises: those of its lowest degree. None if that is the highest there is. */
-export function lowestCells({ degrees }: Guide, { cells }: Patch): Int32Array {
-  const lowest = cells.reduce((least, cell) => Math.min(least, degrees[cell]), MAX_DEGREE - 1);
+export function lowestCells({ degrees }: Guide, { cells }: Patch, mostDegree: number): Int32Array {
+  const lowest = cells.reduce((least, cell) => Math.min(least, degrees[cell]), mostDegree - 1);
   return cells.filter((cell) => degrees[cell] === lowest);
 }
 
@@ -41,6 +41,7 @@ export class Plan {
   constructor(
     private readonly guide: Guide,
     readonly patches: readonly Patch[],
+    private readonly mostDegree: number,
   ) {
     this.degrees = guide.degrees.slice();
     this.levels = new Uint8Array(this.degrees.length);
@@ -50,7 +51,7 @@ export class Plan {
   refine(cells: Iterable<number>, kind: "h" | "p", levels: number = 1): void {
     const { degrees, mesh } = this.guide;
     for (const cell of cells) {
-      const canRaise = degrees[cell] < MAX_DEGREE;
+      const canRaise = degrees[cell] < this.mostDegree;
       if ((kind === "h" || !canRaise) && !isTooSmall(mesh, cell))
         this.levels[cell] = Math.max(this.levels[cell], levels);
       else if (canRaise) this.degrees[cell] = degrees[cell] + 1;
@@ -68,22 +69,41 @@ export class Plan {
     return counts;
   }
 
-  /** Children take the degree planned for their parent. */
+  /** Children take the degree planned for their parent. A tile's cut counts as two levels. */
   layout(): Layout & { readonly ancestry: Ancestry } {
-    let { mesh } = this.guide;
+    let { mesh, tiling } = this.guide;
     let ancestry = sameCells(mesh.cellCount);
+    let levels: Uint8Array = new Uint8Array(mesh.cellCount);
+    const degrees = this.tileDegrees();
     for (;;) {
       const marked: number[] = [];
       for (let cell = 0; cell < mesh.cellCount; cell++) {
         let wanted = this.levels[ancestry.parents[cell]];
         for (let k = 0; k < 3; k++) wanted = Math.max(wanted, this.tips.get(mesh.cells[3 * cell + k]) ?? 0);
-        if (ancestry.paths[cell] < 2 ** wanted && !isTooSmall(mesh, cell)) marked.push(cell);
+        if (levels[cell] < wanted && !isTooSmall(mesh, cell)) marked.push(cell);
       }
       if (marked.length === 0)
-        return { mesh, ancestry, degrees: Uint8Array.from(ancestry.parents, (parent) => this.degrees[parent]) };
-      const refined = bisect(mesh, marked, 1);
-      ({ mesh } = refined);
-      ancestry = descend(ancestry, refined);
+        return { mesh, tiling, ancestry, degrees: Uint8Array.from(ancestry.parents, (parent) => degrees[parent]) };
+      const refined = cutCells(mesh, tiling, Int32Array.from(marked), 1);
+      const [{ parents, paths }, before] = [refined.ancestry, levels];
+      levels = Uint8Array.from(
+        parents,
+        (parent, cell) => before[parent] + (refined.cuts ? 2 * refined.cuts[cell] : 31 - Math.clz32(paths[cell])),
+      );
+      ({ mesh, tiling } = refined);
+      ancestry = descend(ancestry, refined.ancestry);
     }
+  }
+
+  /** A tile is lowered if any of its cells is, and else raised if any is. */
+  private tileDegrees(): Uint8Array {
+    const { tiling, degrees } = this.guide;
+    if (!tiling) return this.degrees;
+    const [least, most] = [new Uint8Array(tiling.count).fill(this.mostDegree), new Uint8Array(tiling.count)];
+    tiling.tileOf.forEach((tile, cell) => {
+      least[tile] = Math.min(least[tile], this.degrees[cell]);
+      most[tile] = Math.max(most[tile], this.degrees[cell]);
+    });
+    return degrees.map((degree, cell) => (least[tiling.tileOf[cell]] < degree ? least : most)[tiling.tileOf[cell]]);
   }
 }

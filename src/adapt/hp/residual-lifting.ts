@@ -7,7 +7,11 @@ import type { LoopSettings } from "../settings.ts";
 import { lowestCells, Plan, type Situation, type Strategy } from "./plan.ts";
 
 /** For each patch, whether raising its lowest degree lifts more of the residual than bisecting its cells does. */
-async function prefersDegree({ backend, guide, pause }: Situation, patches: readonly Patch[]): Promise<boolean[]> {
+async function prefersDegree(
+  { backend, guide, pause }: Situation,
+  patches: readonly Patch[],
+  mostDegree: number,
+): Promise<boolean[]> {
   const count = patches.length;
   const copies = cutPatches(
     guide.mesh,
@@ -16,7 +20,7 @@ async function prefersDegree({ backend, guide, pause }: Situation, patches: read
   const refined = bisect(copies.mesh, Int32Array.from(copies.patchOf.keys()).subarray(0, copies.mesh.cellCount / 2), 1);
   const ancestry = descend(copies.ancestry, refined);
   const patchOf = refined.parents.map((cell) => copies.patchOf[cell]);
-  const raised = patches.map((patch) => lowestCells(guide, patch));
+  const raised = patches.map((patch) => lowestCells(guide, patch, mostDegree));
   const degrees = Uint8Array.from(
     ancestry.parents,
     (parent, cell) =>
@@ -27,13 +31,13 @@ async function prefersDegree({ backend, guide, pause }: Situation, patches: read
   return raised.map((cells, k) => cells.length > 0 && gains[count + k] > gains[k]);
 }
 
-export function residualLifting({ bulk }: LoopSettings): Strategy {
+export function residualLifting({ bulk, mostDegree }: LoopSettings): Strategy {
   return async (situation: Situation): Promise<Plan> => {
     const { guide } = situation;
-    const plan = new Plan(guide, markVertices(guide.mesh, guide.indicators, bulk));
+    const plan = new Plan(guide, markVertices(guide.mesh, guide.indicators, bulk), mostDegree);
     for (const patches of inBatches(guide.mesh, plan.patches, ({ cells }) => cells.length)) {
-      (await prefersDegree(situation, patches)).forEach((isRaised, k) => {
-        if (isRaised) plan.refine(lowestCells(guide, patches[k]), "p");
+      (await prefersDegree(situation, patches, mostDegree)).forEach((isRaised, k) => {
+        if (isRaised) plan.refine(lowestCells(guide, patches[k], mostDegree), "p");
         else plan.refine(patches[k].cells, "h");
       });
     }

@@ -56,8 +56,8 @@ export class CpuBackend implements Backend {
     contract(table, out.count, optional(weights), optional(inputs), valuesOf(out), add);
   }
 
-  eliminate(matrices: Reals, size: number, keep: number): void {
-    dense.eliminate(valuesOf(matrices), matrices.count, size, keep);
+  eliminate(matrices: Reals, size: number, keep: number, negative: number = 0): void {
+    dense.eliminate(valuesOf(matrices), matrices.count, size, keep, negative);
   }
 
   reduce(matrices: Reals, size: number, keep: number, vectors: Reals): void {

@@ -37,9 +37,9 @@ export function multiplyCells(
   x: Float64Array,
   y: Float64Array,
 ): void {
-  const { count, codes, stride, length } = map;
+  const { count, codes, stride, length, anchored } = map;
   const size = map.slots.length;
-  const unrolled = count >= LEAST_RECORDS && unrolledMultiplyCells(size);
+  const unrolled = count >= LEAST_RECORDS && unrolledMultiplyCells(size, anchored);
   if (unrolled) {
     unrolled(count, codes, stride, length, matrices, width, x, y);
     return;
@@ -52,8 +52,10 @@ export function multiplyCells(
       const code = codes[first + k];
       local[k] = code >> 1 < length ? x[code >> 1] * (1 - 2 * (code & 1)) : 0;
     }
-    local[1] -= local[0];
-    local[2] -= local[0];
+    if (anchored) {
+      local[1] -= local[0];
+      local[2] -= local[0];
+    }
     for (let i = 0, at = cell * width; i < size; i++) {
       const own = local[i];
       let sum = 0;
@@ -64,7 +66,7 @@ export function multiplyCells(
       }
       product[i] = sum + matrices[at++] * own;
     }
-    product[0] -= product[1] + product[2];
+    if (anchored) product[0] -= product[1] + product[2];
     for (let k = 0; k < size; k++) {
       const code = codes[first + k];
       if (code >> 1 < length) y[code >> 1] += product[k] * (1 - 2 * (code & 1));

@@ -5,14 +5,14 @@ import type { Blocks } from "../backend.ts";
 import { elimination, expansion, reduction } from "../unrolled/dense.ts";
 import { runUnrolled } from "./unrolled/generate.ts";
 
-export function eliminate(matrices: Float64Array, count: number, size: number, keep: number): void {
-  if (keep === size || runUnrolled(() => elimination(size, keep), count, matrices)) return;
+export function eliminate(matrices: Float64Array, count: number, size: number, keep: number, negative: number): void {
+  if (keep === size || runUnrolled(() => elimination(size, keep, negative), count, matrices)) return;
   const width = packedSize(size);
   for (let base = 0; base < count * width; base += width) {
     for (let k = size - 1; k >= keep; k--) {
       const pivotRow = base + ((k * (k + 1)) >> 1);
       const pivot = matrices[pivotRow + k];
-      const reciprocal = pivot > 0 ? 1 / pivot : 0;
+      const reciprocal = (k < size - negative ? pivot : -pivot) > 0 ? 1 / pivot : 0;
       // Going up, row i still finds the pivot row's entries 0 to i unscaled.
       for (let i = k - 1; i >= 0; i--) {
         const factor = matrices[pivotRow + i] * reciprocal;

@@ -6,15 +6,16 @@ import { each, MOST_STEPS, type RecordProgram } from "./program.ts";
 const entry = (i: number, j: number): string => `matrices[${packedIndex(i, j)}]`;
 
 /** The pivot rows are finished first. Each entry of the leading block then takes all its updates in one go. */
-export const elimination = memo((size: number, keep: number): RecordProgram | null => {
+export const elimination = memo((size: number, keep: number, negative: number): RecordProgram | null => {
   if ((size ** 3 - keep ** 3) / 6 > MOST_STEPS) return null;
   const updated = (i: number, j: number): string =>
     [entry(i, j), ...each(Math.max(keep, i + 1), size, (k) => `l${k}_${i} * u${k}_${j}`)].join(" - ");
   const pivotRows = each(keep, size, (step) => {
     const k = size - 1 + keep - step;
+    const sign = k < size - negative ? "" : "-";
     return [
       ...each(0, k + 1, (j) => `let u${k}_${j} = ${updated(k, j)};`),
-      `let r${k} = reciprocalOf(u${k}_${k}); ${entry(k, k)} = r${k};`,
+      `let r${k} = ${sign}reciprocalOf(${sign}u${k}_${k}); ${entry(k, k)} = r${k};`,
       ...each(0, k, (j) => `let l${k}_${j} = u${k}_${j} * r${k}; ${entry(k, j)} = l${k}_${j};`),
     ];
   });

@@ -110,14 +110,14 @@ export class GpuBackend implements Backend {
     });
   }
 
-  eliminate(matrices: Reals, size: number, keep: number): void {
-    if (keep === size || this.runUnrolled(elimination(size, keep), matrices)) return;
+  eliminate(matrices: Reals, size: number, keep: number, negative: number = 0): void {
+    if (keep === size || this.runUnrolled(elimination(size, keep, negative), matrices)) return;
     for (let top = size, bottom = size; top > keep; top = bottom) {
       bottom = Math.max(keep, top - Math.max(1, Math.floor(LOOP_BUDGET / packedSize(top + 2))));
       this.run("eliminate", eliminateSource, {
         threads: matrices.count,
         cost: (top - bottom) * packedSize(top),
-        params: [matrices.count, matrices.width, bottom, top],
+        params: [matrices.count, matrices.width, bottom, top, size - negative],
         buffers: this.buffersOf(matrices),
       });
     }
@@ -188,9 +188,13 @@ export class GpuBackend implements Backend {
 
   multiplyCells(cellMap: CellMap, matrices: Reals, x: Reals, y: Reals): void {
     const map = cellMap as DeviceMap;
-    const { count, slots, length } = map.data;
+    const { count, slots, length, anchored } = map.data;
     this.queue.dispatch(
-      { name: "multiply cells", source: multiplyCellsSource, constants: { SIZE: slots.length } },
+      {
+        name: "multiply cells",
+        source: multiplyCellsSource,
+        constants: { SIZE: slots.length, ANCHORED: Number(anchored) },
+      },
       {
         threads: count,
         cost: slots.length ** 2,

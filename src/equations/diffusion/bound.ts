@@ -2,12 +2,13 @@
 //
 //   error² ≤ (√(Σ_K (‖δ‖_K + oscillation_K)²) + imbalance + quadrature)² + ‖Dirichlet lifting‖² + rounding²
 //
-// It holds for any continuous u_h with the interpolated Dirichlet values, however badly it solves the system.
+// It holds for any continuous u_h with the interpolated Dirichlet values, however badly it solves the system. For any
+// other, the distance from such a function joins the lifting.
 
 import type { Backend } from "../../backend/backend.ts";
 import { type Doubt, meanOf } from "../../data/projection.ts";
 import { modeCount } from "../../element/modes.ts";
-import { largestMagnitude, sum } from "../../element/vectors.ts";
+import { dot, largestMagnitude, sum } from "../../element/vectors.ts";
 import { InputError, showList, showNumber, showPoint } from "../../errors.ts";
 import { boundingBox, boxSize, edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
@@ -16,10 +17,10 @@ import { equilibrate } from "../../reconstruct/equilibrate.ts";
 import { type FanChunk, fanChunks } from "../../reconstruct/fans.ts";
 import { drainageForest, meanDefects, routeDefects, worstRouting } from "../../reconstruct/route.ts";
 import type { Jump } from "./dirichlet.ts";
-import type { Discretisation } from "./discretise.ts";
+import type { Setting } from "./discretise.ts";
 import { type Lifting, liftDirichlet } from "./lifting.ts";
 import { type DiffusionResidual, formResidual } from "./residual.ts";
-import { type DiscreteSolution, typicalConductivity } from "./solver.ts";
+import { type Approximation, type DiscreteSolution, typicalConductivity } from "./solver.ts";
 
 /** The terms of the bound, each as a norm over the whole mesh. */
 export interface BoundParts {
@@ -35,6 +36,8 @@ export interface BoundParts {
   readonly algebraic: number;
   /** An allowance for 64-bit rounding. */
   readonly rounding: number;
+  /** Unless the elements are Lagrange triangles: the distance between the solution and a continuous function. */
+  readonly nonconformity?: number;
   /** From `certify`, where the other parts are those of the reference solution: the distance from that. */
   readonly distance?: number;
 }
@@ -68,8 +71,8 @@ export interface FluxCorrection {
 }
 
 /** A bound, with all that it was made of. */
-export interface Equilibration {
-  readonly solution: DiscreteSolution;
+export interface Equilibration<Solution extends Approximation = DiscreteSolution> {
+  readonly solution: Solution;
   readonly bound: ErrorEstimate;
   readonly patched: PatchedResidual;
   readonly correction: FluxCorrection;
@@ -83,7 +86,7 @@ export interface Equilibration {
  * strength. That costs D² / (energy of the constant 1), which is returned. The solver leaves D at rounding level.
  */
 function absorbImbalance(
-  { mesh, pieces, coefficients }: Discretisation,
+  { mesh, pieces, coefficients }: Setting,
   defects: Float64Array,
   leave: (halfEdge: number, outflow: number) => void,
 ): number {
@@ -104,7 +107,7 @@ function absorbImbalance(
 }
 
 /** What errors of these sizes in the cells' integrals can cost, on their way to a Dirichlet edge or a sink. */
-function quadratureCost(discretisation: Discretisation, residual: DiffusionResidual, forest: Int32Array): number {
+function quadratureCost(discretisation: Setting, residual: DiffusionResidual, forest: Int32Array): number {
   const { uncertainties } = residual;
   if (!uncertainties) return 0;
   const { pieces, coefficients } = discretisation;
@@ -123,7 +126,7 @@ function quadratureCost(discretisation: Discretisation, residual: DiffusionResid
 }
 
 /** Rounding in forming the residual and the boundary values (`allowance`), and in storing the solution (`floor`). */
-function roundingLevels({ discretisation, field, norm }: DiscreteSolution): { allowance: number; floor: number } {
+function roundingLevels({ discretisation, field, norm }: Approximation): { allowance: number; floor: number } {
   const { metrics, boundary } = discretisation.coefficients;
   const { degree, modes } = field;
   const size = modeCount(degree);
@@ -146,9 +149,16 @@ function roundingLevels({ discretisation, field, norm }: DiscreteSolution): { al
 /** Below this size, the squares of a flux's or a value's rounding errors underflow, and the bound would be zero. */
 const LEAST_SIZE = 1e-130;
 
-function refuseUnderflow({ discretisation: { model, load }, field }: DiscreteSolution): void {
+function refuseUnderflow(
+  { discretisation: { model }, field }: Approximation,
+  { sources, jumps }: DiffusionResidual,
+): void {
   const conductivity = typicalConductivity(model);
-  const flux = Math.max(conductivity * largestMagnitude(field.modes), largestMagnitude(load));
+  const flux = Math.max(
+    conductivity * largestMagnitude(field.modes),
+    largestMagnitude(sources),
+    largestMagnitude(jumps),
+  );
   if (flux > 0 && Math.min(flux, flux / conductivity) < LEAST_SIZE)
     throw new InputError(
       "the solution's energy underflows 64-bit numbers. Choose units that bring the data nearer to one.",
@@ -165,7 +175,7 @@ function jumpNote(jumps: readonly Jump[]): string {
 }
 
 /** Near a jump the indicators never fall, so each is scaled by its cell's distance from the nearest one. */
-function weighByDistance({ mesh }: Discretisation, jumps: readonly Jump[], indicators: Float64Array): void {
+function weighByDistance({ mesh }: Setting, jumps: readonly Jump[], indicators: Float64Array): void {
   const { points, cells } = mesh;
   const range = boxSize(boundingBox(points)) / 4;
   for (let cell = 0; cell < mesh.cellCount; cell++) {
@@ -181,16 +191,26 @@ function weighByDistance({ mesh }: Discretisation, jumps: readonly Jump[], indic
   }
 }
 
-export async function boundError(
+/** How a method other than Lagrange's on triangles comes by its flux and its potential. */
+export interface Reconstruction {
+  /** The moments of δ on each half-edge, with the residual's jumps. */
+  traces(patched: PatchedResidual): Promise<Float64Array>;
+  /** On each cell, the energy norm of a continuous function with the interpolated Dirichlet values less the solution. */
+  distances(patched: PatchedResidual): Promise<Float64Array>;
+}
+
+export async function boundError<Solution extends Approximation>(
   backend: Backend,
-  solution: DiscreteSolution,
+  solution: Solution,
   pause: () => Promise<void>,
-): Promise<Equilibration> {
+  reconstruction: Reconstruction | null = null,
+): Promise<Equilibration<Solution>> {
   const { discretisation, field } = solution;
-  refuseUnderflow(solution);
   const residual = formResidual(discretisation, field);
+  refuseUnderflow(solution, residual);
   const chunks = fanChunks(residual, backend.chunk);
-  const traces = await equilibrate(backend, residual, chunks, pause);
+  const distances = await reconstruction?.distances({ residual, chunks });
+  const traces = await (reconstruction?.traces({ residual, chunks }) ?? equilibrate(backend, residual, chunks, pause));
   const defects = meanDefects(residual, traces);
   const imbalance = Math.sqrt(
     absorbImbalance(discretisation, defects, (halfEdge, outflow) => {
@@ -202,7 +222,9 @@ export async function boundError(
   const quadrature = quadratureCost(discretisation, residual, forest);
   const { curls, squares, checkedSquares } = await completeCells(backend, residual, traces, pause);
   const lifting = liftDirichlet(discretisation.coefficients, discretisation.dirichlet);
-  const { allowance, floor } = roundingLevels(solution);
+  const levels = roundingLevels(solution);
+  // Jumps are differences of rounded values.
+  const { allowance, floor } = distances ? { ...levels, allowance: levels.floor } : levels;
 
   const notes: string[] = [];
   const flux = Math.sqrt(sum(checkedSquares));
@@ -221,10 +243,17 @@ export async function boundError(
   residual.uncertainties?.forEach((own, cell) => {
     if (own > 0) indicators[cell] = Math.sqrt(indicators[cell] ** 2 + (quadrature ** 2 * own) / uncertainty);
   });
-  for (const [cell, norm] of lifting.norms) indicators[cell] = Math.hypot(indicators[cell], norm);
+  const nonconformity = distances && Math.sqrt(dot(distances, distances));
+  const apart = distances ?? new Float64Array(indicators.length);
+  for (const [cell, norm] of lifting.norms) apart[cell] += norm;
+  for (let cell = 0; cell < apart.length; cell++)
+    if (apart[cell] > 0) indicators[cell] = Math.sqrt(indicators[cell] ** 2 + apart[cell] ** 2);
   const dirichlet = Math.sqrt(sum([...lifting.norms.values()].map((norm) => norm * norm)));
-  let estimate = Math.hypot(Math.sqrt(residualSquare) + imbalance + quadrature, dirichlet, allowance);
-
+  let estimate = Math.hypot(
+    Math.sqrt(residualSquare) + imbalance + quadrature,
+    Math.sqrt(dot(apart, apart)),
+    allowance,
+  );
   const doubts: Doubt[] = [...residual.doubts, ...lifting.doubts];
   if (doubts.length > 0) notes.push(`There is no upperBound: ${doubts[0].reason}.`);
   if (lifting.jumps.length > 0) {
@@ -242,6 +271,7 @@ export async function boundError(
       dirichlet,
       algebraic: Math.hypot(routed, imbalance),
       rounding: allowance,
+      ...(distances && { nonconformity }),
     },
     indicators,
     unresolved: doubts.map(({ cell }) => cell),

@@ -24,7 +24,10 @@ export interface Coefficients {
   readonly supply: Projection;
 }
 
-function measureCells(model: DiffusionModel, mesh: Mesh): Pick<Coefficients, "areas" | "metrics"> {
+export function measureCells(
+  model: DiffusionModel,
+  mesh: Pick<Mesh, "points" | "cells" | "cellCount" | "regions">,
+): Pick<Coefficients, "areas" | "metrics"> {
   const { points, cells, cellCount } = mesh;
   const tensors = Float64Array.from(model.materials.flatMap(({ tensor }) => tensor));
   const areas = new Float64Array(cellCount);

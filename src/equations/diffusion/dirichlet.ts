@@ -36,7 +36,8 @@ export interface DirichletData {
   /** The coefficients from `space.freeCount` on. */
   readonly values: Float64Array;
   readonly jumps: readonly Jump[];
-  /** For each edge, how far its ends are from the values that its vertices were given. */
+  /** For each edge, the values that its two vertices were given, and how far its ends are from them. */
+  readonly vertexValues: readonly (readonly [number, number])[];
   readonly mismatches: readonly number[];
 }
 
@@ -152,7 +153,8 @@ export function interpolateDirichlet(space: Space, { halfEdges, conditions }: Ed
   const mismatches = edges.map(
     ({ halfEdge, ends }) => Math.abs(ends[0] - valueAt(halfEdge)) + Math.abs(ends[1] - valueAt(next(halfEdge))),
   );
-  return { edges, values, jumps, mismatches };
+  const vertexValues = edges.map(({ halfEdge }) => [valueAt(halfEdge), valueAt(next(halfEdge))] as const);
+  return { edges, values, jumps, vertexValues, mismatches };
 }
 
 /** The mean of the data on each piece of the mesh: a first guess that is right when the solution is level. */

@@ -4,7 +4,6 @@ import { scatter } from "../../backend/cpu/cells.ts";
 import { contract } from "../../backend/cpu/contract.ts";
 import type { Projection } from "../../data/projection.ts";
 import { modeCount } from "../../element/modes.ts";
-import { packedSize } from "../../element/table.ts";
 import { dot } from "../../element/vectors.ts";
 import type { CellBatch } from "../../linear/condensed.ts";
 import type { Ancestry } from "../../mesh/bisect.ts";
@@ -23,21 +22,30 @@ import { basisTraces, loadTable, matrixTable } from "./tables.ts";
 const BATCH_NUMBERS = 30e6;
 const BATCH_CELLS = 2 ** 21;
 
-export interface Discretisation {
+/** The most cells in a batch whose records have this many numbers. */
+export const batchLimit = (width: number): number => Math.min(BATCH_CELLS, Math.floor(BATCH_NUMBERS / width));
+
+/** The problem on one mesh, as the bounds need it. */
+export interface Setting {
   readonly model: DiffusionModel;
   readonly mesh: Mesh;
-  readonly space: Space;
-  /** The free unknowns, counting the one that a floating piece pins. */
-  readonly dofs: number;
+  /** Of the solution on each cell. */
+  readonly degrees: Uint8Array;
   readonly coefficients: Coefficients;
   readonly pieces: Pieces;
   readonly dirichlet: DirichletData;
+}
+
+export interface Discretisation extends Setting {
+  readonly space: Space;
+  /** The free unknowns, counting the one that a floating piece pins. */
+  readonly dofs: number;
   readonly batches: readonly CellBatch[];
   /** (f, v) + the boundary data's part, for every basis function v. */
   readonly load: Float64Array;
 }
 
-function makeBatches(space: Space, { boundary, metrics, areas, reaction, transfer }: Coefficients): CellBatch[] {
+export function makeBatches(space: Space, { boundary, metrics, areas, reaction, transfer }: Coefficients): CellBatch[] {
   const { mesh, degrees, maxDegree } = space;
   const keys = degrees.map((degree) => 2 * degree);
   const robinAt = new Map(boundary.robin.halfEdges.map((halfEdge, i) => [halfEdge, i]));
@@ -50,10 +58,7 @@ function makeBatches(space: Space, { boundary, metrics, areas, reaction, transfe
     const reactionModes = Math.min(reaction?.width ?? 0, modeCount(2 * degree));
     const robinModes = key & 1 ? Math.min(transfer.width, 2 * degree + 1) : 0;
     const table = matrixTable(degree, reactionModes, robinModes);
-    const most = Math.min(
-      BATCH_CELLS,
-      Math.floor(BATCH_NUMBERS / Math.max(packedSize(modeCount(degree)), table.terms)),
-    );
+    const most = batchLimit(Math.max(table.outputs, table.terms));
     for (let first = starts[key]; first < starts[key + 1]; first += most) {
       const members = items.subarray(first, Math.min(starts[key + 1], first + most));
       // A run of cells with no other weights needs no copy of its metrics.
@@ -139,6 +144,7 @@ export function discretise(
   return {
     model,
     mesh,
+    degrees,
     space,
     dofs: space.freeCount + pins.length,
     coefficients,

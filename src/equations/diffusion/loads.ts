@@ -5,9 +5,9 @@ import { meanOf, type Projection, projectOnCells, projectOnEdges } from "../../d
 import { modeCount, trace } from "../../element/modes.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
-import type { Discretisation } from "./discretise.ts";
+import type { Setting } from "./discretise.ts";
 
-export type ProjectedModel = Pick<Discretisation, "model" | "mesh" | "coefficients">;
+export type ProjectedModel = Pick<Setting, "model" | "mesh" | "coefficients">;
 
 /** The value at one of some points of the polynomial with these modes. */
 export function polynomialAtPoint(points: Points, index: number, coefficients: Float64Array, first: number): number {

@@ -52,9 +52,7 @@ export async function liftLocally(
   const { correction } = await withArena(backend, (arena) =>
     new CondensedSystem(backend, arena, space, batches, vertexMatrix(space, batches), typicalConductivity(model)).solve(
       residual,
-      (initial) => REDUCTION * initial,
-      MOST_ITERATIONS,
-      pause,
+      { goal: (initial) => REDUCTION * initial, maxIterations: MOST_ITERATIONS, pause },
     ),
   );
   zeroNonFinite(correction);

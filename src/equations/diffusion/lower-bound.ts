@@ -9,14 +9,14 @@ import { dot } from "../../element/vectors.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { liftResidual } from "../../reconstruct/lift.ts";
 import type { ErrorEstimate, PatchedResidual } from "./bound.ts";
-import type { Discretisation } from "./discretise.ts";
+import type { Setting } from "./discretise.ts";
 
 /** The mean square of a polynomial less its mean. */
 const variance = (modes: Float64Array): number => dot(modes.subarray(1), modes.subarray(1));
 
 export async function boundErrorBelow(
   backend: Backend,
-  { mesh, coefficients }: Discretisation,
+  { mesh, coefficients }: Setting,
   { parts, floor }: ErrorEstimate,
   { residual, chunks }: PatchedResidual,
   pause: () => Promise<void>,

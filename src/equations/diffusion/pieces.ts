@@ -1,10 +1,12 @@
 // What holds the level of the solution on each connected piece of the mesh.
 
 import { meanOf, type Projection } from "../../data/projection.ts";
+import { modeCount } from "../../element/modes.ts";
 import { InputError, showNumber, showPoint } from "../../errors.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf, type Mesh } from "../../mesh/mesh.ts";
 import { connectedPieces } from "../../mesh/topology.ts";
+import type { BrokenPolynomial } from "../../space/batches.ts";
 import type { Coefficients } from "./coefficients.ts";
 
 /** A Dirichlet edge; else reaction or a Robin edge; else nothing, and then the mean is set to zero. */
@@ -89,5 +91,18 @@ function balance(
         `or Robin boundary and no reaction they must sum to zero, not ${showNumber(made + inflow)}. ` +
         "Balance them, or fix the value on a boundary.",
     );
+  });
+}
+
+/** Gives a function the mean zero on each floating piece. */
+export function centre({ list, ofCell }: Pieces, areas: Float64Array, { modes, degree }: BrokenPolynomial): void {
+  if (!list.some(({ hold }) => hold === "floating")) return;
+  const size = modeCount(degree);
+  const means = new Float64Array(list.length);
+  ofCell.forEach((piece, cell) => {
+    if (list[piece].hold === "floating") means[piece] += (areas[cell] * modes[cell * size]) / list[piece].area;
+  });
+  ofCell.forEach((piece, cell) => {
+    modes[cell * size] -= means[piece];
   });
 }

@@ -6,9 +6,10 @@ import { type Doubt, truncate } from "../../data/projection.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import { pickRecords } from "../../reconstruct/degrees.ts";
+import { addFieldMoments, sumAcrossEdges } from "../../reconstruct/moments.ts";
 import { type Residual, sourceWidthAt } from "../../reconstruct/residual.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
-import type { Discretisation } from "./discretise.ts";
+import type { Setting } from "./discretise.ts";
 import { netSource, robinInflow } from "./loads.ts";
 import { conductivity, materialOf } from "./model.ts";
 import { typicalConductivity } from "./solver.ts";
@@ -29,7 +30,7 @@ export interface DiffusionResidual extends Residual {
 }
 
 /** The inverse of each cell's metric, whose determinant is det A. */
-function fluxMetrics({ model, mesh, coefficients: { metrics } }: Discretisation): Float64Array {
+function fluxMetrics({ model, mesh, coefficients: { metrics } }: Setting): Float64Array {
   const inverses = new Float64Array(metrics.length);
   const resistivities = Float64Array.from(model.materials, (material) => 1 / conductivity(material));
   for (let cell = 0, at = 0; cell < mesh.cellCount; cell++, at += 3) {
@@ -53,7 +54,7 @@ function shapeFactor(metrics: Float64Array, cell: number): number {
  */
 const TRACE = 1 / Math.PI ** 2 + 1 / Math.PI;
 
-export function formResidual(discretisation: Discretisation, field: BrokenPolynomial): DiffusionResidual {
+export function formResidual(discretisation: Setting, field: BrokenPolynomial): DiffusionResidual {
   const { model, mesh, coefficients, pieces } = discretisation;
   const { boundary, areas } = coefficients;
   const { cellCount, twins } = mesh;
@@ -82,6 +83,7 @@ export function formResidual(discretisation: Discretisation, field: BrokenPolyno
 
   const jumps = new Float64Array(twins.length * moments);
   contract(tables.outflow, cellCount, coefficients.metrics, field.modes, jumps, true);
+  if (field.deviation) addFieldMoments(degree, coefficients.metrics, field.deviation, sources, jumps);
   const dirichletInflows = pickRecords(jumps, moments, Int32Array.from(boundary.dirichlet.halfEdges));
   for (const { halfEdges, data } of inflows) {
     halfEdges.forEach((halfEdge, i) => {
@@ -89,17 +91,7 @@ export function formResidual(discretisation: Discretisation, field: BrokenPolyno
       for (let n = 0; n < data.width; n++) jumps[halfEdge * moments + n] -= length * data.modes[i * data.width + n];
     });
   }
-  for (let halfEdge = 0; halfEdge < twins.length; halfEdge++) {
-    if (twins[halfEdge] < halfEdge) continue;
-    for (
-      let n = 0, sign = 1, own = halfEdge * moments, other = twins[halfEdge] * moments;
-      n < moments;
-      n++, sign = -sign
-    ) {
-      jumps[own + n] += sign * jumps[other + n];
-      jumps[other + n] = sign * jumps[own + n];
-    }
-  }
+  sumAcrossEdges(twins, jumps);
   const free = new Uint8Array(twins.length);
   for (const halfEdge of boundary.dirichlet.halfEdges) {
     free[halfEdge] = 1;

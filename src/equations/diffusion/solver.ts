@@ -7,20 +7,18 @@ import { modeCount } from "../../element/modes.ts";
 import { addScaled, dot, largestMagnitude } from "../../element/vectors.ts";
 import { CondensedSystem } from "../../linear/condensed.ts";
 import { applyMatrix, vertexMatrix } from "../../linear/host-operator.ts";
+import { type Accuracy, MOST_CORRECTIONS, Stages } from "../../linear/krylov.ts";
 import type { Ancestry } from "../../mesh/bisect.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import { type BrokenPolynomial, fromParent, toModes } from "../../space/batches.ts";
 import { dirichletLevels } from "./dirichlet.ts";
-import type { Discretisation } from "./discretise.ts";
+import type { Discretisation, Setting } from "./discretise.ts";
 import { conductivity, type DiffusionModel } from "./model.ts";
+import { centre } from "./pieces.ts";
 
-/** How far one 32-bit solve can be trusted to bring the error down. */
-const SINGLE_REDUCTION = 1e-5;
-const DOUBLE_REDUCTION = 1e-12;
-const MOST_CORRECTIONS = 12;
-
-export interface DiscreteSolution {
-  readonly discretisation: Discretisation;
+/** What any method finds. */
+export interface Approximation {
+  readonly discretisation: Setting;
   readonly field: BrokenPolynomial;
   /** The energy norm. */
   readonly norm: number;
@@ -29,12 +27,8 @@ export interface DiscreteSolution {
   readonly residual: number;
 }
 
-/** When to stop: at the larger of an energy norm of the error and a part of the first one. */
-export interface Accuracy {
-  readonly absolute?: number;
-  readonly relative?: number;
-  /** In all, over every call. */
-  readonly maxIterations: number;
+export interface DiscreteSolution extends Approximation {
+  readonly discretisation: Discretisation;
 }
 
 /** The geometric mean of the extreme conductivities, so that scaled ones stay far from both ends of 32 bits. */
@@ -105,15 +99,17 @@ export class DiffusionSolver {
         () =>
           new CondensedSystem(backend, arena, space, batches, vertexMatrix(space, batches), typicalConductivity(model)),
       );
-      const reach = backend.precision === 32 ? SINGLE_REDUCTION : DOUBLE_REDUCTION;
-      return clock.time("solve", () => this.correct(system, reach, accuracy, clock.pause));
+
+      return clock.time("solve", () =>
+        this.correct(system, new Stages(backend, accuracy), accuracy.maxIterations, clock.pause),
+      );
     });
   }
 
   private async correct(
     system: CondensedSystem,
-    reach: number,
-    { absolute = 0, relative = 0, maxIterations }: Accuracy,
+    stages: Stages,
+    maxIterations: number,
     pause: () => Promise<void>,
   ): Promise<DiscreteSolution> {
     const { coefficients, discretisation } = this;
@@ -123,23 +119,15 @@ export class DiffusionSolver {
     const sinks = this.sinkImage();
 
     const residual = new Float64Array(space.freeCount);
-    let target = Number.NaN;
     let left = Infinity;
-    const goal = (initial: number): number => {
-      if (Number.isNaN(target)) target = Math.max(absolute, relative * initial);
-      // Equal parts of the way, so that no solve is spent on a last digit.
-      const solves = Math.ceil(Math.log(Math.max(target / initial, 1e-16)) / Math.log(reach));
-      return solves > 1 ? initial * Math.max(reach, (target / initial) ** (1 / solves)) : target;
-    };
     for (let round = 0, before = Infinity; round < MOST_CORRECTIONS; round++) {
       if (sinks) this.level(image, sinks);
       for (let dof = 0; dof < residual.length; dof++) residual[dof] = load[dof] - image[dof];
-      const { correction, iterations, initial, final } = await system.solve(
-        residual,
-        goal,
-        maxIterations - this.iterations,
+      const { correction, iterations, initial, final } = await system.solve(residual, {
+        goal: stages.goal,
+        maxIterations: maxIterations - this.iterations,
         pause,
-      );
+      });
       this.iterations += iterations;
       left = final;
       // The best step along the correction never raises the error, whatever the backend returned.
@@ -149,12 +137,12 @@ export class DiffusionSolver {
       addScaled(coefficients, step, correction);
       addScaled(image, step, change);
       const faithful = Math.abs(step - 1) < 0.01;
-      if ((final <= target && faithful) || this.iterations >= maxIterations || initial > 0.7 * before) break;
+      if ((final <= stages.target && faithful) || this.iterations >= maxIterations || initial > 0.7 * before) break;
       before = initial;
     }
     if (sinks) this.level(image, sinks);
     const field = toModes(space, batches, coefficients);
-    this.centre(field);
+    centre(discretisation.pieces, discretisation.coefficients.areas, field);
     const norm = Math.sqrt(Math.max(0, dot(coefficients, image)));
     return { discretisation, field, norm, iterations: this.iterations, residual: left };
   }
@@ -186,20 +174,5 @@ export class DiffusionSolver {
         done[dof] = 1;
       }
     }
-  }
-
-  /** Gives the solution the mean zero on each floating piece. */
-  private centre({ modes, degree }: BrokenPolynomial): void {
-    const { pieces, coefficients } = this.discretisation;
-    if (!pieces.list.some(({ hold }) => hold === "floating")) return;
-    const size = modeCount(degree);
-    const means = new Float64Array(pieces.list.length);
-    pieces.ofCell.forEach((piece, cell) => {
-      const { hold, area } = pieces.list[piece];
-      if (hold === "floating") means[piece] += (coefficients.areas[cell] * modes[cell * size]) / area;
-    });
-    pieces.ofCell.forEach((piece, cell) => {
-      modes[cell * size] -= means[piece];
-    });
   }
 }

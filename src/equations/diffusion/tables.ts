@@ -3,16 +3,17 @@
 // A cell enters through its metric S = det J · J⁻¹ A J⁻ᵀ, which does not depend on its size: ∫ A∇u·∇v is
 // ∫ S∇u·∇v over the reference triangle, and S∇u is the Piola pull-back of the flux A∇u.
 
-import { divergence, fieldProduct, fluxMoments, gradient, timesUnitTensor } from "../../element/fields.ts";
+import { fieldProduct, gradient } from "../../element/fields.ts";
 import { lagrangeBasis } from "../../element/lagrange.ts";
 import { degreeOfMode, intervalModes, modeCount, trace, triangleModes } from "../../element/modes.ts";
 import { intervalRule, type Rule, triangleRule } from "../../element/quadrature.ts";
-import { concatenate, makeTable, packedSize, packSymmetric, type Table } from "../../element/table.ts";
-import { dot, dropRounding, sequence } from "../../element/vectors.ts";
+import { makeTable, packedSize, packSymmetric, type Table } from "../../element/table.ts";
+import { dot, dropRounding, sequence, unitVector } from "../../element/vectors.ts";
 import { memo } from "../../memo.ts";
+import { momentTables } from "../../reconstruct/moments.ts";
 
 /** For each of the first `count` modes m, the packed matrix of the means of m f g. */
-function weightedMasses(
+export function weightedMasses(
   functions: readonly Float64Array[],
   count: number,
   rule: Rule,
@@ -69,18 +70,6 @@ export const basisTraces = memo((degree: number): Float64Array[][] =>
 );
 
 /** From the modes of u, with the metric, to the moments of div(A∇u) in the cell and of A∇u·n on its edges. */
-export const fluxTables = memo((degree: number, sourceWidth: number): { divergence: Table; outflow: Table } => {
-  const size = modeCount(degree);
-  const flux = (term: number, mode: number): Float64Array =>
-    timesUnitTensor(term, gradient(Float64Array.from({ length: size }, (_, k) => (k === mode ? 1 : 0))));
-  return {
-    divergence: makeTable(3, size, sourceWidth, (term, mode) =>
-      divergence(flux(term, mode))
-        .subarray(0, sourceWidth)
-        .map((value) => value / 2),
-    ),
-    outflow: makeTable(3, size, 3 * (degree + 1), (term, mode) =>
-      concatenate(sequence(3, (edge) => fluxMoments(flux(term, mode), edge))),
-    ),
-  };
-});
+export const fluxTables = memo((degree: number, sourceWidth: number): { divergence: Table; outflow: Table } =>
+  momentTables(degree, sourceWidth, modeCount(degree), (mode) => gradient(unitVector(modeCount(degree), mode))),
+);

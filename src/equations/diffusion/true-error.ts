@@ -7,14 +7,10 @@ import type { Ancestry } from "../../mesh/bisect.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import { transformedGradient } from "../../space/evaluate.ts";
+import { squareRoot } from "./gradients.ts";
 import { polynomialAtPoint, traceOn } from "./loads.ts";
-import { type ExactSolution, type Material, materialOf } from "./model.ts";
-import type { DiscreteSolution } from "./solver.ts";
-
-/** The rows of a matrix M with Mᵀ M = A. */
-function squareRoot({ tensor: [xx, xy, yy] }: Material): number[] {
-  return [Math.sqrt(xx), xy / Math.sqrt(xx), 0, Math.sqrt(yy - xy * (xy / xx))];
-}
+import { type ExactSolution, materialOf } from "./model.ts";
+import type { Approximation } from "./solver.ts";
 
 /** ∫ (projected field - polynomial)², summed over the items. */
 function squaredDistance(
@@ -40,7 +36,7 @@ export interface TrueError {
 
 /** Null if the model has no exact solution. */
 export function trueError(
-  { discretisation, field }: DiscreteSolution,
+  { discretisation, field }: Approximation,
   parent: { readonly known: TrueError | null; readonly ancestry: Ancestry } | null = null,
 ): TrueError | null {
   const { model, mesh, coefficients } = discretisation;
@@ -48,7 +44,7 @@ export function trueError(
   const exacts = model.materials.map(({ exact }) => exact as ExactSolution);
   const { labels } = mesh.regions;
   const { degree } = field;
-  const { degrees } = discretisation.space;
+  const { degrees } = discretisation;
   const size = modeCount(degree);
   const area = (cell: number): number => coefficients.areas[cell];
   const roots = model.materials.map(squareRoot);

@@ -12,7 +12,7 @@ export interface Curve {
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [640, 400, 80, 616, 16, 348];
 const LEGEND_ROW = 18;
 /** Okabe and Ito's colours, which can be told apart without full colour vision. */
-const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+export const LINE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 
 /** Round numbers that span the values, and where a value lies between the first and the last. */
 function axis(values: readonly number[]): { ticks: number[]; part: (value: number) => number } {
@@ -41,7 +41,7 @@ export function writeLinePlot(curves: readonly Curve[]): string {
       )
       .join("");
     const row = HEIGHT + LEGEND_ROW * index;
-    return `<path d="${path}M${LEFT} ${row}h24" fill="none" stroke="${COLOURS[index % COLOURS.length]}" stroke-width="2"/><text x="${LEFT + 32}" y="${row + 4}">${escapeXml(name)}</text>`;
+    return `<path d="${path}M${LEFT} ${row}h24" fill="none" stroke="${LINE_COLOURS[index % LINE_COLOURS.length]}" stroke-width="2"/><text x="${LEFT + 32}" y="${row + 4}">${escapeXml(name)}</text>`;
   });
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" font-family="sans-serif" font-size="13">`,

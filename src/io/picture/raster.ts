@@ -4,6 +4,7 @@ import { modeCount, triangleModes } from "../../element/modes.ts";
 import { dot } from "../../element/vectors.ts";
 import { boundingBox, boxSize } from "../../mesh/geometry.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
+import { elementEdges } from "../../space/batches.ts";
 import { colourAt } from "../colour-scale.ts";
 import { scanTriangles } from "./scan.ts";
 
@@ -37,7 +38,7 @@ export function drawSolution(field: BrokenPolynomial): Picture {
   const basis = new Float64Array(size);
   const values = new Float64Array(width * height).fill(Number.NaN);
   const shades = new Float32Array(values.length);
-  scanTriangles({ corners, sides: null }, width, height, (pixel, cell, x, y, shade) => {
+  scanTriangles({ corners, sides: elementEdges(field) }, width, height, (pixel, cell, x, y, shade) => {
     values[pixel] = dot(triangleModes(field.degree, x, y, basis), field.modes.subarray(cell * size, (cell + 1) * size));
     shades[pixel] = shade;
   });

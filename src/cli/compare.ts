@@ -1,0 +1,155 @@
+// equiflux compare
+
+import { extname } from "node:path";
+import type { BackendChoice } from "../backend/select.ts";
+import { AbortError, InputError, showLower, showUpper } from "../errors.ts";
+import { type Course, writeComparison } from "../io/picture/comparison.ts";
+import { writeCsv } from "../io/text-file.ts";
+import { checkOutput, inFile, loadProblem, writeAtomically } from "../node/files.ts";
+import { METHODS } from "../problem/methods.ts";
+import { buildMesh, validate } from "../problem/prepare.ts";
+import type { Problem } from "../problem/problem.ts";
+import { asksTolerance } from "../problem/quantities.ts";
+import type { Result } from "../problem/result.ts";
+import { solve, withBackend } from "../problem/solve.ts";
+import { onlyFile, override, readArguments } from "./arguments.ts";
+import { print } from "./report.ts";
+
+const FLAGS = {
+  json: "boolean",
+  out: "list",
+  methods: "string",
+  backend: "string",
+  degree: "string",
+  tolerance: "string",
+} as const;
+
+type Results = Readonly<Record<string, Result>>;
+
+function courses(results: Results): Course[] {
+  return Object.entries(results).map(([name, { steps }]) => {
+    let seconds = 0;
+    const points = steps.map((step) => {
+      // Measuring the true error is no part of a method.
+      seconds += step.seconds.total - step.seconds.error;
+      return { dofs: step.dofs, seconds, bound: step.estimate };
+    });
+    return {
+      name: steps.every(({ upperBound }) => upperBound !== null) ? name : `${name} (an estimate, not guaranteed)`,
+      points,
+    };
+  });
+}
+
+const WRITERS: Readonly<Record<string, (results: Results) => string>> = {
+  ".svg": (results) => writeComparison(courses(results)),
+  ".csv": (results) =>
+    writeCsv([
+      ["method", "step", "dofs", "seconds", "estimate", "lowerBound", "upperBound", "error"],
+      ...Object.entries(results).flatMap(([name, { steps }], run) => {
+        const { points } = courses(results)[run];
+        return steps.map(({ dofs, estimate, lowerBound, upperBound, error }, k) => [
+          name,
+          k + 1,
+          dofs,
+          points[k].seconds,
+          estimate,
+          lowerBound,
+          upperBound,
+          error,
+        ]);
+      }),
+    ]),
+};
+
+function table(results: Results): string {
+  const rows = Object.entries(results).map(
+    ([name, { degree, steps, dofs, lowerBound, upperBound, estimate, error, norm }], run) => ({
+      method: name,
+      degree,
+      steps: steps.length,
+      dofs,
+      "lower bound": showLower(lowerBound),
+      "upper bound": upperBound === null ? `(${showUpper(estimate)})` : showUpper(upperBound),
+      relative: norm > 0 ? showUpper(estimate / norm, 3) : "-",
+      ...(error === null ? {} : { "true error": error.toExponential(3), "over error": (estimate / error).toFixed(2) }),
+      seconds: (courses(results)[run].points.at(-1)?.seconds ?? 0).toFixed(2),
+    }),
+  );
+  const lines = [Object.keys(rows[0]), ...rows.map((row) => Object.values(row).map(String))];
+  const widths = lines[0].map((_, k) => Math.max(...lines.map((line) => line[k].length)));
+  return lines
+    .map((line) => line.map((cell, k) => (k === 0 ? cell.padEnd(widths[k]) : cell.padStart(widths[k]))).join("  "))
+    .join("\n");
+}
+
+/** Each entry is a method, or a method and a degree, as in `sipg:3`. Without a list, all that can take the problem. */
+function variants(problem: Problem, list: string | undefined): [string, Problem][] {
+  return (list?.split(",") ?? Object.keys(METHODS)).flatMap((entry): [string, Problem][] => {
+    const [name, degree] = entry.trim().split(":");
+    const { method = "lagrange" } = override("method", name, "methods");
+    const fitted = problem.degree && { degree: Math.min(problem.degree, METHODS[method]) };
+    const variant = { ...problem, method, ...fitted, ...override("degree", degree, "methods has a degree that") };
+    try {
+      validate(variant);
+      return [[entry.trim(), variant]];
+    } catch (error) {
+      if (list !== undefined || method === "lagrange" || !(error instanceof InputError)) throw error;
+      print(process.stderr, `${method} is left out: ${error.message}`);
+      return [];
+    }
+  });
+}
+
+export async function compareCommand(args: string[]): Promise<number> {
+  const { values, files } = readArguments("compare", args, FLAGS);
+  const file = onlyFile("compare", files, "problem");
+  const given = {
+    ...loadProblem(file),
+    ...override("degree", values.degree),
+    ...override("tolerance", values.tolerance),
+  };
+  for (const path of values.out ?? []) {
+    if (!WRITERS[extname(path).toLowerCase()])
+      throw new InputError(`--out is ${path}. It must end in .svg for the plot, or .csv for the steps.`);
+    checkOutput(path, [file, ...(typeof given.mesh === "string" ? [given.mesh] : [])]);
+  }
+  const results: Record<string, Result> = {};
+  const interrupt = new AbortController();
+  process.once("SIGINT", () => interrupt.abort());
+  try {
+    const chosen = variants({ ...given, mesh: buildMesh(given.mesh) }, values.methods);
+    await withBackend({ backend: values.backend as BackendChoice | undefined }, async (backend) => {
+      print(process.stderr, `Backend: ${backend.name} (${backend.description})`);
+      for (const [name, problem] of chosen) {
+        const options = { backend, signal: interrupt.signal };
+        print(process.stderr, `Solving with ${name}.`);
+        // The first mesh once beforehand, so that building tables and compiling shaders is not timed.
+        await solve({ ...problem, maxSteps: 1, maxIterations: 1 }, options);
+        results[name] = await solve(problem, options);
+      }
+    });
+  } catch (error) {
+    if (!(error instanceof AbortError)) throw inFile(file, error);
+  } finally {
+    if (Object.keys(results).length > 0) deliver(results, values.json ?? false, values.out ?? []);
+  }
+  return !interrupt.signal.aborted &&
+    (!asksTolerance(given) || Object.values(results).every(({ converged }) => converged))
+    ? 0
+    : 3;
+}
+
+function deliver(results: Results, asJson: boolean, paths: readonly string[]): void {
+  const notes = Object.values(results).flatMap((result) => result.notes);
+  const said = [...new Set(notes)].map((note) => {
+    const names = Object.keys(results).filter((name) => results[name].notes.includes(note));
+    return `Note${names.length < Object.keys(results).length ? ` on ${names.join(", ")}` : ""}: ${note}`;
+  });
+  if (asJson) process.stdout.write(`${JSON.stringify(results, null, 2)}\n`);
+  print(asJson ? process.stderr : process.stdout, [table(results), ...said].join("\n"));
+  for (const path of paths) {
+    writeAtomically(path, WRITERS[extname(path).toLowerCase()](results));
+    print(process.stderr, `Wrote ${path}.`);
+  }
+}

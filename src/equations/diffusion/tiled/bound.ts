@@ -1,0 +1,182 @@
+// The bounds for a solution that may jump; docs/methods.md derives them. Its error has two orthogonal parts: the
+// residual's, as for Lagrange triangles, and its distance from the continuous functions with the Dirichlet values.
+
+import type { Backend } from "../../../backend/backend.ts";
+import { contract } from "../../../backend/cpu/contract.ts";
+import { fromProfiles } from "../../../element/legendre.ts";
+import { modeCount } from "../../../element/modes.ts";
+import { addScaled, dot } from "../../../element/vectors.ts";
+import { conform, equilibrate } from "../../../reconstruct/equilibrate.ts";
+import { fanChunks } from "../../../reconstruct/fans.ts";
+import { liftResidual } from "../../../reconstruct/lift.ts";
+import { addFieldMoments, sumAcrossEdges } from "../../../reconstruct/moments.ts";
+import { findMismatch, type Mismatch, reconstructPotential } from "../../../reconstruct/potential.ts";
+import { drainageForest, meanDefects, routeDefects } from "../../../reconstruct/route.ts";
+import { padded } from "../../../space/batches.ts";
+import { slopeNorms } from "../../../space/evaluate.ts";
+import { boundError, type ErrorEstimate, type PatchedResidual } from "../bound.ts";
+import { addSinkEnergies } from "../energy.ts";
+import { boundErrorBelow } from "../lower-bound.ts";
+import type { DiffusionResidual } from "../residual.ts";
+import { fluxTables } from "../tables.ts";
+import { balancingFlux } from "./balance.ts";
+import type { TiledSolution } from "./solver.ts";
+
+export interface Bounded {
+  readonly bound: ErrorEstimate;
+  /** Takes about as long as the upper bound. */
+  lowerBound(): Promise<number>;
+}
+
+/** δ from the method's own flux, which balances each tile's sources (Ern, Stephansen and Vohralík, 2010). */
+function cellwiseTraces(
+  { discretisation, field, numericalFlux }: TiledSolution,
+  residual: DiffusionResidual,
+): Float64Array {
+  const {
+    mesh,
+    coefficients,
+    space: { sides, tiling },
+  } = discretisation;
+  const width = field.degree + 1;
+  const traces = numericalFlux?.outflows(width) ?? new Float64Array(residual.jumps.length);
+  if (numericalFlux)
+    contract(fluxTables(field.degree, 1).outflow, mesh.cellCount, coefficients.metrics, field.modes, traces, true);
+  for (let halfEdge = 0; halfEdge < mesh.twins.length; halfEdge++)
+    if (sides.sideOf[halfEdge] < 0) traces.fill(0, halfEdge * width, (halfEdge + 1) * width);
+  conform(residual, traces);
+  if (tiling.count === mesh.cellCount) return traces;
+  const apart = {
+    ...residual,
+    mesh: { ...mesh, twins: mesh.twins.map((twin, halfEdge) => (sides.sideOf[halfEdge] < 0 ? twin : -1)) },
+    free: new Uint8Array(mesh.twins.length),
+  };
+  routeDefects(apart, drainageForest(apart), traces, meanDefects(apart, traces));
+  return traces;
+}
+
+async function fluxTraces(
+  backend: Backend,
+  solution: TiledSolution,
+  { residual, chunks }: PatchedResidual,
+  usesPatches: boolean,
+  pause: () => Promise<void>,
+): Promise<Float64Array> {
+  const { discretisation, numericalFlux, field } = solution;
+  const {
+    mesh,
+    space,
+    coefficients: { reaction, transfer },
+  } = discretisation;
+  // A mixed flux balances its own potential's sinks, which are the postprocessed one's only if they are constant.
+  const isBalanced = field.deviation !== undefined && (reaction?.width ?? 1) === 1 && transfer.width === 1;
+  if (isBalanced || (numericalFlux && !usesPatches)) return cellwiseTraces(solution, residual);
+  const hasHats = space.tiling.count === mesh.cellCount && !field.deviation;
+  return equilibrate(
+    backend,
+    residual,
+    chunks,
+    pause,
+    hasHats ? (numericalFlux?.liftedJumps() ?? null) : await balancingFlux(backend, discretisation, residual, pause),
+  );
+}
+
+/** At least |(G - ∇s, curl w)| / ‖A^-½ curl w‖ for the potential s, and a w that vanishes where no values are given. */
+async function distanceBelow(
+  backend: Backend,
+  { field: { mesh, degree, deviation } }: TiledSolution,
+  { residual }: Mismatch,
+  pause: () => Promise<void>,
+): Promise<number> {
+  const [sources, jumps] = [residual.sources.slice(), residual.jumps.slice()];
+  // The two sides of an inner Dirichlet line are joined again.
+  sumAcrossEdges(
+    mesh.twins.map((twin, halfEdge) => (residual.mesh.twins[halfEdge] < 0 ? twin : -1)),
+    jumps,
+  );
+  if (deviation) {
+    const size = modeCount(degree);
+    const turned = deviation.map((_, at) =>
+      Math.floor(at / size) % 2 === 0 ? -deviation[at + size] : deviation[at - size],
+    );
+    const outflows = new Float64Array(jumps.length);
+    addFieldMoments(
+      degree,
+      new Float64Array(3 * mesh.cellCount).map((_, at) => Number(at % 3 !== 1)),
+      turned,
+      sources,
+      outflows,
+    );
+    sumAcrossEdges(mesh.twins, outflows);
+    addScaled(jumps, 1, outflows);
+  }
+  const joined = { ...residual, mesh, sources, jumps };
+  const { work, energy } = await liftResidual(backend, joined, fanChunks(joined, backend.chunk), null, pause);
+  return work / Math.sqrt(energy) || 0;
+}
+
+/** On each cell, the energy norm of the modes that the bounds leave out; or null if there are none. */
+function tailNorms({ discretisation: { coefficients }, field, whole }: TiledSolution): Float64Array | null {
+  if (whole.degree <= field.degree) return null;
+  const tail = { ...whole, modes: addScaled(whole.modes.slice(), -1, padded(field, whole.degree).modes) };
+  return addSinkEnergies(
+    slopeNorms(tail, coefficients.metrics).map((norm) => norm * norm),
+    coefficients,
+    tail,
+  ).map(Math.sqrt);
+}
+
+export async function boundTiled(
+  backend: Backend,
+  solution: TiledSolution,
+  usesPatches: boolean,
+  pause: () => Promise<void>,
+): Promise<Bounded> {
+  const { discretisation, field } = solution;
+  const { coefficients, dirichlet } = discretisation;
+  let mismatch: Mismatch;
+
+  async function distances({ residual, chunks }: PatchedResidual): Promise<Float64Array> {
+    const values = new Map(
+      dirichlet.edges.map(({ halfEdge, profiles }, i) => [
+        halfEdge,
+        fromProfiles(...dirichlet.vertexValues[i], profiles),
+      ]),
+    );
+    mismatch = findMismatch(residual, field, values);
+    const { squares, correction } = await reconstructPotential(backend, mismatch, chunks, usesPatches, pause);
+    if (!field.deviation && !coefficients.reaction && coefficients.boundary.robin.halfEdges.length === 0)
+      return squares.map(Math.sqrt);
+    const change = correction();
+    const deviation =
+      field.deviation && padded({ ...field, modes: field.deviation }, change.degree).modes.map((mode) => -mode);
+    return addSinkEnergies(
+      deviation ? slopeNorms({ ...change, deviation }, coefficients.metrics).map((norm) => norm * norm) : squares,
+      coefficients,
+      change,
+    ).map(Math.sqrt);
+  }
+
+  const { bound, patched } = await boundError(backend, solution, pause, {
+    distances,
+    traces: (own) => fluxTraces(backend, solution, own, usesPatches, pause),
+  });
+  const tails = tailNorms(solution);
+  const tail = tails ? Math.sqrt(dot(tails, tails)) : 0;
+  const { estimate, upperBound, parts, indicators, floor } = bound;
+  return {
+    bound: {
+      ...bound,
+      estimate: estimate + tail,
+      upperBound: upperBound === null ? null : upperBound + tail,
+      parts: { ...parts, nonconformity: (parts.nonconformity ?? 0) + tail },
+      indicators: tails ? addScaled(indicators, 1, tails) : indicators,
+    },
+    async lowerBound(): Promise<number> {
+      const inside = await boundErrorBelow(backend, discretisation, bound, patched, pause);
+      const across =
+        upperBound === null ? 0 : (await distanceBelow(backend, solution, mismatch, pause)) - parts.dirichlet - floor;
+      return Math.max(0, Math.hypot(inside, across > 0 && across < Infinity ? across : 0) - tail);
+    },
+  };
+}
