@@ -20,7 +20,7 @@ const { values } = parseArgs({
     unknowns: { type: "string", default: "1e6" },
     repeats: { type: "string", default: "3" },
     only: { type: "string", default: CONTENDERS.map(({ name }) => name).join() },
-    parts: { type: "string", default: "peers,iterations,adaptive,hp,large,reading" },
+    parts: { type: "string", default: "peers,methods,iterations,adaptive,hp,large,reading" },
     json: { type: "boolean", default: false },
   },
 });

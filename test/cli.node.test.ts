@@ -221,3 +221,27 @@ test("solve prints intervals and writes lines, and certify reads what solve wrot
   expect(certify("--tolerance", "1e-6").status).toBe(3);
   expect(certify("--out", "asked.vtu")).toMatchObject({ status: 2, stderr: expect.stringMatching(/is an input/) });
 });
+
+test("compare gives a row and a curve for each method", () => {
+  const problem = file("rivals.json", { ...poisson, cellShape: "rectangle", tolerance: 0.05 });
+  const all = equiflux("compare", problem, "--out", "rivals.svg", "--out", "rivals.csv");
+  expect(all.status).toBe(0);
+  expect(all.stdout.split("\n").map((line) => line.split(" ")[0])).toEqual([
+    "method",
+    "lagrange",
+    "sipg",
+    "iipg",
+    "nipg",
+    "",
+  ]);
+  expect(all.stderr).toMatch(/mixed is left out/);
+  expect(readFileSync(join(folder, "rivals.svg"), "utf8").match(/<polyline/g)).toHaveLength(8);
+  expect(JSON.parse(equiflux("compare", problem, "--methods", "sipg:1,sipg:3", "--json").stdout)).toMatchObject({
+    "sipg:1": { degree: 1 },
+    "sipg:3": { degree: 3 },
+  });
+  expect(equiflux("compare", problem, "--methods", "spig")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/--methods is "spig"/),
+  });
+});

@@ -88,8 +88,8 @@ export function chooseMethod(problem: Problem, mesh: Mesh, notes: string[]): Dis
     notes.push('"penalty" has no effect unless "method" is "sipg", "iipg" or "nipg".');
   if (isPenalised(method) && method !== "nipg" && penalty <= (method === "sipg" ? 1 : 0.25))
     notes.push(`"penalty" is too low to be sure that the method is stable. The bounds hold all the same.`);
-  if (reconstruction === "cellwise" && isPlainLagrange(choice))
-    notes.push('"reconstruction" has no effect on Lagrange triangles.');
+  if (reconstruction === "cellwise" && method === "lagrange")
+    notes.push('"reconstruction" has no effect on Lagrange elements.');
   if (method === "mixed-bdm" && degree === 1)
     notes.push("BDM elements begin at order 2, so degree 1 is the lowest Raviart-Thomas element.");
   return choice;

@@ -78,12 +78,12 @@ function lagrangeSystem({ model }: PreparedProblem, { mesh, degrees }: Layout): 
 }
 
 function tiledSystem(prepared: PreparedProblem, layout: Layout): { dofs: number; solve: Solve } {
-  const { model, method, reconstruction } = prepared;
+  const { model, method } = prepared;
   const scheme = createScheme(model, prepared, layout, null);
   async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<Solved> {
     const solution = await new TiledSolver(scheme).solve(backend, accuracy, clock);
     const bound: Solved["bound"] = async (own, pause) => {
-      const { bound, lowerBound } = await boundTiled(own, solution, reconstruction === "patches", pause);
+      const { bound, lowerBound } = await boundTiled(own, solution, prepared, pause);
       return { bound, lowerBound: await lowerBound() };
     };
     return { approximation: inFull(solution, prepared), bound };

@@ -20,7 +20,11 @@ import { boundErrorBelow } from "../lower-bound.ts";
 import type { DiffusionResidual } from "../residual.ts";
 import { fluxTables } from "../tables.ts";
 import { balancingFlux } from "./balance.ts";
+import type { MethodChoice } from "./schemes.ts";
 import type { TiledSolution } from "./solver.ts";
+
+/** A part of the error that is this much of the other adds half a percent to it. */
+const NEGLIGIBLE = 0.1;
 
 export interface Bounded {
   readonly bound: ErrorEstimate;
@@ -129,9 +133,10 @@ function tailNorms({ discretisation: { coefficients }, field, whole }: TiledSolu
 export async function boundTiled(
   backend: Backend,
   solution: TiledSolution,
-  usesPatches: boolean,
+  { method, reconstruction }: MethodChoice,
   pause: () => Promise<void>,
 ): Promise<Bounded> {
+  const usesPatches = reconstruction === "patches";
   const { discretisation, field } = solution;
   const { coefficients, dirichlet } = discretisation;
   let mismatch: Mismatch;
@@ -144,7 +149,14 @@ export async function boundTiled(
       ]),
     );
     mismatch = findMismatch(residual, field, values);
-    const { squares, correction } = await reconstructPotential(backend, mismatch, chunks, usesPatches, pause);
+    // A continuous solution misses only the Dirichlet data.
+    const { squares, correction } = await reconstructPotential(
+      backend,
+      mismatch,
+      chunks,
+      usesPatches && method !== "lagrange",
+      pause,
+    );
     if (!field.deviation && !coefficients.reaction && coefficients.boundary.robin.halfEdges.length === 0)
       return squares.map(Math.sqrt);
     const change = correction();
@@ -175,7 +187,9 @@ export async function boundTiled(
     async lowerBound(): Promise<number> {
       const inside = await boundErrorBelow(backend, discretisation, bound, patched, pause);
       const across =
-        upperBound === null ? 0 : (await distanceBelow(backend, solution, mismatch, pause)) - parts.dirichlet - floor;
+        upperBound === null || (parts.nonconformity ?? 0) < NEGLIGIBLE * inside
+          ? 0
+          : (await distanceBelow(backend, solution, mismatch, pause)) - parts.dirichlet - floor;
       return Math.max(0, Math.hypot(inside, across > 0 && across < Infinity ? across : 0) - tail);
     },
   };

@@ -72,9 +72,7 @@ export function tiledDiffusion(model: DiffusionModel, choice: MethodChoice, maxI
       return {
         solution: own,
         hidden: own.residual,
-        ...(await clock.time("estimate", () =>
-          boundTiled(backend, own, choice.reconstruction === "patches", clock.pause),
-        )),
+        ...(await clock.time("estimate", () => boundTiled(backend, own, choice, clock.pause))),
       };
     });
     const lowerBound = await clock.time("lowerBound", below);
