@@ -175,6 +175,34 @@ test("an inner electrode and a floating piece have the same energy under every m
   }
 });
 
+test("a mixed method is bounded, and converges, where only a varying reaction holds the level", async () => {
+  // The lowest method finds the flux of x + y, so the error solves the same equation with a constant source.
+  const [mesh, reaction] = [square(1), "100*(x*y)^2"];
+  const problem = {
+    mesh,
+    reaction,
+    source: "100*(x*y)^2*(x+y) - 50/9",
+    boundary: { "*": { neumann: "nx+ny" } },
+    method: "mixed",
+    degree: 1,
+  };
+  const [coarse, exact] = [
+    await run("cpu", { ...problem, adapt: "none" }),
+    await run("cpu", { ...problem, method: "lagrange", degree: 4, tolerance: 1e-4 }),
+  ];
+  let squaredError = 0;
+  for (let k = 0; k < 1600; k++) {
+    const point = [((k % 40) + 0.5) / 40, (Math.floor(k / 40) + 0.4) / 40];
+    const [own, other] = [coarse, exact].map((result) => [
+      ...result.fluxAt(point),
+      10 * point[0] * point[1] * result.valueAt(point),
+    ]);
+    squaredError += Math.hypot(...own.map((value, axis) => value - other[axis])) ** 2 / 1600;
+  }
+  expect(coarse.upperBound).toBeGreaterThan(Math.sqrt(squaredError));
+  expect((await run("cpu", { ...problem, tolerance: 0.05, maxSteps: 20 })).converged).toBe(true);
+});
+
 test("quantities are enclosed beside a discontinuous method, and its file keeps the jumps", async () => {
   const problem = {
     source: 1,

@@ -46,6 +46,11 @@ export interface Sparse {
   readonly rowCount: number;
 }
 
+/** A handle to a triangular matrix. Each row has its own unknown first, with the reciprocal of its pivot. */
+export interface Triangular {
+  readonly rowCount: number;
+}
+
 /** A factor that stays on the device: sign × scalars[numerator] / scalars[denominator], or 0 if that is not positive. */
 export interface Ratio {
   readonly scalars: Reals;
@@ -86,6 +91,10 @@ export interface Arena {
   cellMap(data: MapData): CellMap;
   /** The matrix times `scale`. */
   sparse(data: SparseData, scale?: number): Sparse;
+  /** The rows are in the order of substitution. */
+  triangular(data: SparseData): Triangular;
+  /** An arena that may be released earlier, and at the latest with this one. */
+  nested(): Arena;
   release(): void;
 }
 
@@ -149,6 +158,11 @@ export interface Backend {
   scatter(map: CellMap, records: Reals, vector: Reals): void;
   /** y += A x for the sum A of the leading blocks of packed cell matrices. The map's slots are 0, 1, ... */
   multiplyCells(map: CellMap, matrices: Reals, x: Reals, y: Reals): void;
+  /** y = M x for dense square matrices by rows, each on its own run of the vectors, from `first` on. */
+  multiplyRecords(matrices: Reals, first: number, x: Reals, y: Reals): void;
+  /** Solves a triangular system in place. */
+  sweep(matrix: Triangular, x: Reals): void;
+
   invertBlocks(blocks: Blocks, matrices: Reals): void;
   multiplyBlocks(blocks: Blocks, matrices: Reals, x: Reals, y: Reals): void;
 

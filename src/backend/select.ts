@@ -43,7 +43,7 @@ export async function requireAdapter(): Promise<GPUAdapter> {
 
 async function gpuBackend(device: GPUDevice, info: GPUAdapterInfo | undefined, owned: boolean): Promise<Backend> {
   const { GpuBackend } = await import("./webgpu/backend.ts");
-  return new GpuBackend(device, describeAdapter(info), owned);
+  return new GpuBackend(device, describeAdapter(info), owned, info && isSoftware(info) ? 1 : 128);
 }
 
 /**

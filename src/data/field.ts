@@ -12,6 +12,8 @@ export interface Points {
   /** The outward normal, on an edge. */
   nx: number;
   ny: number;
+  /** For an expression that still has the time in it. */
+  t?: number;
   /** The cell's or edge's modes at the points, point after point, for fields that involve the solution. */
   modes(): Float64Array;
 }
@@ -21,6 +23,8 @@ export interface Field {
   readonly label: string;
   /** The value, if it is the same everywhere. */
   readonly constant: number | null;
+  /** Set for a function, whose switches no search can find. */
+  readonly isOpaque?: boolean;
   evaluate(points: Points, out: Float64Array): void;
   /** Where samples could miss something: in the domain, or on the edge with these two ends. */
   features(edge?: Float64Array): readonly Features[];
@@ -128,4 +132,16 @@ export function roundingNoise(field: Field, points: Points, values: Float64Array
   const last = points.count - 1;
   probe((points.x[last] - points.x[0]) * 2 ** -15, (points.y[last] - points.y[0]) * 2 ** -15, [3, -3, 1]);
   return noise;
+}
+
+/** Points at the given parts of the way along a segment, with its normal. */
+export function pointsAlong([ax, ay, bx, by]: Float64Array, parts: ArrayLike<number>): Points {
+  const points = makePoints(parts.length);
+  for (let i = 0; i < parts.length; i++) {
+    const t = parts[i];
+    points.x[i] = t < 0.5 ? ax + t * (bx - ax) : bx - (1 - t) * (bx - ax);
+    points.y[i] = t < 0.5 ? ay + t * (by - ay) : by - (1 - t) * (by - ay);
+  }
+  const length = Math.hypot(bx - ax, by - ay);
+  return { ...points, nx: (by - ay) / length, ny: (ax - bx) / length };
 }

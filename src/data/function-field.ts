@@ -6,6 +6,8 @@ import { type Features, findFeatures } from "./features.ts";
 import type { Field, Points } from "./field.ts";
 
 export type PlaneFunction = (x: number, y: number) => number;
+/** It depends on the time if it declares a third parameter. */
+export type TimeFunction = (x: number, y: number, t: number) => number;
 
 const SCAN = 512;
 /** The scan is judged in tiles of this many points a side. */
@@ -59,6 +61,7 @@ export function functionField(label: string, value: PlaneFunction, domain: Box):
   return {
     label,
     constant: null,
+    isOpaque: true,
     evaluate({ count, x, y }: Points, out: Float64Array): void {
       for (let i = 0; i < count; i++) {
         const result: unknown = value(x[i], y[i]);

@@ -1,7 +1,7 @@
 // Data projected onto the polynomials of every cell, or of a list of boundary edges.
 
 import { degreeOfMode, modeCount } from "../element/modes.ts";
-import { dot } from "../element/vectors.ts";
+import { combine, dot } from "../element/vectors.ts";
 import { showPoint } from "../errors.ts";
 import { memo } from "../memo.ts";
 import type { Ancestry } from "../mesh/bisect.ts";
@@ -93,7 +93,7 @@ function project(
     if (value === null) break;
     constants[item] = value;
   }
-  if (item === count) return { width: 1, modes: constants, remainders: null, uncertainties: null, doubts: [] };
+  if (item === count) return constantProjection(constants);
 
   const domain = boundingBox(mesh.points);
   const projectorOf = memo((own: number): Projector => new Projector(edges ? 1 : 2, own, domain, !quick));
@@ -188,4 +188,46 @@ export function projectOnEdges(
   options: ProjectionOptions = {},
 ): Projection {
   return project(mesh, halfEdges, fieldOf, degree, options);
+}
+
+/** Data with these values, each constant on its item. */
+export function constantProjection(modes: Float64Array): Projection {
+  return { width: 1, modes, remainders: null, uncertainties: null, doubts: [] };
+}
+
+/** The sum, with `width` modes of which an item keeps `widthOf`. What is dropped joins the remainder. */
+export function addProjections(
+  parts: readonly Projection[],
+  width: number,
+  widthOf: (item: number) => number,
+): Projection {
+  const count = parts[0].modes.length / parts[0].width;
+  const [modes, remainders] = [new Float64Array(count * width), new Float64Array(count)];
+  const own = new Float64Array(Math.max(width, ...parts.map((part) => part.width)));
+  for (let item = 0; item < count; item++) {
+    own.fill(0);
+    let [left, dropped] = [0, 0];
+    for (const part of parts) {
+      for (let k = 0, from = item * part.width; k < part.width; k++) own[k] += part.modes[from + k];
+      left += part.remainders?.[item] ?? 0;
+    }
+    const kept = widthOf(item);
+    for (let k = 0; k < kept; k++) modes[item * width + k] = own[k];
+    for (let k = kept; k < own.length; k++) dropped += own[k] * own[k];
+    remainders[item] = left + Math.sqrt(dropped);
+  }
+  const uncertain = parts.flatMap(({ uncertainties }) => (uncertainties ? [uncertainties] : []));
+  return {
+    width,
+    modes,
+    remainders,
+    uncertainties:
+      uncertain.length > 0
+        ? combine(
+            uncertain,
+            uncertain.map(() => 1),
+          )
+        : null,
+    doubts: parts.flatMap(({ doubts }) => doubts),
+  };
 }

@@ -84,3 +84,7 @@ export function invert(rows: readonly ArrayLike<number>[]): Float64Array[] {
 export function zeroNonFinite(values: Float64Array): void {
   for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) values[i] = 0;
 }
+
+export function euclidean(values: ArrayLike<number>): number {
+  return Math.sqrt(dot(values, values));
+}

@@ -8,7 +8,7 @@ import type { Mesh } from "../mesh/mesh.ts";
 import type { Patchwork } from "../mesh/patchwork.ts";
 import type { Tiling } from "../mesh/tiling.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
-import type { ErrorEstimate } from "./diffusion/bound.ts";
+import type { ErrorEstimate } from "./diffusion/estimate.ts";
 
 /** A mesh with a degree for each cell. With an ancestry it refines the mesh of the last step, whose work is reused. */
 export interface Layout {
@@ -26,7 +26,7 @@ export interface Outcome extends ErrorEstimate {
   readonly tiling?: Tiling;
   readonly dofs: number;
   readonly norm: number;
-  readonly lowerBound: number;
+  readonly lowerBound: number | null;
   readonly error: number | null;
   readonly iterations: number;
 }

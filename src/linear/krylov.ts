@@ -1,6 +1,6 @@
 // What the Krylov methods share: when to look at the residual, and when to stop.
 
-import type { Backend } from "../backend/backend.ts";
+import type { Arena, Backend, Reals } from "../backend/backend.ts";
 
 /** Iterations between two looks at the residual, unless the end is in sight. */
 const BATCH = 8;
@@ -18,6 +18,8 @@ export interface Limits {
   goal(initial: number): number;
   readonly maxIterations: number;
   pause(): Promise<void>;
+  /** Whether to stop, after so many iterations have left this part of the first norm. */
+  givesUp?(iterations: number, reduction: number): boolean;
 }
 
 export interface Iteration {
@@ -29,7 +31,7 @@ export interface Iteration {
 export async function iterate(
   backend: Backend,
   { step, look }: Iteration,
-  { goal, maxIterations, pause }: Limits,
+  { goal, maxIterations, pause, givesUp }: Limits,
 ): Promise<Progress> {
   // On the cpu a look costs nothing.
   const free = backend.name === "cpu";
@@ -42,7 +44,7 @@ export async function iterate(
     const [initial, final] = (await look()).map((square) => Math.sqrt(Math.abs(square)));
     const target = goal(initial);
     if (final < best) [best, bestAt] = [final, iterations];
-    const stalled = iterations - bestAt > 100;
+    const stalled = iterations - bestAt > 100 || givesUp?.(iterations, final / initial);
     if (!(final > target) || iterations >= maxIterations || stalled) return { iterations, initial, final };
     await pause();
     const rate = Math.log(initial / final) / iterations;
@@ -107,3 +109,10 @@ export class Stages {
 }
 
 export const MOST_CORRECTIONS = 12;
+
+/** Gives x += sign × y. */
+export function adder(backend: Backend, arena: Arena): (x: Reals, y: Reals, sign?: 1 | -1) => void {
+  const scalars = arena.upload(Float64Array.of(1));
+  return (x: Reals, y: Reals, sign: 1 | -1 = 1): void =>
+    backend.update(x, x, { scalars, numerator: 0, denominator: 0, sign }, y);
+}

@@ -2,11 +2,16 @@
 // an exact solve on each side to multigrid on the continuous functions of degree 1, as an auxiliary space (Xu, 1996).
 
 import type { Arena, Backend, Blocks, CellMap, MapData, Reals, Sparse } from "../backend/backend.ts";
+import { withArena } from "../backend/backend.ts";
 import { SHAPES } from "../element/shapes.ts";
 import { packedIndex, type Table } from "../element/table.ts";
+import { largestMagnitude } from "../element/vectors.ts";
 import { ownerOf } from "../mesh/sides.ts";
 import { firstSideSlot, type Skeleton } from "../space/skeleton.ts";
 import { layOutBlocks } from "./condensed.ts";
+import { ConjugateGradients } from "./conjugate-gradients.ts";
+import type { Corrector, Limits } from "./krylov.ts";
+import { inEnergyUnits, NO_PROGRESS } from "./krylov.ts";
 import { multigrid, type Operator } from "./multigrid.ts";
 import { type DiffusionMatrix, firstRows, plain, type SparseMatrix, transpose } from "./sparse.ts";
 
@@ -179,4 +184,37 @@ export class SkeletonSystem {
       backend.scatter(own.map, own.records, inner);
     }
   }
+}
+
+/** Conjugate gradients for the skeleton's unknowns, followed by the inner ones. `magnitude` is a typical entry. */
+export function skeletonCorrector(
+  backend: Backend,
+  lasting: Arena,
+  problem: SkeletonProblem,
+  magnitude: number,
+): Corrector {
+  const { freeCount, length } = problem.skeleton;
+  const matrixScale = backend.scaleFor(() => magnitude);
+  const system = new SkeletonSystem(backend, lasting, problem, matrixScale);
+  const krylov = new ConjugateGradients(backend, lasting, freeCount, system.multiply, system.precondition);
+  const solve: Corrector["solve"] = (residual: Float64Array, limits: Limits) =>
+    withArena(backend, async (arena) => {
+      const scale = backend.scaleFor(() => largestMagnitude(residual));
+      const [outer, inner] = [residual.slice(0, freeCount), residual.slice(length)].map((part) =>
+        arena.upload(part, 1, scale),
+      );
+      const x = arena.reals(freeCount);
+      system.condense(inner, outer);
+      const progress =
+        freeCount > 0
+          ? await inEnergyUnits(matrixScale, scale, limits, (own) => krylov.solve(outer, x, own))
+          : NO_PROGRESS;
+      system.recover(x, inner);
+      const parts = await backend.read([x, inner], matrixScale / scale);
+      const correction = new Float64Array(residual.length);
+      correction.set(parts[0]);
+      correction.set(parts[1], length);
+      return { correction, ...progress };
+    });
+  return { solve };
 }

@@ -151,3 +151,35 @@ export function firstRows({ columnCount, starts, columns, values }: SparseMatrix
     values: values.subarray(0, end),
   };
 }
+
+/** Column j becomes column `places[j]`, or is left out if that is negative. */
+export function renumberColumns(
+  { rowCount, starts, columns, values }: SparseMatrix,
+  places: Int32Array,
+  columnCount: number,
+): SparseMatrix {
+  const builder = new RowBuilder(rowCount, columnCount, values.length);
+  for (let row = 0; row < rowCount; row++) {
+    for (let at = starts[row]; at < starts[row + 1]; at++)
+      if (places[columns[at]] >= 0) builder.add(places[columns[at]], values[at]);
+    builder.endRow();
+  }
+  return builder.finish();
+}
+
+/** Multiplies each column by its factor, in place. */
+export function scaleColumns(matrix: SparseMatrix, factors: Float64Array): SparseMatrix {
+  const { columns, values } = matrix;
+  for (let at = 0; at < values.length; at++) values[at] *= factors[columns[at]];
+  return matrix;
+}
+
+/** Adds factor × a row of a matrix to the row that is being built. */
+export function addRow(
+  builder: RowBuilder,
+  { starts, columns, values }: SparseMatrix,
+  row: number,
+  factor: number = 1,
+): void {
+  for (let at = starts[row]; at < starts[row + 1]; at++) builder.add(columns[at], factor * values[at]);
+}

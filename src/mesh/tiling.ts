@@ -41,13 +41,19 @@ export function plainTiling({ cellCount }: Mesh): Tiling {
 /** A pair may miss a parallelogram by this part of its diagonal. The bounds hold whatever it misses. */
 const SKEW = 1e-6;
 
-/** Joins each two cells of a region that make a parallelogram along their first edge, unless a file had them as triangles. */
-export function findRectangles(mesh: Mesh): Tiling {
+/**
+ * Joins each two cells of a region that make a parallelogram along their first edge, unless a file had them as
+ * triangles. With `isAnyShape`, a file's quadrilateral need only be convex.
+ */
+export function findRectangles(mesh: Mesh, isAnyShape: boolean = false): Tiling {
   const { points, cells, twins, regions, boundaries, halves } = mesh;
   const { shapes, tileOf, places } = plainTiling(mesh);
-  const isParallelogram = (own: number, twin: number): boolean => {
+  const fits = (own: number, twin: number): boolean => {
     const along = (from: number, to: number, axis: number): number =>
       points[2 * cells[to] + axis] - points[2 * cells[from] + axis];
+    const turn = (corner: number, to: number, from: number): number =>
+      along(corner, to, 0) * along(corner, from, 1) - along(corner, to, 1) * along(corner, from, 0);
+    if (isAnyShape && halves) return turn(own, twin + 2, own + 2) > 0 && turn(own + 1, own + 2, twin + 2) > 0;
     const miss = [0, 1].map((axis) => along(own, own + 2, axis) + along(own + 1, twin + 2, axis));
     return Math.hypot(miss[0], miss[1]) <= SKEW * Math.hypot(along(own, own + 1, 0), along(own, own + 1, 1));
   };
@@ -64,7 +70,7 @@ export function findRectangles(mesh: Mesh): Tiling {
       regions.labels[other] !== regions.labels[cell]
     )
       continue;
-    if ((halves && !(halves[cell] && halves[other])) || !isParallelogram(3 * cell, twin)) continue;
+    if ((halves && !(halves[cell] && halves[other])) || !fits(3 * cell, twin)) continue;
     [shapes[tileOf[cell]], tileOf[other], places[other]] = [RECTANGLE, tileOf[cell], 9];
   }
   return { count, shapes: shapes.subarray(0, count), tileOf, places };

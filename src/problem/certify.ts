@@ -70,7 +70,7 @@ class Certifier {
       ? toModes(space, batches, fromParent(space, batches, this.field, ancestry))
       : padded({ ...this.field, mesh }, space.maxDegree);
     this.given ??= this.measure();
-    this.comparison = compare(equilibration, lowerBound, this.field);
+    this.comparison = compare(equilibration, lowerBound ?? 0, this.field);
     const { distance, lower, upper } = this.comparison;
     const isSharp =
       upperBound === null ? estimate <= distance / 2 : upper <= SHARPNESS * lower || estimate <= 100 * floor;
@@ -149,6 +149,10 @@ function referenceDegree(backend: Backend, method: Method, { mesh, maxDofs }: Pr
  */
 export async function certify(problem: Problem, solution: GivenSolution, options: SolveOptions = {}): Promise<Result> {
   checkProblem(problem);
+  if (problem.time || problem.velocity)
+    throw new InputError(
+      `certify takes a steady problem without a velocity, and this one has "${problem.time ? "time" : "velocity"}".`,
+    );
   if (!solution?.field?.modes) throw new InputError("certify takes what readSolution or createSolution returns.");
   // The keys that steer a solve say nothing of how to check one.
   const { diffusion, reaction, source, exact, quantities, lines, tolerance, maxDofs } = problem;

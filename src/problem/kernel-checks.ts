@@ -8,7 +8,7 @@ import { patchMass, patchSize } from "../element/raviart-thomas.ts";
 import { concatenate, makeTable, packedSize, packSymmetric } from "../element/table.ts";
 import { largestMagnitude, sequence } from "../element/vectors.ts";
 import { matrixTable } from "../equations/diffusion/tables.ts";
-import { RowBuilder } from "../linear/sparse.ts";
+import { plain, RowBuilder } from "../linear/sparse.ts";
 import { type BackendOptions, withBackend } from "./solve.ts";
 
 export interface KernelCheck {
@@ -158,6 +158,26 @@ function sparseProducts(bench: Bench): Reals[] {
   });
 }
 
+function unsymmetricProducts(bench: Bench): Reals[] {
+  const y = bench.reals(5 * CELLS + 3);
+  bench.backend.multiplyRecords(bench.reals(CELLS, 25), 3, bench.reals(y.count), y);
+  return [y];
+}
+
+/** Long enough for several dispatches. */
+function triangularSolves(bench: Bench): Reals[] {
+  const count = 15_000;
+  const builder = new RowBuilder(count, count, 0);
+  for (let row = 0; row < count; row++) {
+    builder.add(row, 0.5 + bench.random() / 2);
+    for (let k = 0; k < row % 9; k++) builder.add(Math.floor(row * bench.random()), bench.random() / 8);
+    builder.endRow();
+  }
+  const x = bench.reals(count);
+  bench.backend.sweep(bench.arena.triangular(plain(builder.finish())), x);
+  return [x];
+}
+
 function vectorWork(bench: Bench): Reals[] {
   const { backend } = bench;
   return [3, 257, 50_001].flatMap((length) => {
@@ -221,6 +241,8 @@ const TRIALS: Readonly<Record<string, Trial>> = {
   "cell products": cellProducts,
   "edge blocks": edgeBlocks,
   "sparse products and smoothing": sparseProducts,
+  "unsymmetric products": unsymmetricProducts,
+  "triangular solves": triangularSolves,
   "dot products and updates": vectorWork,
   "patch problems": patches,
   indicators,

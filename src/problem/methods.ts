@@ -1,7 +1,8 @@
 // From the keys that choose a discretisation to the choice, with a note for each key that will have no effect.
 
 import { type HpStrategy, MAX_DEGREE } from "../adapt/settings.ts";
-import { isPenalised, type MethodChoice, type MethodName } from "../equations/diffusion/tiled/schemes.ts";
+import { isPenalised, type MethodName } from "../equations/diffusion/tiled/schemes.ts";
+import type { TransportChoice } from "../equations/transport/bound.ts";
 import { InputError } from "../errors.ts";
 import { showCount } from "../io/text.ts";
 import type { Mesh } from "../mesh/mesh.ts";
@@ -18,10 +19,15 @@ export const METHODS: Readonly<Record<MethodName, number>> = {
   nipg: 8,
   mixed: 4,
   "mixed-bdm": 5,
+  "finite-volume": 1,
 };
 const MOST_RECTANGLE_DEGREE = 8;
+/** With a velocity or the functional majorant, on triangles and on rectangles. */
+const MOST_TRANSPORT_DEGREES = [8, 5];
 
-export interface Discretising extends MethodChoice {
+export interface Discretising extends TransportChoice {
+  /** Whether the code for transport serves, which it does for finite volumes and the majorant at rest too. */
+  readonly isTransport: boolean;
   readonly degree: number;
   readonly mostDegree: number;
   readonly hpStrategy: HpStrategy;
@@ -29,27 +35,29 @@ export interface Discretising extends MethodChoice {
 }
 
 /** Lagrange triangles have code of their own, which is faster and knows more. */
-export const isPlainLagrange = ({ method, tiling }: Discretising): boolean => method === "lagrange" && !tiling;
+export const isPlainLagrange = ({ method, tiling, isTransport }: Discretising): boolean =>
+  method === "lagrange" && !tiling && !isTransport;
 
 function chooseTiling(
-  { method = "lagrange", adapt, cellShape, hangingNodes }: Problem,
+  { adapt, cellShape, hangingNodes }: Problem,
+  method: MethodName,
   mesh: Mesh,
   notes: string[],
 ): Tiling | undefined {
-  const isRectangular = cellShape === "rectangle";
-  if (method !== "lagrange" && !isPenalised(method) && (isRectangular || hangingNodes))
+  const [isRectangular, isVolumes] = [cellShape === "rectangle", method === "finite-volume"];
+  if (method !== "lagrange" && !isPenalised(method) && !isVolumes && (isRectangular || hangingNodes))
     throw new InputError(
-      `${isRectangular ? 'cellShape is "rectangle"' : "hangingNodes is true"}, but the method "${method}" is for conforming triangles. Remove the key, or choose Lagrange or a discontinuous method.`,
+      `${isRectangular ? 'cellShape is "rectangle"' : "hangingNodes is true"}, but the method "${method}" is for conforming triangles. Remove the key, or choose Lagrange, finite volumes or a discontinuous method.`,
     );
   if (isRectangular) {
-    const tiling = findRectangles(mesh);
+    const tiling = findRectangles(mesh, isVolumes);
     const count = mesh.cellCount - tiling.count;
     const cutNote = notes.findIndex((note) => note.endsWith("each cut into two triangles."));
     if (cutNote >= 0) notes.splice(cutNote, 1);
     const left = (mesh.halves?.reduce((total, own) => total + own, 0) ?? 0) / 2 - count;
     if (left > 0)
       notes.push(
-        `${mesh.name} has ${showCount(left, "quadrilateral")} of other shapes than rectangles, each cut into two triangles.`,
+        `${mesh.name} has ${showCount(left, "quadrilateral")} ${isVolumes ? "that cannot stay whole" : "of other shapes than rectangles"}, each cut into two triangles.`,
       );
     else if (count === 0) notes.push(`${mesh.name} has no rectangles, so "cellShape" has no effect.`);
     if (count > 0 && hangingNodes === false)
@@ -59,15 +67,61 @@ function chooseTiling(
   return (hangingNodes ?? (isPenalised(method) && adapt === "hp")) ? plainTiling(mesh) : undefined;
 }
 
-export function chooseMethod(problem: Problem, mesh: Mesh, notes: string[]): Discretising {
-  const { method = "lagrange", penalty = DEFAULTS.penalty, reconstruction = "patches", adapt } = problem;
-  const tiling = chooseTiling(problem, mesh, notes);
+/** Refuses the keys that do not go with a velocity, a time or the majorant, and notes those without effect. */
+function checkTransport(
+  problem: Problem,
+  method: MethodName,
+  degree: number,
+  isMoving: boolean,
+  notes: string[],
+): void {
+  const { estimator, minimisation, fluxDegree, time, reconstruction } = problem;
+  if (time && method !== "finite-volume")
+    throw new InputError(
+      `method is "${method}", but a problem with "time" is solved by "finite-volume". Remove the key.`,
+    );
+  if (time && estimator === "functional")
+    throw new InputError('estimator is "functional", which is for steady problems. Remove the key.');
+  if (
+    (isMoving || estimator === "functional") &&
+    method !== "lagrange" &&
+    method !== "finite-volume" &&
+    !isPenalised(method)
+  )
+    throw new InputError(
+      `method is "${method}", which takes no ${isMoving ? "velocity" : '"functional" estimator'}. Choose "lagrange", "sipg", "iipg", "nipg" or "finite-volume".`,
+    );
+  if (minimisation && estimator !== "functional")
+    notes.push('"minimisation" has no effect unless "estimator" is "functional".');
+  if (time && reconstruction) notes.push('"reconstruction" has no effect on a problem with "time".');
+  if (fluxDegree === undefined) return;
+  if (!isMoving || !isPenalised(method))
+    notes.push('"fluxDegree" has no effect unless a discontinuous method has a velocity.');
+  else if (fluxDegree !== degree && fluxDegree !== degree - 1)
+    throw new InputError(`fluxDegree is ${fluxDegree}. At degree ${degree} it must be ${degree - 1} or ${degree}.`);
+}
+
+/** `isMoving` says that there is a velocity. */
+export function chooseMethod(problem: Problem, mesh: Mesh, isMoving: boolean, notes: string[]): Discretising {
+  const {
+    method = problem.time ? "finite-volume" : "lagrange",
+    penalty = DEFAULTS.penalty,
+    reconstruction = "patches",
+    adapt,
+  } = problem;
+  const { estimator = "equilibrated", minimisation = "global", fluxDegree } = problem;
+  const tiling = chooseTiling(problem, method, mesh, notes);
   const hasRectangles = tiling !== undefined && tiling.count < mesh.cellCount;
-  const mostDegree = Math.min(METHODS[method], hasRectangles ? MOST_RECTANGLE_DEGREE : Infinity);
+  const isTransport = isMoving || method === "finite-volume" || estimator === "functional";
+  const mostDegree = Math.min(
+    METHODS[method],
+    isTransport ? MOST_TRANSPORT_DEGREES[Number(hasRectangles)] : hasRectangles ? MOST_RECTANGLE_DEGREE : Infinity,
+  );
   const degree = problem.degree ?? Math.min(DEFAULTS.degree, mostDegree);
+  checkTransport(problem, method, degree, isMoving, notes);
   if (degree > mostDegree)
     throw new InputError(
-      `degree is ${degree}. For "${method}"${hasRectangles ? " on rectangles" : ""} it must be ${mostDegree > 1 ? "at most " : ""}${mostDegree}.`,
+      `degree is ${degree}. For "${method}"${hasRectangles ? " on rectangles" : ""}${isTransport && mostDegree > 1 ? (isMoving ? " with a velocity" : " with the majorant") : ""} it must be ${mostDegree > 1 ? "at most " : ""}${mostDegree}.`,
     );
   if (adapt === "hp" && mostDegree === 1)
     throw new InputError(`adapt is "hp", but "${method}" has only degree 1. Use "h".`);
@@ -75,6 +129,10 @@ export function chooseMethod(problem: Problem, mesh: Mesh, notes: string[]): Dis
     method,
     penalty,
     reconstruction,
+    estimator,
+    minimisation,
+    fluxDrop: degree - (fluxDegree ?? degree),
+    isTransport,
     degree,
     mostDegree,
     tiling,
@@ -82,7 +140,7 @@ export function chooseMethod(problem: Problem, mesh: Mesh, notes: string[]): Dis
   };
   if (adapt === "hp" && choice.hpStrategy === "residual-lifting" && !isPlainLagrange(choice))
     throw new InputError(
-      'hpStrategy is "residual-lifting", which is for conforming Lagrange triangles. Choose "graded", "projection", "param" or "prior".',
+      'hpStrategy is "residual-lifting", which is for conforming Lagrange triangles without a velocity or the majorant. Choose "graded", "projection", "param" or "prior".',
     );
   if (problem.penalty !== undefined && !isPenalised(method))
     notes.push('"penalty" has no effect unless "method" is "sipg", "iipg" or "nipg".');

@@ -1,13 +1,14 @@
 // Checks a problem, builds its mesh, and resolves its names and expressions.
 
 import type { LoopSettings } from "../adapt/settings.ts";
-import type { DiffusionModel } from "../equations/diffusion/model.ts";
+import { hasFlow } from "../equations/diffusion/model.ts";
 import { InputError, showPoint } from "../errors.ts";
 import { MOST_CELLS } from "../limits.ts";
 import { createLocator } from "../mesh/locate.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { polygonMesh } from "../mesh/polygon/polygon.ts";
 import { rectangleMesh } from "../mesh/rectangle.ts";
+import type { ReadModel } from "./diffusion.ts";
 import { diffusionModel } from "./diffusion.ts";
 import { chooseMethod, type Discretising } from "./methods.ts";
 import { checkProbes } from "./probes.ts";
@@ -18,7 +19,7 @@ import { tagBoundaries } from "./where.ts";
 
 export interface PreparedProblem extends LoopSettings, Discretising {
   readonly mesh: Mesh;
-  readonly model: DiffusionModel;
+  readonly model: ReadModel;
 
   readonly quantities: readonly BoundedQuantity[];
   /** Of the energy error. It is infinite if only quantities have one. */
@@ -89,12 +90,16 @@ export function prepare(problem: Problem): PreparedProblem {
     problem[key] ?? (DEFAULTS[key] as NonNullable<Problem[Key]>);
   const model = diffusionModel(problem, boundary, mesh, notes);
   checkProbes(problem, mesh);
+  if ((hasFlow(model) || problem.time) && hasQuantityTolerance(problem))
+    throw new InputError(
+      `a quantity has a tolerance, but with ${problem.time ? '"time"' : "a velocity"} quantities have no intervals. Remove it, and give the problem a "tolerance".`,
+    );
   return {
     mesh,
     model,
     quantities: boundedQuantities(problem, mesh, model),
     notes,
-    ...chooseMethod(problem, mesh, notes),
+    ...chooseMethod(problem, mesh, hasFlow(model), notes),
     adapt: setting("adapt"),
 
     hpThreshold: setting("hpThreshold"),

@@ -1,13 +1,13 @@
 // The problem as users state it, in a file or as an object. docs/problems.md describes each key.
 
 import type { HpStrategy } from "../adapt/settings.ts";
-import type { PlaneFunction } from "../data/function-field.ts";
+import type { TimeFunction } from "../data/function-field.ts";
 import type { MethodName } from "../equations/diffusion/tiled/schemes.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Polygon } from "../mesh/polygon/polygon.ts";
 
-/** A number, an expression, or a function of x and y. */
-export type Value = number | string | PlaneFunction;
+/** A number, an expression, or a function of x and y, and in an unsteady problem of t. */
+export type Value = number | string | TimeFunction;
 
 /** A number or constant expression, or a symmetric 2 × 2 matrix of them. */
 export type Tensor = number | string | readonly (readonly (number | string)[])[];
@@ -52,15 +52,24 @@ export interface LineRequest {
   readonly samples?: number;
 }
 
+export interface Time {
+  readonly end: number;
+  readonly initial?: ByRegion<Value>;
+  /** The length of every step. Without it, the steps adapt. */
+  readonly step?: number;
+}
+
 export interface Problem {
   /** A path can be given where there is a file system. */
   readonly mesh?: Mesh | Rectangle | Polygon | string;
   readonly equation?: "diffusion";
   readonly diffusion?: ByRegion<Tensor>;
+  readonly velocity?: ByRegion<readonly Value[]>;
   readonly reaction?: ByRegion<Value>;
   readonly source?: ByRegion<Value>;
   /** In a list, each condition has a `where`. */
   readonly boundary?: Readonly<Record<string, BoundaryCondition>> | readonly BoundaryCondition[];
+  readonly time?: Time;
   readonly exact?: ByRegion<Value>;
   readonly quantities?: Readonly<Record<string, QuantityRequest>>;
   readonly lines?: Readonly<Record<string, LineRequest>>;
@@ -70,7 +79,9 @@ export interface Problem {
   readonly penalty?: number;
   readonly reconstruction?: "patches" | "cellwise";
   readonly degree?: number;
-  readonly estimator?: "equilibrated";
+  readonly estimator?: "equilibrated" | "functional";
+  readonly minimisation?: "global" | "local";
+  readonly fluxDegree?: number;
   readonly adapt?: "h" | "hp" | "uniform" | "none";
   readonly hpStrategy?: HpStrategy;
   readonly hpThreshold?: number;

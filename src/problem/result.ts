@@ -1,7 +1,7 @@
 import type { Forecast } from "../adapt/loop.ts";
 import type { Backend } from "../backend/backend.ts";
 import type { Seconds } from "../clock.ts";
-import type { BoundParts } from "../equations/diffusion/bound.ts";
+import type { BoundParts } from "../equations/diffusion/estimate.ts";
 import type { Outcome } from "../equations/method.ts";
 import { writeLinePlot } from "../io/picture/line-plot.ts";
 import { writeCsv } from "../io/text-file.ts";
@@ -22,6 +22,8 @@ export interface Figures {
   readonly estimate: number;
   /** Never below the true error. Where that is not guaranteed it is null, and a note says why. */
   readonly upperBound: number | null;
+  /** Of a conservative method with a velocity or a time: the same for the augmented norm. */
+  readonly augmentedBound?: number | null;
   /** Never above the true error. */
   readonly lowerBound: number | null;
   /** The true error, if the problem gives the exact solution. */
@@ -37,7 +39,7 @@ export interface Step extends Figures, Forecast {
 }
 
 export function figuresOf(
-  { field, degrees, tiling, dofs, norm, estimate, upperBound, lowerBound, error, parts }: Outcome,
+  { field, degrees, tiling, dofs, norm, estimate, upperBound, augmentedBound, lowerBound, error, parts }: Outcome,
   quantities: Figures["quantities"],
 ): Figures {
   return {
@@ -47,6 +49,7 @@ export function figuresOf(
     norm,
     estimate,
     upperBound,
+    ...(augmentedBound !== undefined && { augmentedBound }),
     lowerBound,
     error,
     parts,
@@ -96,6 +99,7 @@ export class Result extends Solution implements Figures {
   declare readonly norm: number;
   declare readonly estimate: number;
   declare readonly upperBound: number | null;
+  declare readonly augmentedBound?: number | null;
   declare readonly lowerBound: number | null;
   declare readonly error: number | null;
   declare readonly parts: BoundParts;

@@ -6,8 +6,10 @@ import type { Backend } from "../backend/backend.ts";
 import { Clock } from "../clock.ts";
 import { diffusionQuantity } from "../equations/diffusion/enclosure.ts";
 import { type DiffusionMethod, lagrangeDiffusion } from "../equations/diffusion/method.ts";
+import { hasFlow } from "../equations/diffusion/model.ts";
 import { tiledDiffusion } from "../equations/diffusion/tiled/method.ts";
 import type { Layout, Method, Outcome } from "../equations/method.ts";
+import { transportMethod } from "../equations/transport/method.ts";
 import { Interruption } from "../errors.ts";
 import { type Interval, intervalOf } from "./intervals.ts";
 import { isPlainLagrange } from "./methods.ts";
@@ -48,7 +50,8 @@ export function methodAndGoals(prepared: PreparedProblem): Pick<Purpose, "method
   const lagrange = lagrangeDiffusion(model, maxIterations, quantities.length > 0 ? "primal" : "alone");
   const goals = goalsOf(prepared, lagrange);
   if (isPlainLagrange(prepared)) return { method: lagrange, goals };
-  const own = tiledDiffusion(model, prepared, maxIterations);
+  const own = (prepared.isTransport ? transportMethod : tiledDiffusion)(model, prepared, maxIterations);
+  if (hasFlow(model)) return { method: own, goals: [] };
   async function step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome> {
     if (goals.length > 0) await clock.time("quantities", () => lagrange.step(backend, layout, clock.untimed()));
     return own.step(backend, layout, clock);

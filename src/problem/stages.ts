@@ -2,9 +2,9 @@
 
 import type { Backend } from "../backend/backend.ts";
 import { Clock } from "../clock.ts";
-import type { ErrorEstimate } from "../equations/diffusion/bound.ts";
-import { type BoundParts, boundError } from "../equations/diffusion/bound.ts";
+import { boundError } from "../equations/diffusion/bound.ts";
 import { discretise as discretiseModel } from "../equations/diffusion/discretise.ts";
+import type { BoundParts, ErrorEstimate } from "../equations/diffusion/estimate.ts";
 import { diffusionFlux } from "../equations/diffusion/gradients.ts";
 import { boundErrorBelow } from "../equations/diffusion/lower-bound.ts";
 import type { Approximation } from "../equations/diffusion/solver.ts";
@@ -12,10 +12,13 @@ import { DiffusionSolver } from "../equations/diffusion/solver.ts";
 import { FIRST_REDUCTION } from "../equations/diffusion/step.ts";
 import { boundTiled } from "../equations/diffusion/tiled/bound.ts";
 import { inFull } from "../equations/diffusion/tiled/method.ts";
+import type { TiledMethod } from "../equations/diffusion/tiled/schemes.ts";
 import { createScheme, schemeDemand } from "../equations/diffusion/tiled/schemes.ts";
 import { TiledSolver } from "../equations/diffusion/tiled/solver.ts";
 import { trueError } from "../equations/diffusion/true-error.ts";
 import type { Layout } from "../equations/method.ts";
+import { boundTransport } from "../equations/transport/bound.ts";
+import { transportDemand, transportSolver } from "../equations/transport/solvers.ts";
 import { InputError } from "../errors.ts";
 import type { Accuracy } from "../linear/krylov.ts";
 import { bisect } from "../mesh/bisect.ts";
@@ -69,7 +72,7 @@ function lagrangeSystem({ model }: PreparedProblem, { mesh, degrees }: Layout): 
   async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<Solved> {
     const approximation = await new DiffusionSolver(discretisation, null).solve(backend, accuracy, clock);
     const bound: Solved["bound"] = async (own, pause) => {
-      const { bound, patched } = await boundError(own, approximation, pause);
+      const { sharpest: bound, patched } = await boundError(own, approximation, pause);
       return { bound, lowerBound: await boundErrorBelow(own, discretisation, bound, patched, pause) };
     };
     return { approximation, bound };
@@ -88,15 +91,31 @@ function tiledSystem(prepared: PreparedProblem, layout: Layout): { dofs: number;
     };
     return { approximation: inFull(solution, prepared), bound };
   }
-  return { dofs: schemeDemand({ precision: 64 }, model, method, layout).dofs, solve };
+  return { dofs: schemeDemand({ precision: 64 }, model, method as TiledMethod, layout).dofs, solve };
+}
+
+function transportSystem(prepared: PreparedProblem, layout: Layout): { dofs: number; solve: Solve } {
+  const { model } = prepared;
+  async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<Solved> {
+    const solution = await transportSolver(model, prepared, layout, null).solve(backend, accuracy, clock);
+    const bound: Solved["bound"] = async (own, pause) => ({
+      bound: await boundTransport(own, solution, prepared, pause),
+      lowerBound: 0,
+    });
+    return { approximation: { ...solution, discretisation: solution.energy.setting }, bound };
+  }
+  return { dofs: transportDemand({ precision: 64 }, model, prepared, layout).dofs, solve };
 }
 
 /** Projects the data and numbers the unknowns on the problem's mesh. */
 export function discretise(problem: Problem): System {
   const prepared = prepare(problem);
+  if (problem.time) throw new InputError('discretise takes a steady problem. Use solve for one with "time".');
   const { mesh, degree, tiling } = prepared;
   const degrees = new Uint8Array(mesh.cellCount).fill(degree);
-  const { dofs, solve } = (isPlainLagrange(prepared) ? lagrangeSystem : tiledSystem)(prepared, {
+  const { dofs, solve } = (
+    isPlainLagrange(prepared) ? lagrangeSystem : prepared.isTransport ? transportSystem : tiledSystem
+  )(prepared, {
     mesh,
     degrees,
     tiling,

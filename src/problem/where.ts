@@ -1,7 +1,6 @@
 // Boundaries that are picked by an expression, for meshes without tags.
 
-import { type Field, sample } from "../data/field.ts";
-import { pointsAlong } from "../equations/diffusion/dirichlet.ts";
+import { type Field, pointsAlong, sample } from "../data/field.ts";
 import { InputError, showNumber } from "../errors.ts";
 import { boundingBox, edgeCorners } from "../mesh/geometry.ts";
 import { type Mesh, next } from "../mesh/mesh.ts";

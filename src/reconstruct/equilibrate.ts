@@ -44,21 +44,24 @@ export function spokeData(
   return spokes;
 }
 
-function addOutflows(
+/** Adds the patches' fluxes, each times the weight of its vertex, which is given by corner. */
+export function addOutflows(
   { fans, corners }: FanChunk,
   spokes: Float64Array,
   solved: Float64Array,
   traces: Float64Array,
   stride: number,
+  weightAt: (corner: number) => number = () => 1,
 ): void {
   const moments = fans.degree + 1;
   for (let fan = 0; fan < fans.count; fan++) {
+    const weight = weightAt(corners[fans.heads[fan] >> 3]);
     for (let spoke = fans.heads[fan] >> 3, last = (fans.heads[fan + 1] >> 3) - 1; spoke < last; spoke++) {
       const first = corners[spoke] * stride;
       const second = previous(corners[spoke]) * stride;
       const jump = (spoke + 1) * (moments + 1) + 1;
-      for (let n = 0, sign = 1; n < moments; n++, sign = -sign) {
-        traces[first + n] += solved[spoke * moments + n];
+      for (let n = 0, sign = weight; n < moments; n++, sign = -sign) {
+        traces[first + n] += weight * solved[spoke * moments + n];
         traces[second + n] += sign * (spokes[jump + n] - solved[(spoke + 1) * moments + n]);
       }
     }
@@ -89,7 +92,7 @@ export async function sumPatches(
   chunks: readonly FanChunk[],
   pause: () => Promise<void>,
   dataOf: (chunk: FanChunk) => Float64Array,
-  visit?: (chunk: FanChunk, solved: Float64Array) => void,
+  visit?: (chunk: FanChunk, solved: Float64Array, spokes: Float64Array) => void,
 ): Promise<Float64Array> {
   const traces = new Float64Array(residual.jumps.length);
   for (const chunk of chunks) {
@@ -104,7 +107,7 @@ export async function sumPatches(
       spokes,
     });
     addOutflows(chunk, spokes, solved, traces, residual.degree + 1);
-    visit?.(chunk, solved);
+    visit?.(chunk, solved, spokes);
     await pause();
   }
   return traces;
@@ -135,5 +138,18 @@ export async function equilibrate(
   for (let halfEdge = 0; start && halfEdge < twins.length; halfEdge++)
     traces[halfEdge * (degree + 1)] += start[halfEdge];
   conform(residual, traces);
+  return traces;
+}
+
+/** Each side of an edge takes a share of the jump, in proportion to its conductivity. */
+export function sharedJumps({ mesh: { twins, regions }, degree, jumps, conductivities }: Residual): Float64Array {
+  const traces = jumps.slice();
+  for (let halfEdge = 0; halfEdge < twins.length; halfEdge++) {
+    if (twins[halfEdge] < 0) continue;
+    const share =
+      1 /
+      (1 + conductivities[regions.labels[cellOf(twins[halfEdge])]] / conductivities[regions.labels[cellOf(halfEdge)]]);
+    for (let at = halfEdge * (degree + 1), end = at + degree; at <= end; at++) traces[at] *= share;
+  }
   return traces;
 }

@@ -15,7 +15,7 @@ import { cellOf, next, previous } from "../mesh/mesh.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
 import { completeCells } from "./cell-flux.ts";
 import { cellsOfDegree } from "./degrees.ts";
-import { conform, spokeData, sumPatches } from "./equilibrate.ts";
+import { conform, sharedJumps, spokeData, sumPatches } from "./equilibrate.ts";
 import { type FanChunk, withEndsSwapped } from "./fans.ts";
 import { curlMetrics } from "./lift.ts";
 import type { Residual } from "./residual.ts";
@@ -142,19 +142,6 @@ function setCorners(
           : -total / weights;
     for (let spoke = first; spoke < last; spoke++) values[corners[spoke]] += shift;
   }
-}
-
-/** Each side of an edge takes a share of the jump, the poorer conductor the larger. */
-function sharedJumps({ mesh: { twins, regions }, degree, jumps, conductivities }: Residual): Float64Array {
-  const traces = jumps.slice();
-  for (let halfEdge = 0; halfEdge < twins.length; halfEdge++) {
-    if (twins[halfEdge] < 0) continue;
-    const share =
-      1 /
-      (1 + conductivities[regions.labels[cellOf(twins[halfEdge])]] / conductivities[regions.labels[cellOf(halfEdge)]]);
-    for (let at = halfEdge * (degree + 1), end = at + degree; at <= end; at++) traces[at] *= share;
-  }
-  return traces;
 }
 
 export interface Potential {

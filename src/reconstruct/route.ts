@@ -103,13 +103,41 @@ export function routeDefects(
   let square = 0;
   for (let at = 0; at < routed.length; at += 3) {
     for (let k = at; k < at + 3; k++) traces[k * moments] += routed[k];
-    // The Whitney field is its mean (x, y) plus total × (position - centroid).
-    const total = routed[at] + routed[at + 1] + routed[at + 2];
-    const x = total / 3 - routed[at + 2];
-    const y = total / 3 - routed[at];
-    const spread = (total * total) / 18;
-    square +=
-      metrics[at] * (x * x + spread) + metrics[at + 1] * (2 * x * y - spread) + metrics[at + 2] * (y * y + spread);
+    square += whitneySquare(metrics, routed, at / 3);
   }
-  return Math.sqrt(Math.max(0, square) / 2);
+  return Math.sqrt(square);
+}
+
+/** The squared norm on a cell of the lowest-order field with these outflows. */
+export function whitneySquare(metrics: Float64Array, flows: Float64Array, cell: number): number {
+  const at = 3 * cell;
+  // The field is its mean (x, y) plus total × (position - centroid).
+  const total = flows[at] + flows[at + 1] + flows[at + 2];
+  const x = total / 3 - flows[at + 2];
+  const y = total / 3 - flows[at];
+  const spread = (total * total) / 18;
+  return (
+    Math.max(
+      0,
+      metrics[at] * (x * x + spread) + metrics[at + 1] * (2 * x * y - spread) + metrics[at + 2] * (y * y + spread),
+    ) / 2
+  );
+}
+
+/** Clears what defects it can without leaving the groups of cells that `isInside` joins. The rest is left on one cell of each. */
+export function routeInside(
+  residual: Residual,
+  isInside: (halfEdge: number) => boolean,
+  traces: Float64Array,
+  defects: Float64Array,
+): void {
+  const { mesh } = residual;
+  const apart = {
+    ...residual,
+    mesh: { ...mesh, twins: mesh.twins.map((twin, halfEdge) => (isInside(halfEdge) ? twin : -1)) },
+    free: new Uint8Array(mesh.twins.length),
+  };
+  const forest = drainageForest(apart);
+  routeDefects(apart, forest, traces, defects);
+  for (const exit of forest) if (exit >= 0) defects[cellOf(exit)] = 0;
 }

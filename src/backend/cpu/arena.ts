@@ -16,6 +16,7 @@ export function scaled(values: Float64Array, scale: number): Float64Array {
 
 export class HostArena implements Arena {
   private taken: HostReals[] = [];
+  private readonly children: Arena[] = [];
 
   /** `spare` is shared by the arenas of a backend. */
   constructor(private readonly spare: ArrayBufferLike[]) {}
@@ -44,7 +45,18 @@ export class HostArena implements Arena {
     return { ...data, values: scaled(data.values, scale) };
   }
 
+  triangular(data: SparseData): SparseData {
+    return data;
+  }
+
+  nested(): Arena {
+    const child = new HostArena(this.spare);
+    this.children.push(child);
+    return child;
+  }
+
   release(): void {
+    for (const child of this.children) child.release();
     const { spare } = this;
     for (const { values, isRead } of this.taken) {
       if (!isRead && values.buffer.byteLength < REUSED_BYTES.inAll / 2) spare.push(values.buffer);

@@ -12,6 +12,7 @@ import type {
   Reals,
   Sparse,
   SparseData,
+  Triangular,
 } from "../backend.ts";
 import { noTraffic, type Traffic } from "../backend.ts";
 import { HostArena, type HostReals, scaled } from "./arena.ts";
@@ -86,6 +87,19 @@ export class CpuBackend implements Backend {
 
   multiplyCells(map: CellMap, matrices: Reals, x: Reals, y: Reals): void {
     cells.multiplyCells(map as MapData, valuesOf(matrices), matrices.width, valuesOf(x), valuesOf(y));
+  }
+
+  multiplyRecords(matrices: Reals, first: number, x: Reals, y: Reals): void {
+    dense.multiplyBlocks(
+      { count: matrices.count, size: Math.sqrt(matrices.width), offset: 0, first },
+      valuesOf(matrices),
+      valuesOf(x),
+      valuesOf(y),
+    );
+  }
+
+  sweep(matrix: Triangular, x: Reals): void {
+    sparse.sweep(matrix as SparseData, valuesOf(x));
   }
 
   invertBlocks(blocks: Blocks, matrices: Reals): void {

@@ -66,6 +66,15 @@ export function relaxFromZero(
   for (let row = 0; row < rowCount; row++) out[row] = damping * weights[row] * b[row];
 }
 
+export function sweep({ rowCount, starts, columns, values }: SparseData, x: Float64Array): void {
+  for (let row = 0; row < rowCount; row++) {
+    const first = starts[row];
+    let rest = x[columns[first]];
+    for (let at = first + 1, end = starts[row + 1]; at < end; at++) rest -= values[at] * x[columns[at]];
+    x[columns[first]] = rest * values[first];
+  }
+}
+
 export function dot(x: Float64Array, y: Float64Array, length: number): number {
   // Two sums, so that one addition need not wait for the last.
   let even = length % 2 === 1 ? x[length - 1] * y[length - 1] : 0;

@@ -1,6 +1,7 @@
 // What lives on the device, and who frees it.
 
-import type { Arena, CellMap, MapData, Reals, Sparse, SparseData } from "../backend.ts";
+import type { Arena, CellMap, MapData, Reals, Sparse, SparseData, Triangular } from "../backend.ts";
+import { cutFronts } from "./fronts.ts";
 import { incidence, interleave, interleaveCodes, paddedLength, sliceRows } from "./layouts.ts";
 import type { BufferPool } from "./pool.ts";
 import type { CommandQueue } from "./queue.ts";
@@ -24,6 +25,13 @@ export interface DeviceSparse extends Sparse {
   readonly parts: readonly { firstRow: number; rows: number; entries: number; buffers: readonly GPUBuffer[] }[];
 }
 
+export interface DeviceTriangular extends Triangular {
+  readonly parts: readonly { stops: readonly number[]; buffers: readonly GPUBuffer[] }[];
+}
+
+/** Mesa's lavapipe ends a thread's loops after 65,535 iterations in all, so longer work is dispatched in parts. */
+export const LOOP_BUDGET = 40_000;
+
 function once<Result>(make: () => Result): () => Result {
   let result: Result | undefined;
   return (): Result => {
@@ -34,10 +42,12 @@ function once<Result>(make: () => Result): () => Result {
 
 export class DeviceArena implements Arena {
   private buffers: GPUBuffer[] = [];
+  private readonly children: Arena[] = [];
 
   constructor(
     private readonly queue: CommandQueue,
     private readonly pool: BufferPool,
+    private readonly lanes: number,
   ) {}
 
   /** Records with any content. */
@@ -88,7 +98,25 @@ export class DeviceArena implements Arena {
     return { rowCount: data.rowCount, anchored: data.anchored, parts };
   }
 
+  triangular(data: SparseData): DeviceTriangular {
+    const parts = Array.from(
+      cutFronts(data, this.lanes, this.pool.largest / 4, LOOP_BUDGET),
+      ({ stops, fronts, heads, columns, values }) => ({
+        stops,
+        buffers: [fronts, heads, columns, values].map((words) => this.store(words)),
+      }),
+    );
+    return { rowCount: data.rowCount, parts };
+  }
+
+  nested(): Arena {
+    const child = new DeviceArena(this.queue, this.pool, this.lanes);
+    this.children.push(child);
+    return child;
+  }
+
   release(): void {
+    for (const child of this.children) child.release();
     this.pool.give(this.buffers);
     this.buffers = [];
   }

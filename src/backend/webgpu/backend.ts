@@ -8,25 +8,26 @@ import gatherSource from "../../../shaders/gather.wgsl?raw";
 import invertBlocksSource from "../../../shaders/invert-blocks.wgsl?raw";
 import multiplyBlocksSource from "../../../shaders/multiply-blocks.wgsl?raw";
 import multiplyCellsSource from "../../../shaders/multiply-cells.wgsl?raw";
+import multiplyRecordsSource from "../../../shaders/multiply-records.wgsl?raw";
 import patchesSource from "../../../shaders/patches.wgsl?raw";
 import scatterSource from "../../../shaders/scatter.wgsl?raw";
 import sparseSource from "../../../shaders/sparse.wgsl?raw";
 import substituteSource from "../../../shaders/substitute.wgsl?raw";
+import sweepSource from "../../../shaders/sweep.wgsl?raw";
 import updateSource from "../../../shaders/update.wgsl?raw";
 import { packedSize, type Table } from "../../element/table.ts";
-import type { Backend, Blocks, CellMap, FanData, Ratio, Reals, Sparse, Traffic } from "../backend.ts";
+import type { Backend, Blocks, CellMap, FanData, Ratio, Reals, Sparse, Traffic, Triangular } from "../backend.ts";
 import { contraction } from "../unrolled/contract.ts";
 import { elimination, expansion, reduction } from "../unrolled/dense.ts";
 import { MOST_STEPS, type RecordProgram } from "../unrolled/program.ts";
-import { DeviceArena, type DeviceMap, type DeviceReals, type DeviceSparse } from "./arena.ts";
+import type { DeviceTriangular } from "./arena.ts";
+import { DeviceArena, type DeviceMap, type DeviceReals, type DeviceSparse, LOOP_BUDGET } from "./arena.ts";
 import { groupOutputs, paddedLength, separate } from "./layouts.ts";
 import { BufferPool } from "./pool.ts";
 import { CommandQueue, type Dispatch, GROUP } from "./queue.ts";
 import { RECORDS_BEFORE_UNROLLING, unrolledKernel } from "./unrolled.ts";
 import { USAGE } from "./usage.ts";
 
-/** Mesa's lavapipe ends a thread's loops after 65,535 iterations in all, so longer work is dispatched in parts. */
-const LOOP_BUDGET = 40_000;
 const DOT_TERMS = 32;
 /** The modes of shaders/sparse.wgsl. */
 const SPARSE = { product: 0, addToBase: 1, addToOut: 2, relax: 3, relaxFromZero: 4 } as const;
@@ -52,6 +53,8 @@ export class GpuBackend implements Backend {
     readonly device: GPUDevice,
     readonly description: string,
     private readonly ownsDevice: boolean,
+    /** The threads that share a triangular solve. Barriers are so slow in software that one is best there. */
+    private readonly lanes: number,
   ) {
     this.queue = new CommandQueue(device);
     this.pool = new BufferPool(this.queue);
@@ -70,7 +73,7 @@ export class GpuBackend implements Backend {
   }
 
   arena(): DeviceArena {
-    return new DeviceArena(this.queue, this.pool);
+    return new DeviceArena(this.queue, this.pool, this.lanes);
   }
 
   scaleFor(magnitude: () => number): number {
@@ -203,6 +206,29 @@ export class GpuBackend implements Backend {
       },
     );
     this.sumRecords(map, map.products(), y, false);
+  }
+
+  multiplyRecords(matrices: Reals, first: number, x: Reals, y: Reals): void {
+    const [{ count }, size] = [matrices, Math.sqrt(matrices.width)];
+    this.run("multiply records", multiplyRecordsSource, {
+      threads: paddedLength(count, size),
+      cost: size,
+      params: [count, size, first],
+      buffers: this.buffersOf(matrices, x, y),
+    });
+  }
+
+  sweep(matrix: Triangular, x: Reals): void {
+    const kernel = { name: "sweep", source: sweepSource, constants: { LANES: this.lanes } };
+    for (const { stops, buffers } of (matrix as DeviceTriangular).parts) {
+      for (let k = 1; k < stops.length; k++)
+        this.queue.dispatch(kernel, {
+          threads: 1,
+          cost: 256 * LOOP_BUDGET,
+          params: [stops[k - 1], stops[k]],
+          buffers: [...buffers, this.bufferOf(x)],
+        });
+    }
   }
 
   invertBlocks({ count, size, offset }: Blocks, matrices: Reals): void {

@@ -1,7 +1,8 @@
 // Dirichlet data: the coefficients that they fix, and the vertices where they jump.
 
-import { type Field, makePoints, type Points, roundingNoise, sample } from "../../data/field.ts";
+import { type Field, pointsAlong, roundingNoise, sample } from "../../data/field.ts";
 import { profilesFromValues } from "../../element/lagrange.ts";
+import { fromProfiles } from "../../element/legendre.ts";
 import { lobattoPoints } from "../../element/quadrature.ts";
 import { dot, largestMagnitude } from "../../element/vectors.ts";
 import { boundingBox, boxReach, boxSize, edgeCorners } from "../../mesh/geometry.ts";
@@ -39,18 +40,6 @@ export interface DirichletData {
   /** For each edge, the values that its two vertices were given, and how far its ends are from them. */
   readonly vertexValues: readonly (readonly [number, number])[];
   readonly mismatches: readonly number[];
-}
-
-/** Points at the given parts of the way along a segment, with its normal. */
-export function pointsAlong([ax, ay, bx, by]: Float64Array, parts: ArrayLike<number>): Points {
-  const points = makePoints(parts.length);
-  for (let i = 0; i < parts.length; i++) {
-    const t = parts[i];
-    points.x[i] = t < 0.5 ? ax + t * (bx - ax) : bx - (1 - t) * (bx - ax);
-    points.y[i] = t < 0.5 ? ay + t * (by - ay) : by - (1 - t) * (by - ay);
-  }
-  const length = Math.hypot(bx - ax, by - ay);
-  return { ...points, nx: (by - ay) / length, ny: (ax - bx) / length };
 }
 
 /** The part of a segment that is a few units in the last place of its coordinates. */
@@ -166,4 +155,9 @@ export function dirichletLevels({ edges }: DirichletData, pieceOfCell: Int32Arra
     levels[piece] += (ends[0] - levels[piece]) / ++counts[piece];
   }
   return levels;
+}
+
+/** By half-edge, the Legendre modes of the interpolated data. */
+export function dirichletModes({ edges, vertexValues }: DirichletData): Map<number, Float64Array> {
+  return new Map(edges.map(({ halfEdge, profiles }, i) => [halfEdge, fromProfiles(...vertexValues[i], profiles)]));
 }

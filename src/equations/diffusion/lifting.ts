@@ -5,7 +5,7 @@
 // and do not overlap, so a level's energy is a sum of quadratic forms; the levels add by the triangle inequality.
 // The series converges for data like r^0.1, whose derivative is not square integrable, and diverges at a jump.
 
-import { sample } from "../../data/field.ts";
+import { pointsAlong, sample } from "../../data/field.ts";
 import { canCut } from "../../data/pieces.ts";
 import { ceilingOf, type Doubt } from "../../data/projection.ts";
 import { fieldProduct, gradient } from "../../element/fields.ts";
@@ -18,7 +18,7 @@ import { memo } from "../../memo.ts";
 import { boundingBox, boxReach, boxSize } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import type { Coefficients } from "./coefficients.ts";
-import { type DirichletData, type DirichletEdge, type Jump, pointsAlong } from "./dirichlet.ts";
+import type { DirichletData, DirichletEdge, Jump } from "./dirichlet.ts";
 
 /** Even, so that a piece's midpoint is a node; and above the degree of any element. */
 export const LIFTING_DEGREE = 14;

@@ -22,7 +22,7 @@ import { firstAccuracy, solveUntilSharp, stepNotes } from "./step.ts";
 import { type TrueError, trueError } from "./true-error.ts";
 
 /** A primal and a dual problem keep their equilibrated fluxes for each other. A dual one needs no lower bound. */
-export type Role = "alone" | "primal" | "dual";
+type Purpose = "alone" | "primal" | "dual";
 
 export interface DiffusionMethod extends Method {
   /** That of the last step, unless the role is "alone". */
@@ -37,7 +37,11 @@ interface LastStep {
   readonly known: TrueError | null;
 }
 
-export function lagrangeDiffusion(model: DiffusionModel, maxIterations: number, role: Role = "alone"): DiffusionMethod {
+export function lagrangeDiffusion(
+  model: DiffusionModel,
+  maxIterations: number,
+  role: Purpose = "alone",
+): DiffusionMethod {
   let equilibration: Equilibration | null = null;
   let last: LastStep | null = null;
   /** The solver that a forecast has already moved along its liftings. */
@@ -59,7 +63,7 @@ export function lagrangeDiffusion(model: DiffusionModel, maxIterations: number, 
         const own = await solver.solve(backend, accuracy, clock);
         // A flux that no one needs is let go here, to leave its memory to the lower bound.
         const whole = await clock.time("estimate", () => boundError(backend, own, clock.pause));
-        return { solution: own, bound: whole.bound, patched: whole.patched, kept: role === "alone" ? null : whole };
+        return { solution: own, bound: whole.sharpest, patched: whole.patched, kept: role === "alone" ? null : whole };
       },
     );
     const lowerBound =

@@ -1,4 +1,4 @@
-// The problem -div(A grad u) + c u = f, with the user's names resolved.
+// The problem -div(A grad u) + b·grad u + c u = f, with the user's names resolved.
 
 import type { Field } from "../../data/field.ts";
 import { cellOf, type Mesh } from "../../mesh/mesh.ts";
@@ -8,12 +8,20 @@ export interface ExactSolution {
   readonly gradient: readonly [Field, Field];
 }
 
+export interface Flow {
+  readonly velocity: readonly [Field, Field];
+  /** Exactly zero where it is only rounding. */
+  readonly divergence: Field;
+}
+
 export interface Material {
   /** The entries xx, xy and yy of A. */
   readonly tensor: readonly [number, number, number];
   readonly reaction: Field;
   readonly source: Field;
   readonly exact: ExactSolution | null;
+  /** Null at rest. */
+  readonly flow: Flow | null;
 }
 
 /** u = value; A grad u·n = flux; or A grad u·n = coefficient (ambient - u), plus a flux if it has one. */
@@ -28,9 +36,13 @@ export interface DiffusionModel {
   readonly materials: readonly Material[];
   /** Whether a floating piece takes out of its source whatever is out of balance, as a dual problem does. */
   readonly balancesItself?: boolean;
+  /** A point where the velocity jumps across a line, and not only along it. */
+  readonly shock?: readonly [number, number] | null;
   /** Null means no flux on the boundary, and nothing special inside. */
   condition(boundaryLabel: number, regionLabel: number, outer: boolean): Condition | null;
 }
+
+export const hasFlow = ({ materials }: DiffusionModel): boolean => materials.some(({ flow }) => flow);
 
 export function materialOf(model: DiffusionModel, mesh: Mesh, cell: number): Material {
   return model.materials[mesh.regions.labels[cell]];

@@ -94,15 +94,19 @@ function balance(
   });
 }
 
-/** Gives a function the mean zero on each floating piece. */
-export function centre({ list, ofCell }: Pieces, areas: Float64Array, { modes, degree }: BrokenPolynomial): void {
-  if (!list.some(({ hold }) => hold === "floating")) return;
-  const size = modeCount(degree);
-  const means = new Float64Array(list.length);
+/** Gives a function the mean zero on each floating piece, and returns what it took from each piece. */
+export function centre(
+  { list, ofCell }: Pieces,
+  areas: Float64Array,
+  { modes, degree }: BrokenPolynomial,
+): Float64Array {
+  const [size, means] = [modeCount(degree), new Float64Array(list.length)];
+  if (!list.some(({ hold }) => hold === "floating")) return means;
   ofCell.forEach((piece, cell) => {
     if (list[piece].hold === "floating") means[piece] += (areas[cell] * modes[cell * size]) / list[piece].area;
   });
   ofCell.forEach((piece, cell) => {
     modes[cell * size] -= means[piece];
   });
+  return means;
 }

@@ -39,7 +39,7 @@ export function reductionBound(
   if (sureGain > upperBound) return null;
   if (shift <= floor) return Math.sqrt(1 - (sureGain / upperBound) ** 2);
   if (sureGain <= shift) return null;
-  const worst = Math.min(upperBound, Math.max(lowerBound, (sureGain ** 2 - shift ** 2) / shift));
+  const worst = Math.min(upperBound, Math.max(lowerBound ?? 0, (sureGain ** 2 - shift ** 2) / shift));
   const factor = Math.sqrt((worst + shift) ** 2 - sureGain ** 2) / worst;
   return factor <= 1 ? factor : null;
 }

@@ -2,6 +2,7 @@
 // mismatch of the flux. Their polynomial parts are equilibrated; the rest is data oscillation.
 
 import { contract } from "../../backend/cpu/contract.ts";
+import type { Projection } from "../../data/projection.ts";
 import { type Doubt, truncate } from "../../data/projection.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
@@ -10,6 +11,7 @@ import { addFieldMoments, sumAcrossEdges } from "../../reconstruct/moments.ts";
 import { type Residual, sourceWidthAt } from "../../reconstruct/residual.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import type { Setting } from "./discretise.ts";
+import type { ProjectedModel } from "./loads.ts";
 import { netSource, robinInflow } from "./loads.ts";
 import { conductivity, materialOf } from "./model.ts";
 import { typicalConductivity } from "./solver.ts";
@@ -30,7 +32,7 @@ export interface DiffusionResidual extends Residual {
 }
 
 /** The inverse of each cell's metric, whose determinant is det A. */
-function fluxMetrics({ model, mesh, coefficients: { metrics } }: Setting): Float64Array {
+export function fluxMetrics({ model, mesh, coefficients: { metrics } }: Setting): Float64Array {
   const inverses = new Float64Array(metrics.length);
   const resistivities = Float64Array.from(model.materials, (material) => 1 / conductivity(material));
   for (let cell = 0, at = 0; cell < mesh.cellCount; cell++, at += 3) {
@@ -43,7 +45,7 @@ function fluxMetrics({ model, mesh, coefficients: { metrics } }: Setting): Float
 }
 
 /** The square of a cell's diameter in the norm of A⁻¹, over its area. */
-function shapeFactor(metrics: Float64Array, cell: number): number {
+export function shapeFactor(metrics: Float64Array, cell: number): number {
   const at = 3 * cell;
   return 2 * Math.max(metrics[at], metrics[at + 2], metrics[at] - 2 * metrics[at + 1] + metrics[at + 2]);
 }
@@ -52,9 +54,37 @@ function shapeFactor(metrics: Float64Array, cell: number): number {
  * With h that diameter, ‖v - mean‖_K ≤ h/π ‖A^½∇v‖_K on a convex cell (Payne and Weinberger). The divergence
  * theorem for (x - opposite vertex) w² turns this into ‖v - mean‖²_e / |e| ≤ (1/π² + 1/π) h²/|K| ‖A^½∇v‖²_K.
  */
-const TRACE = 1 / Math.PI ** 2 + 1 / Math.PI;
+export const TRACE = 1 / Math.PI ** 2 + 1 / Math.PI;
 
-export function formResidual(discretisation: Setting, field: BrokenPolynomial): DiffusionResidual {
+/** All of a residual but the diffusive flux's part. */
+export interface NetLoads {
+  readonly source: Projection;
+  readonly inflows: readonly { readonly halfEdges: readonly number[]; readonly data: Projection }[];
+  /** At most the weight of v² in the norm on a cell. */
+  floorOn(cell: number): number;
+}
+
+export function netLoads(setting: ProjectedModel, field: BrokenPolynomial): NetLoads {
+  const {
+    model,
+    mesh,
+    coefficients: { boundary, neumann },
+  } = setting;
+  return {
+    source: netSource(setting, field),
+    inflows: [
+      { halfEdges: boundary.neumann.halfEdges, data: neumann },
+      { halfEdges: boundary.robin.halfEdges, data: robinInflow(setting, field) },
+    ],
+    floorOn: (cell: number) => materialOf(model, mesh, cell).reaction.constant ?? 0,
+  };
+}
+
+export function formResidual(
+  discretisation: Setting,
+  field: BrokenPolynomial,
+  loads: NetLoads = netLoads(discretisation, field),
+): DiffusionResidual {
   const { model, mesh, coefficients, pieces } = discretisation;
   const { boundary, areas } = coefficients;
   const { cellCount, twins } = mesh;
@@ -62,13 +92,10 @@ export function formResidual(discretisation: Setting, field: BrokenPolynomial): 
   const moments = degree + 1;
   const metrics = fluxMetrics(discretisation);
   const degrees = coefficients.patchDegrees;
-  const net = netSource(discretisation, field);
+  const net = loads.source;
   const modes = sourceWidthAt({ dataWidth: net.width }, degree);
   const tables = fluxTables(degree, modes);
-  const inflows = [
-    { halfEdges: boundary.neumann.halfEdges, data: coefficients.neumann },
-    { halfEdges: boundary.robin.halfEdges, data: robinInflow(discretisation, field) },
-  ].map(({ halfEdges, data }) => ({
+  const inflows = loads.inflows.map(({ halfEdges, data }) => ({
     halfEdges,
     data: truncate(data, (i) => degrees.ofCell[cellOf(halfEdges[i])] + 1),
   }));
@@ -102,7 +129,7 @@ export function formResidual(discretisation: Setting, field: BrokenPolynomial): 
   const oscillation = oscillates ? new Float64Array(cellCount) : null;
   for (let cell = 0; oscillation && net.remainders && cell < cellCount; cell++) {
     const poincare = Math.sqrt(shapeFactor(metrics, cell) * areas[cell]) / Math.PI;
-    const damped = 1 / Math.sqrt(materialOf(model, mesh, cell).reaction.constant ?? 0);
+    const damped = 1 / Math.sqrt(loads.floorOn(cell));
     oscillation[cell] = Math.min(poincare, damped) * Math.sqrt(areas[cell]) * net.remainders[cell];
   }
   const uncertain = net.uncertainties || inflows.some(({ data }) => data.uncertainties);

@@ -1,7 +1,7 @@
 // What every method does on one mesh: solve, bound, and solve on until the solver's share of the bound is small.
 
 import type { Accuracy } from "../../linear/krylov.ts";
-import type { ErrorEstimate } from "./bound.ts";
+import type { ErrorEstimate } from "./estimate.ts";
 import type { Approximation } from "./solver.ts";
 
 /** The reduction of the residual on a first mesh, where nothing is known of the error. */

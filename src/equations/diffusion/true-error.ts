@@ -6,10 +6,12 @@ import { modeCount } from "../../element/modes.ts";
 import type { Ancestry } from "../../mesh/bisect.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
+import type { BrokenPolynomial } from "../../space/batches.ts";
 import { transformedGradient } from "../../space/evaluate.ts";
+import type { Setting } from "./discretise.ts";
 import { squareRoot } from "./gradients.ts";
 import { polynomialAtPoint, traceOn } from "./loads.ts";
-import { type ExactSolution, materialOf } from "./model.ts";
+import type { ExactSolution } from "./model.ts";
 import type { Approximation } from "./solver.ts";
 
 /** ∫ (projected field - polynomial)², summed over the items. */
@@ -36,7 +38,7 @@ export interface TrueError {
 
 /** Null if the model has no exact solution. */
 export function trueError(
-  { discretisation, field }: Approximation,
+  { discretisation, field }: Pick<Approximation, "discretisation" | "field">,
   parent: { readonly known: TrueError | null; readonly ancestry: Ancestry } | null = null,
 ): TrueError | null {
   const { model, mesh, coefficients } = discretisation;
@@ -64,16 +66,32 @@ export function trueError(
     return projection;
   });
 
+  square += sinkDistance(discretisation, field, (label) => exacts[label].value);
+  return { error: Math.sqrt(square), slopes };
+}
+
+/** ∫ c (u - field)² + ∮ α (u - field)², for a u that is given by region label. */
+export function sinkDistance(
+  { model, mesh, degrees, coefficients }: Setting,
+  field: BrokenPolynomial,
+  valueIn: (label: number) => Field,
+): number {
+  const [{ labels }, { degree }] = [mesh.regions, field];
+  const size = modeCount(degree);
+  const area = (cell: number): number => coefficients.areas[cell];
+  let square = 0;
   const { reaction, transfer } = coefficients;
   if (reaction) {
     let current = 0;
-    const fields = exacts.map(({ value }, label) =>
-      derivedField(
-        value.label,
-        [value, model.materials[label].reaction],
-        ([u, c], i, points) => Math.sqrt(c[i]) * (u[i] - polynomialAtPoint(points, i, field.modes, current * size)),
-      ),
-    );
+    const fields = model.materials
+      .map((_, label) => valueIn(label))
+      .map((value, label) =>
+        derivedField(
+          value.label,
+          [value, model.materials[label].reaction],
+          ([u, c], i, points) => Math.sqrt(c[i]) * (u[i] - polynomialAtPoint(points, i, field.modes, current * size)),
+        ),
+      );
     const fieldOf = (cell: number): Field => {
       current = cell;
       return fields[labels[cell]];
@@ -89,7 +107,7 @@ export function trueError(
 
   const { halfEdges, conditions } = coefficients.boundary.robin;
   const onEdge = (edge: number): Field => {
-    const { value } = materialOf(model, mesh, cellOf(halfEdges[edge])).exact as ExactSolution;
+    const value = valueIn(labels[cellOf(halfEdges[edge])]);
     const along = traceOn(field, halfEdges[edge]);
     return derivedField(
       value.label,
@@ -106,5 +124,5 @@ export function trueError(
     degree + 1,
     () => 0,
   );
-  return { error: Math.sqrt(square), slopes };
+  return square;
 }

@@ -156,7 +156,7 @@ export function parseExpression(text: string, label: string, extra: ReadonlyMap<
 }
 
 function unknownName(name: string, known: readonly string[]): string {
-  if (name === "t") return "uses the time t, but the problem is steady.";
+  if (name === "t") return 'uses the time t, but the problem is steady. The key "time" makes it unsteady.';
   if (name === "exact") return 'uses "exact", which needs the problem\'s key "exact" to be given as an expression.';
   return `uses the unknown name ${name}. The names are ${showList(known)}.`;
 }

@@ -40,7 +40,7 @@ export function interpreter(steps: readonly Step[]): (points: Points, out: Float
       const out = registers[index];
       if (tree.kind === "number") continue;
       if (tree.kind === "variable") {
-        const source = points[tree.name];
+        const source = points[tree.name] ?? Number.NaN;
         for (let i = 0; i < count; i++) out[i] = typeof source === "number" ? source : source[i];
         continue;
       }

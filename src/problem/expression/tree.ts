@@ -1,6 +1,6 @@
 // Expression trees. Subtrees are shared, and constants are folded as a tree is built.
 
-export type Variable = "x" | "y" | "nx" | "ny";
+export type Variable = "x" | "y" | "nx" | "ny" | "t";
 
 export type Tree =
   | { readonly kind: "number"; readonly value: number }
@@ -89,3 +89,21 @@ export function call(name: Operation, ...operands: (Tree | number)[]): Tree {
 export function negative(tree: Tree): Tree {
   return call("*", -1, tree);
 }
+
+/** The tree with another in a variable's place, folded anew. It is the same object if it does not have the variable. */
+export function substitute(root: Tree, name: Variable, value: Tree): Tree {
+  const done = new Map<Tree, Tree>();
+  const visit = (tree: Tree): Tree => {
+    if (tree.kind !== "call") return tree.kind === "variable" && tree.name === name ? value : tree;
+    let result = done.get(tree);
+    if (!result) {
+      const args = tree.args.map(visit);
+      result = args.every((own, k) => own === tree.args[k]) ? tree : call(tree.name, ...args);
+      done.set(tree, result);
+    }
+    return result;
+  };
+  return visit(root);
+}
+
+export const mentions = (tree: Tree, name: Variable): boolean => substitute(tree, name, number(0)) !== tree;

@@ -11,9 +11,24 @@ import { batchLimit, makeBatches } from "../discretise.ts";
 import { type FormName, formOf, formTable } from "./forms.ts";
 import type { TileSetting } from "./setting.ts";
 
+/** What the matrices need. */
+export type TileMatrices = Pick<
+  TileSetting,
+  | "model"
+  | "mesh"
+  | "coefficients"
+  | "pieces"
+  | "space"
+  | "metrics"
+  | "conductivities"
+  | "pins"
+  | "reaction"
+  | "transfers"
+>;
+
 /** Every form has the tiles in the same order. `ownWeight` gives those that follow the metric. */
 export function tileBatches(
-  setting: TileSetting,
+  setting: TileMatrices,
   name: FormName,
   ownWeight: (tile: number, k: number) => number = () => 0,
 ): TileBatch[] {
@@ -73,7 +88,7 @@ export const innerCount = (batches: readonly TileBatch[]): number =>
   batches.reduce((count, { members, size, keep }) => count + members.length * (size - keep), 0);
 
 export function skeletonProblem(
-  { mesh, coefficients, pieces }: TileSetting,
+  { mesh, coefficients, pieces }: TileMatrices,
   skeleton: Skeleton,
   batches: readonly TileBatch[],
   restoresLevel: boolean,

@@ -3,7 +3,6 @@
 
 import type { Backend } from "../../../backend/backend.ts";
 import { contract } from "../../../backend/cpu/contract.ts";
-import { fromProfiles } from "../../../element/legendre.ts";
 import { modeCount } from "../../../element/modes.ts";
 import { addScaled, dot } from "../../../element/vectors.ts";
 import { conform, equilibrate } from "../../../reconstruct/equilibrate.ts";
@@ -11,15 +10,18 @@ import { fanChunks } from "../../../reconstruct/fans.ts";
 import { liftResidual } from "../../../reconstruct/lift.ts";
 import { addFieldMoments, sumAcrossEdges } from "../../../reconstruct/moments.ts";
 import { findMismatch, type Mismatch, reconstructPotential } from "../../../reconstruct/potential.ts";
-import { drainageForest, meanDefects, routeDefects } from "../../../reconstruct/route.ts";
+import { meanDefects, routeInside } from "../../../reconstruct/route.ts";
 import { padded } from "../../../space/batches.ts";
 import { slopeNorms } from "../../../space/evaluate.ts";
-import { boundError, type ErrorEstimate, type PatchedResidual } from "../bound.ts";
+import { liftToHats } from "../balance.ts";
+import { boundError, type PatchedResidual } from "../bound.ts";
+import { dirichletModes } from "../dirichlet.ts";
 import { addSinkEnergies } from "../energy.ts";
+import type { ErrorEstimate } from "../estimate.ts";
 import { boundErrorBelow } from "../lower-bound.ts";
 import type { DiffusionResidual } from "../residual.ts";
 import { fluxTables } from "../tables.ts";
-import { balancingFlux } from "./balance.ts";
+
 import type { MethodChoice } from "./schemes.ts";
 import type { TiledSolution } from "./solver.ts";
 
@@ -49,13 +51,8 @@ function cellwiseTraces(
   for (let halfEdge = 0; halfEdge < mesh.twins.length; halfEdge++)
     if (sides.sideOf[halfEdge] < 0) traces.fill(0, halfEdge * width, (halfEdge + 1) * width);
   conform(residual, traces);
-  if (tiling.count === mesh.cellCount) return traces;
-  const apart = {
-    ...residual,
-    mesh: { ...mesh, twins: mesh.twins.map((twin, halfEdge) => (sides.sideOf[halfEdge] < 0 ? twin : -1)) },
-    free: new Uint8Array(mesh.twins.length),
-  };
-  routeDefects(apart, drainageForest(apart), traces, meanDefects(apart, traces));
+  if (tiling.count < mesh.cellCount)
+    routeInside(residual, (halfEdge) => sides.sideOf[halfEdge] < 0, traces, meanDefects(residual, traces));
   return traces;
 }
 
@@ -81,7 +78,9 @@ async function fluxTraces(
     residual,
     chunks,
     pause,
-    hasHats ? (numericalFlux?.liftedJumps() ?? null) : await balancingFlux(backend, discretisation, residual, pause),
+    hasHats
+      ? (numericalFlux?.liftedJumps() ?? null)
+      : (await liftToHats(backend, discretisation, residual, pause)).outflows,
   );
 }
 
@@ -142,13 +141,7 @@ export async function boundTiled(
   let mismatch: Mismatch;
 
   async function distances({ residual, chunks }: PatchedResidual): Promise<Float64Array> {
-    const values = new Map(
-      dirichlet.edges.map(({ halfEdge, profiles }, i) => [
-        halfEdge,
-        fromProfiles(...dirichlet.vertexValues[i], profiles),
-      ]),
-    );
-    mismatch = findMismatch(residual, field, values);
+    mismatch = findMismatch(residual, field, dirichletModes(dirichlet));
     // A continuous solution misses only the Dirichlet data.
     const { squares, correction } = await reconstructPotential(
       backend,
@@ -169,7 +162,7 @@ export async function boundTiled(
     ).map(Math.sqrt);
   }
 
-  const { bound, patched } = await boundError(backend, solution, pause, {
+  const { sharpest: bound, patched } = await boundError(backend, solution, pause, {
     distances,
     traces: (own) => fluxTraces(backend, solution, own, usesPatches, pause),
   });

@@ -1,15 +1,14 @@
 // Methods whose tiles meet only through unknowns on the skeleton: Lagrange's, Crouzeix and Raviart's, and the mixed
 // ones with multipliers for the continuity of the flux (Arnold and Brezzi, 1985).
 
-import { type Arena, type Backend, withArena } from "../../../backend/backend.ts";
+import type { Arena, Backend } from "../../../backend/backend.ts";
 import { multiplyCells } from "../../../backend/cpu/cells.ts";
 import { contract } from "../../../backend/cpu/contract.ts";
 import { multiply } from "../../../backend/cpu/sparse.ts";
 import { toProfiles } from "../../../element/legendre.ts";
-import { addScaled, dot, largestMagnitude } from "../../../element/vectors.ts";
-import { ConjugateGradients } from "../../../linear/conjugate-gradients.ts";
-import { type Corrector, inEnergyUnits, type Limits, NO_PROGRESS } from "../../../linear/krylov.ts";
-import { runMap, type SkeletonProblem, SkeletonSystem, type TileBatch } from "../../../linear/skeleton-system.ts";
+import { addScaled, dot } from "../../../element/vectors.ts";
+import type { Corrector } from "../../../linear/krylov.ts";
+import { runMap, type SkeletonProblem, skeletonCorrector, type TileBatch } from "../../../linear/skeleton-system.ts";
 import { plain } from "../../../linear/sparse.ts";
 import { next } from "../../../mesh/mesh.ts";
 import { endVertex, startVertex } from "../../../mesh/sides.ts";
@@ -35,7 +34,7 @@ export const SKELETON_KINDS = {
 /** The unknowns are the skeleton's, and then the inner ones batch by batch. */
 export class HybridScheme implements Scheme {
   readonly levelTiles: Int32Array;
-  private readonly problem: SkeletonProblem;
+  readonly problem: SkeletonProblem;
   /** For each batch, the load on each slot. */
   private readonly loads: readonly Float64Array[];
 
@@ -119,30 +118,7 @@ export class HybridScheme implements Scheme {
   }
 
   assemble(backend: Backend, lasting: Arena): Corrector {
-    const { freeCount, length } = this.problem.skeleton;
-    const matrixScale = backend.scaleFor(() => typicalConductivity(this.setting.model));
-    const system = new SkeletonSystem(backend, lasting, this.problem, matrixScale);
-    const krylov = new ConjugateGradients(backend, lasting, freeCount, system.multiply, system.precondition);
-    const solve: Corrector["solve"] = (residual: Float64Array, limits: Limits) =>
-      withArena(backend, async (arena) => {
-        const scale = backend.scaleFor(() => largestMagnitude(residual));
-        const [outer, inner] = [residual.slice(0, freeCount), residual.slice(length)].map((part) =>
-          arena.upload(part, 1, scale),
-        );
-        const x = arena.reals(freeCount);
-        system.condense(inner, outer);
-        const progress =
-          freeCount > 0
-            ? await inEnergyUnits(matrixScale, scale, limits, (own) => krylov.solve(outer, x, own))
-            : NO_PROGRESS;
-        system.recover(x, inner);
-        const parts = await backend.read([x, inner], matrixScale / scale);
-        const correction = new Float64Array(residual.length);
-        correction.set(parts[0]);
-        correction.set(parts[1], length);
-        return { correction, ...progress };
-      });
-    return { solve };
+    return skeletonCorrector(backend, lasting, this.problem, typicalConductivity(this.setting.model));
   }
 
   async potentials(backend: Backend, x: Float64Array): Promise<Potentials> {

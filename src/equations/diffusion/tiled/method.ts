@@ -14,6 +14,7 @@ import type { DiffusionModel } from "../model.ts";
 import { firstAccuracy, solveUntilSharp, stepNotes } from "../step.ts";
 import { type TrueError, trueError } from "../true-error.ts";
 import { boundTiled } from "./bound.ts";
+import type { TiledMethod } from "./schemes.ts";
 import { createScheme, type MethodChoice, schemeDemand } from "./schemes.ts";
 import { type TiledSolution, TiledSolver } from "./solver.ts";
 
@@ -37,7 +38,7 @@ interface LastStep {
   tops(): BrokenPolynomial;
 }
 
-function topModes(
+export function topTileModes(
   { space: { mesh, tiling, degrees } }: TiledSolution["discretisation"],
   modes: TileModes,
 ): () => BrokenPolynomial {
@@ -59,7 +60,7 @@ export function tiledDiffusion(model: DiffusionModel, choice: MethodChoice, maxI
       () =>
         [
           new TiledSolver(createScheme(model, choice, layout, parent)),
-          schemeDemand(backend, model, choice.method, layout),
+          schemeDemand(backend, model, choice.method as TiledMethod, layout),
         ] as const,
     );
     const {
@@ -93,7 +94,7 @@ export function tiledDiffusion(model: DiffusionModel, choice: MethodChoice, maxI
       error,
       iterations,
     };
-    last = { outcome, coefficients: discretisation.coefficients, known, tops: topModes(discretisation, modes) };
+    last = { outcome, coefficients: discretisation.coefficients, known, tops: topTileModes(discretisation, modes) };
     return outcome;
   }
 
@@ -102,7 +103,8 @@ export function tiledDiffusion(model: DiffusionModel, choice: MethodChoice, maxI
     topNorms: (): Float64Array => slopeNorms((last as LastStep).tops(), (last as LastStep).coefficients.metrics),
     coarseGaps: (groups: readonly Int32Array[], degrees: readonly number[]): Float64Array =>
       coarseGaps(model, (last as LastStep).outcome.field, groups, degrees),
-    demand: (backend: Backend, layout: Layout): Demand => schemeDemand(backend, model, choice.method, layout),
+    demand: (backend: Backend, layout: Layout): Demand =>
+      schemeDemand(backend, model, choice.method as TiledMethod, layout),
     flux: (field: BrokenPolynomial): Float64Array => diffusionFlux(model, field),
   };
 }

@@ -13,7 +13,7 @@ import { formOf, sideInflow } from "./forms.ts";
 import type { TileSetting } from "./setting.ts";
 
 /** From a tile's modes to its traces, or back. The weights are the metric, and a 1. */
-const traceTable = memo((shapeNumber: number, degree: number, transposed: boolean): Table => {
+export const traceTable = memo((shapeNumber: number, degree: number, transposed: boolean): Table => {
   const shape = SHAPES[shapeNumber];
   const nothing = new Float64Array(degree + 1);
   const rows = sequence(4, (term) =>

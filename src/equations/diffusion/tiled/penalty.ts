@@ -32,18 +32,18 @@ const LEAST_MARGIN = 1.5;
 /** The unknowns are the tiles' modes, batch by batch. */
 export class PenaltyScheme implements Scheme {
   readonly levelTiles: Int32Array;
-  private readonly batches: readonly TileBatch[];
-  private readonly faces: Faces;
-  private readonly load: Float64Array;
+  readonly batches: readonly TileBatch[];
+  readonly faces: Faces;
+  readonly load: Float64Array;
   private readonly host: PenaltyOperator;
   private readonly hostArena = new CpuBackend().arena();
   /** Minus the Dirichlet values, which the jumps on their faces lack. */
-  private readonly offsets: Float64Array;
+  readonly offsets: Float64Array;
 
   /** `margin` is the penalty over the least that is sure to be stable. */
   constructor(
     readonly setting: TileSetting,
-    private readonly theta: number,
+    readonly theta: number,
     private readonly margin: number,
   ) {
     const { source, inflows, values, space } = setting;

@@ -13,7 +13,8 @@ import { PenaltyScheme, THETAS } from "./penalty.ts";
 import type { Scheme } from "./scheme.ts";
 import { tileSetting, tileSpace } from "./setting.ts";
 
-export type MethodName = keyof typeof SKELETON_KINDS | keyof typeof THETAS;
+export type TiledMethod = keyof typeof SKELETON_KINDS | keyof typeof THETAS;
+export type MethodName = TiledMethod | "finite-volume";
 
 export interface MethodChoice {
   readonly method: MethodName;
@@ -32,7 +33,9 @@ export function createScheme(
   previous: Parameters<typeof tileSetting>[3],
 ): Scheme {
   const setting = tileSetting(model, layout, Number(isMixed(method)), previous);
-  return isPenalised(method) ? new PenaltyScheme(setting, THETAS[method], penalty) : new HybridScheme(setting, method);
+  return isPenalised(method)
+    ? new PenaltyScheme(setting, THETAS[method], penalty)
+    : new HybridScheme(setting, method as keyof typeof SKELETON_KINDS);
 }
 
 /** Bytes that stay live for each tile beside its matrices. Counted low, to refuse no run that fits. */
@@ -42,7 +45,7 @@ const TILE_BYTES = 600;
 export function schemeDemand(
   { precision }: Pick<Backend, "precision">,
   model: DiffusionModel,
-  method: MethodName,
+  method: TiledMethod,
   layout: Layout,
 ): Demand {
   const space = tileSpace(layout, sortBoundary(model, layout.mesh).dirichlet.halfEdges);

@@ -1,16 +1,23 @@
-// Solves a scheme. As for Lagrange triangles, the unknowns stay in 64 bits on the host and the backend proposes corrections.
+// Solves a scheme on tiles.
 
-import { type Backend, withArena } from "../../../backend/backend.ts";
+import type { Backend } from "../../../backend/backend.ts";
 import type { Clock } from "../../../clock.ts";
-import { addScaled, dot, sum, zeroNonFinite } from "../../../element/vectors.ts";
-import { type Accuracy, type Corrector, MOST_CORRECTIONS, Stages } from "../../../linear/krylov.ts";
+import { meanOf } from "../../../data/projection.ts";
+import { modeCount } from "../../../element/modes.ts";
+import { sum } from "../../../element/vectors.ts";
+import type { Accuracy } from "../../../linear/krylov.ts";
+import { OuterIteration } from "../../../linear/outer.ts";
+import { edgeLength } from "../../../mesh/geometry.ts";
+import { cellOf } from "../../../mesh/mesh.ts";
 import { type BrokenPolynomial, padded } from "../../../space/batches.ts";
 import { slopeNorms } from "../../../space/evaluate.ts";
 import { onCells, type TileModes } from "../../../space/tiles.ts";
 import { dirichletLevels } from "../dirichlet.ts";
+import type { Setting } from "../discretise.ts";
 import { addSinkEnergies } from "../energy.ts";
 import { energyOf } from "../functional.ts";
 import { centre } from "../pieces.ts";
+import { netLoads } from "../residual.ts";
 import type { Approximation } from "../solver.ts";
 import type { NumericalFlux, Scheme } from "./scheme.ts";
 import type { TileSetting } from "./setting.ts";
@@ -23,7 +30,7 @@ export interface TiledSolution extends Approximation {
   readonly numericalFlux: NumericalFlux | null;
 }
 
-function energyNorm(setting: TileSetting, field: BrokenPolynomial): number {
+function energyNorm(setting: Setting, field: BrokenPolynomial): number {
   const { coefficients } = setting;
   if ((coefficients.reaction?.width ?? 1) > 1 || coefficients.transfer.width > 1)
     return Math.sqrt(Math.max(0, energyOf(setting, field).value));
@@ -38,33 +45,49 @@ function energyNorm(setting: TileSetting, field: BrokenPolynomial): number {
   );
 }
 
-export class TiledSolver {
-  private readonly x: Float64Array;
-  /** For each unknown, the piece whose constant it is part of, or -1. */
-  private readonly levelPieces: Int32Array;
-  private iterations = 0;
+/** A postprocessed potential loses other amounts to a varying sink than the computed one did. A constant mends that. */
+function balanceSinks(setting: Setting, field: BrokenPolynomial): void {
+  const {
+    mesh,
+    pieces: { list, ofCell },
+    coefficients: { areas },
+  } = setting;
+  if (!list.some(({ hold }) => hold === "sink")) return;
+  const [{ source, inflows }, totals] = [netLoads(setting, field), new Float64Array(list.length)];
+  for (let cell = 0; cell < areas.length; cell++) totals[ofCell[cell]] += areas[cell] * meanOf(source, cell);
+  for (const { halfEdges, data } of inflows)
+    for (const [i, halfEdge] of halfEdges.entries())
+      totals[ofCell[cellOf(halfEdge)]] += edgeLength(mesh, halfEdge) * meanOf(data, i);
+  for (let cell = 0; cell < areas.length; cell++)
+    if (list[ofCell[cell]].hold === "sink")
+      field.modes[cell * modeCount(field.degree)] += totals[ofCell[cell]] / list[ofCell[cell]].sink;
+}
 
-  constructor(private readonly scheme: Scheme) {
+export class TiledSolver {
+  private readonly outer: OuterIteration;
+
+  constructor(
+    private readonly scheme: Scheme,
+    private readonly normOf: (field: BrokenPolynomial) => number = (field) => energyNorm(scheme.setting, field),
+  ) {
     const { pieces, dirichlet, cellOfTile } = scheme.setting;
-    this.levelPieces = scheme.levelTiles.map((tile) => (tile < 0 ? -1 : pieces.ofCell[cellOfTile[tile]]));
-    this.x = scheme.start();
-    this.addLevels(dirichletLevels(dirichlet, pieces.ofCell, pieces.list.length));
+    this.outer = new OuterIteration(scheme.start(), (x) => scheme.residual(x), {
+      groups: scheme.levelTiles.map((tile) => (tile < 0 ? -1 : pieces.ofCell[cellOfTile[tile]])),
+      sinks: pieces.list.map(({ hold, sink }) => (hold === "sink" ? sink : 0)),
+    });
+    this.outer.addLevels(dirichletLevels(dirichlet, pieces.ofCell, pieces.list.length));
   }
 
   /** Goes on from where the last call ended. */
   async solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<TiledSolution> {
-    const { scheme, x } = this;
-    const { setting } = scheme;
-    const residual = await withArena(backend, async (arena) => {
-      const system = await clock.time("assemble", () => scheme.assemble(backend, arena));
-      return clock.time("solve", () =>
-        this.correct(system, new Stages(backend, accuracy), accuracy.maxIterations, clock.pause),
-      );
-    });
+    const { scheme, outer } = this;
+    const [{ setting }, { x }] = [scheme, outer];
+    const residual = await outer.solve(backend, (arena) => scheme.assemble(backend, arena), accuracy, clock);
     return clock.time("solve", async () => {
       const { modes, deviation } = await scheme.potentials(backend, x);
       const whole = { ...onCells(setting.mesh, setting.space.tiling, modes), deviation };
       centre(setting.pieces, setting.coefficients.areas, whole);
+      if (deviation) balanceSinks(setting, whole);
       const field = padded(whole, Math.max(...setting.coefficients.patchDegrees.present));
       const numericalFlux = scheme.numericalFlux?.(x) ?? null;
       return {
@@ -73,57 +96,10 @@ export class TiledSolver {
         whole,
         modes,
         numericalFlux,
-        norm: energyNorm(setting, field),
-        iterations: this.iterations,
+        norm: this.normOf(field),
+        iterations: outer.iterations,
         residual,
       };
     });
-  }
-
-  private async correct(
-    system: Corrector,
-    stages: Stages,
-    maxIterations: number,
-    pause: () => Promise<void>,
-  ): Promise<number> {
-    let residual = this.levelledResidual();
-    for (let round = 1, before = Infinity; ; round++) {
-      const { correction, iterations, initial, final } = await system.solve(residual, {
-        goal: stages.goal,
-        maxIterations: maxIterations - this.iterations,
-        pause,
-      });
-      this.iterations += iterations;
-      zeroNonFinite(correction);
-      const work = Math.abs(dot(residual, correction));
-      addScaled(this.x, 1, correction);
-      residual = this.levelledResidual();
-      const faithful = Math.abs(dot(residual, correction)) <= 0.01 * work;
-      if (
-        (final <= stages.target && faithful) ||
-        this.iterations >= maxIterations ||
-        !(initial <= 0.7 * before) ||
-        round === MOST_CORRECTIONS
-      )
-        return final;
-      before = initial;
-    }
-  }
-
-  /** First adds to each piece that only sinks hold the constant that balances it. A weak sink hides that from 32 bits. */
-  private levelledResidual(): Float64Array {
-    const { scheme, levelPieces, x } = this;
-    const { list } = scheme.setting.pieces;
-    const residual = scheme.residual(x);
-    if (!list.some(({ hold }) => hold === "sink")) return residual;
-    const totals = new Float64Array(list.length);
-    for (let dof = 0; dof < x.length; dof++) if (levelPieces[dof] >= 0) totals[levelPieces[dof]] += residual[dof];
-    this.addLevels(totals.map((total, piece) => (list[piece].hold === "sink" ? total / list[piece].sink : 0)));
-    return scheme.residual(x);
-  }
-
-  private addLevels(levels: Float64Array): void {
-    const { levelPieces, x } = this;
-    for (let dof = 0; dof < x.length; dof++) if (levelPieces[dof] >= 0) x[dof] += levels[levelPieces[dof]];
   }
 }

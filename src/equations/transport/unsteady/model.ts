@@ -1,0 +1,19 @@
+// The problem ∂u/∂t - div(A grad u) + b·grad u + c u = f from the time 0 on.
+
+import type { Field } from "../../../data/field.ts";
+import type { Mesh } from "../../../mesh/mesh.ts";
+import type { DiffusionModel } from "../../diffusion/model.ts";
+
+/** What a value is for. The operator's are the velocity, the reaction and the Robin coefficients. */
+export type Role = "operator" | "source" | "inflow" | "dirichlet" | "exact";
+
+export interface UnsteadyModel {
+  readonly end: number;
+  /** By region label. */
+  readonly initial: readonly Field[];
+  /** The roles of the values that change with time. */
+  readonly varies: ReadonlySet<Role>;
+  at(time: number): DiffusionModel;
+  /** For each value that changes, an instant between two others at which it is furthest from the line through them. */
+  oddInstants(from: number, to: number, mesh: Mesh): number[];
+}

@@ -1,0 +1,150 @@
+// The values of an unsteady problem: their fields at any instant, and where they do something between two instants.
+
+import type { Features } from "../data/features.ts";
+import { MOST_LEVELS } from "../data/features.ts";
+import type { Field, Points } from "../data/field.ts";
+import { makePoints } from "../data/field.ts";
+import type { TimeFunction } from "../data/function-field.ts";
+import { functionField } from "../data/function-field.ts";
+import { euclidean, largestMagnitude, sequence } from "../element/vectors.ts";
+import type { Role } from "../equations/transport/unsteady/model.ts";
+import { showNumber } from "../errors.ts";
+import { boundingBox, edgeCorners } from "../mesh/geometry.ts";
+import type { Mesh } from "../mesh/mesh.ts";
+import { expressionField } from "./expression/field.ts";
+import { interpreter, linearise } from "./expression/program.ts";
+import type { Tree } from "./expression/tree.ts";
+import { number, substitute, variable } from "./expression/tree.ts";
+import type { FieldMaker } from "./region-data.ts";
+
+/** A step is scanned at this many instants at least, and the whole run at this many. */
+const [LEAST_INSTANTS, INSTANTS_IN_ALL] = [12, 2048];
+/** At about this many points inside, and as many on the boundary. */
+const PROBES = 96;
+/** The middle of a step serves if the data stray this nearly as far there. */
+const NEARLY = 0.85;
+
+interface Watched {
+  readonly isOnBoundary: boolean;
+  evaluate(points: Points, out: Float64Array): void;
+}
+
+function probePoints(mesh: Mesh, isOnBoundary: boolean): Points {
+  const { twins, boundaries } = mesh;
+  const all = twins
+    .map((_, halfEdge) => halfEdge)
+    .filter((halfEdge) => !isOnBoundary || twins[halfEdge] < 0 || boundaries.labels[halfEdge] > 0);
+  const [points, corners] = [makePoints(Math.min(all.length, PROBES)), new Float64Array(4)];
+  for (let k = 0; k < points.count; k++) {
+    edgeCorners(mesh, all[Math.floor(((k + 0.5) * all.length) / points.count)], corners);
+    [points.x[k], points.y[k]] = [(corners[0] + corners[2]) / 2, (corners[1] + corners[3]) / 2];
+  }
+  return { ...points, nx: 0.6, ny: 0.8 };
+}
+
+/** The largest parts of a tree that have the time and no other variable, as functions of x. */
+function timeFactors(tree: Tree, found: Set<Tree> = new Set(), seen: Set<Tree> = new Set()): Set<Tree> {
+  if (tree.kind !== "call" || seen.has(tree)) return found;
+  seen.add(tree);
+  if (substitute(tree, "t", number(0.5)).kind === "number") found.add(tree);
+  else for (const part of tree.args) timeFactors(part, found, seen);
+  return found;
+}
+
+export class Timeline {
+  readonly varies = new Set<Role>();
+  private readonly steadyTrees = new Map<string, Field>();
+  private readonly watched = new Map<string | TimeFunction, Watched>();
+  /** Where a factor in time alone has a narrow peak or a switch. */
+  private readonly features: Features[] = [];
+
+  constructor(
+    private readonly steady: FieldMaker,
+    readonly end: number,
+  ) {}
+
+  fieldsAt(time: number): FieldMaker {
+    const { steady, steadyTrees } = this;
+    const ofTree = (label: string, tree: Tree, role: Role): Field => {
+      const steps = linearise(tree);
+      const key = JSON.stringify([
+        label,
+        steps.map(({ tree: own, inputs }) => [own.kind === "number" ? String(own.value) : own.name, inputs]),
+      ]);
+      const now = substitute(tree, "t", number(time));
+      if (now !== tree) {
+        if (this.watch(key, role, interpreter(steps))) this.findFeatures(label, tree);
+        return steady.ofTree(`${label} at t = ${showNumber(time)}`, now, role);
+      }
+      // A field that does not change keeps what it has found of its features.
+      const field = steadyTrees.get(key) ?? steady.ofTree(label, tree, role);
+      steadyTrees.set(key, field);
+      return field;
+    };
+    const ofFunction = (label: string, value: TimeFunction, role: Role): Field => {
+      if (value.length === 1 || value.length === 2) return steady.ofFunction(label, value, role);
+      this.watch(value, role, ({ count, x, y, t }, out) => {
+        for (let i = 0; i < count; i++) out[i] = value(x[i], y[i], t as number);
+      });
+      return functionField(label, (x, y) => value(x, y, time), steady.domain);
+    };
+    return { domain: steady.domain, names: new Map([["t", variable("t")]]), ofTree, ofFunction };
+  }
+
+  oddInstants(from: number, to: number, mesh: Mesh): number[] {
+    const count = 2 * Math.ceil(Math.max(LEAST_INSTANTS, (INSTANTS_IN_ALL * (to - from)) / this.end) / 2);
+    const middle = (from + to) / 2;
+    // Uneven, so that no period fits; and close to both ends, for data that switch there.
+    const parts = [0.5, 1e-6, 1 - 1e-6, ...sequence(count, (k) => (k + 0.5 + 0.4 * Math.sin(k * k)) / count)];
+    const instants = [
+      middle,
+      ...parts.slice(1).map((part) => from + part * (to - from)),
+      ...this.hiddenInstants(from, to),
+    ];
+    const probes = [false, true].map((isOnBoundary) => probePoints(mesh, isOnBoundary));
+    const found = new Set([middle]);
+    for (const { isOnBoundary, evaluate } of this.watched.values()) {
+      const points = probes[Number(isOnBoundary)];
+      const at = (t: number): Float64Array => {
+        const values = new Float64Array(points.count);
+        evaluate({ ...points, t }, values);
+        return values;
+      };
+      const [first, last] = [at(from), at(to)];
+      const strays = instants.map((t) =>
+        euclidean(at(t).map((value, k) => value - first[k] - ((t - from) / (to - from)) * (last[k] - first[k]) || 0)),
+      );
+      const worst = largestMagnitude(strays);
+      if (NEARLY * worst > strays[0] + 1e-13 * euclidean(last.map((value) => value || 0)))
+        found.add(instants[strays.indexOf(worst)]);
+    }
+    return this.watched.size > 0 ? [...found] : [];
+  }
+
+  /** Says whether the value is new. */
+  private watch(key: string | TimeFunction, role: Role, evaluate: Watched["evaluate"]): boolean {
+    this.varies.add(role);
+    if (role === "exact" || this.watched.has(key)) return false;
+    this.watched.set(key, { isOnBoundary: role === "dirichlet" || role === "inflow", evaluate });
+    return true;
+  }
+
+  private findFeatures(label: string, tree: Tree): void {
+    const span = Float64Array.of(0, 0, this.end, 0);
+    for (const factor of timeFactors(tree))
+      this.features.push(
+        ...expressionField(label, substitute(factor, "t", variable("x")), boundingBox(span)).features(span),
+      );
+  }
+
+  /** The middles of ever smaller pieces, down to each narrow feature. */
+  private hiddenInstants(from: number, to: number): number[] {
+    const middle = (from + to) / 2;
+    if (
+      to - from < 2 ** -MOST_LEVELS * this.end ||
+      !this.features.some((tree) => tree.hides({ minX: from, maxX: to, minY: 0, maxY: 0 }))
+    )
+      return [middle];
+    return [...this.hiddenInstants(from, middle), ...this.hiddenInstants(middle, to)];
+  }
+}
