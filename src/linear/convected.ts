@@ -4,6 +4,7 @@
 import type { Arena, Backend, Reals } from "../backend/backend.ts";
 import { withArena } from "../backend/backend.ts";
 import { dot, largestMagnitude, sum } from "../element/vectors.ts";
+import { dissectionOrder } from "./dissection.ts";
 import { Gmres } from "./gmres.ts";
 import { incompleteFactors, rowSizes, substitution } from "./incomplete.ts";
 import type { Corrector, Limits, Progress } from "./krylov.ts";
@@ -16,9 +17,12 @@ import { plain, renumberColumns, scaleColumns, transpose } from "./sparse.ts";
 import type { ConvectedMatrix } from "./upwind-multigrid.ts";
 import { upwindMultigrid } from "./upwind-multigrid.ts";
 
-/** The first threshold for fill. Where the iteration is slow, as round closed streamlines, it falls tenfold each time. */
+/**
+ * The first threshold for fill, with the unknowns in downwind order. Round closed streamlines no order is downwind, and
+ * the iteration is slow. The threshold then falls a hundredfold each time, in an order that keeps the fill low.
+ */
 const FIRST_THRESHOLD = 0.01;
-const LEAST_THRESHOLD = 1e-5;
+const LEAST_THRESHOLD = 2e-8;
 /** Slow means less than a digit in this many iterations. */
 const ITERATIONS_A_DIGIT = 5;
 const TRIAL_ITERATIONS = 16;
@@ -128,7 +132,7 @@ export class ConvectedSystem implements Corrector {
           iterations < limits.maxIterations &&
           tooSlow(progress.iterations, progress.final / progress.initial);
         if (isSlow) {
-          this.threshold /= 10;
+          this.threshold /= 100;
           this.smooth = this.factorise();
         }
       }
@@ -143,17 +147,10 @@ export class ConvectedSystem implements Corrector {
     smootherArena.release();
     const factors = incompleteFactors(
       matrix,
-      order.map((_, k) => k),
+      threshold < FIRST_THRESHOLD ? dissectionOrder(matrix) : order.map((_, k) => k),
       threshold,
-      Math.max(100, (MOST_FILL * matrix.values.length) / order.length),
+      Math.max(200, (MOST_FILL * matrix.values.length) / order.length),
     );
-    if ((globalThis as { DEBUG?: boolean }).DEBUG)
-      console.log(
-        "ilu",
-        threshold,
-        (matrix.values.length / order.length).toFixed(1),
-        ((factors.lower.values.length + factors.upper.values.length) / order.length).toFixed(1),
-      );
     return substitution(backend, smootherArena, factors);
   }
 }

@@ -14,7 +14,7 @@ import { chooseMethod, type Discretising } from "./methods.ts";
 import { checkProbes } from "./probes.ts";
 import type { Problem } from "./problem.ts";
 import { type BoundedQuantity, boundedQuantities, hasQuantityTolerance } from "./quantities.ts";
-import { checkProblem, DEFAULTS } from "./schema.ts";
+import { checkProblem, DEFAULTS, UNSTEADY_DEFAULTS } from "./schema.ts";
 import { tagBoundaries } from "./where.ts";
 
 export interface PreparedProblem extends LoopSettings, Discretising {
@@ -106,8 +106,8 @@ export function prepare(problem: Problem): PreparedProblem {
     singularPoints: setting("singularPoints"),
     bulk: problem.bulk ?? defaultBulk(problem),
     tolerance: problem.tolerance ?? (hasQuantityTolerance(problem) ? Infinity : DEFAULTS.tolerance),
-    maxDofs: setting("maxDofs"),
-    maxSteps: setting("maxSteps"),
+    maxDofs: problem.maxDofs ?? (problem.time ? UNSTEADY_DEFAULTS : DEFAULTS).maxDofs,
+    maxSteps: problem.maxSteps ?? (problem.time ? UNSTEADY_DEFAULTS : DEFAULTS).maxSteps,
     maxIterations: setting("maxIterations"),
   };
 }

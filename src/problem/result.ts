@@ -30,6 +30,11 @@ export interface Figures {
   readonly error: number | null;
   readonly parts: BoundParts;
   readonly quantities: Readonly<Record<string, Interval>>;
+  /** Of an unsteady run, whose norms are over the time up to this one. */
+  readonly time?: number;
+  /** The integral of the solution at that time, and the sum of the unknowns of all steps so far. */
+  readonly mass?: number;
+  readonly spaceTimeDofs?: number;
 }
 
 export interface Step extends Figures, Forecast {
@@ -104,6 +109,9 @@ export class Result extends Solution implements Figures {
   declare readonly error: number | null;
   declare readonly parts: BoundParts;
   declare readonly quantities: Figures["quantities"];
+  declare readonly time?: number;
+  declare readonly mass?: number;
+  declare readonly spaceTimeDofs?: number;
   declare readonly lines: Readonly<Record<string, LinePlot>>;
   declare readonly steps: readonly Step[];
 
@@ -128,16 +136,14 @@ export class Result extends Solution implements Figures {
     const ends = Object.keys(this.quantities).flatMap((name) =>
       (["value", "lower", "upper"] as const).map((end) => ({ name, end })),
     );
+    const columns = this.time === undefined ? CSV_COLUMNS : (["time", "mass", ...CSV_COLUMNS] as const);
     const rows = this.steps.map((step, k) => [
       k + 1,
-      ...CSV_COLUMNS.map((key) => step[key]),
+      ...columns.map((key) => step[key] ?? null),
       step.seconds.total,
       ...ends.map(({ name, end }) => step.quantities[name][end]),
     ]);
-    return writeCsv([
-      ["step", ...CSV_COLUMNS, "seconds", ...ends.map(({ name, end }) => `${end} of ${name}`)],
-      ...rows,
-    ]);
+    return writeCsv([["step", ...columns, "seconds", ...ends.map(({ name, end }) => `${end} of ${name}`)], ...rows]);
   }
 
   /** The samples of all lines as CSV text. */

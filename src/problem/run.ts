@@ -11,17 +11,22 @@ import { tiledDiffusion } from "../equations/diffusion/tiled/method.ts";
 import type { Layout, Method, Outcome } from "../equations/method.ts";
 import { transportMethod } from "../equations/transport/method.ts";
 import { Interruption } from "../errors.ts";
+import type { BrokenPolynomial } from "../space/batches.ts";
 import { type Interval, intervalOf } from "./intervals.ts";
 import { isPlainLagrange } from "./methods.ts";
+import { plainQuantities } from "./plain-quantities.ts";
 import type { PreparedProblem } from "./prepare.ts";
 import { NO_POINT_BOUND, probe } from "./probes.ts";
 import type { Problem } from "./problem.ts";
 import { figuresOf, Result, type Step } from "./result.ts";
+import type { Solution } from "./solution.ts";
 
 export interface RunOptions {
   readonly signal?: AbortSignal;
   /** Called, and awaited, after each step, with the result as it stands. */
   readonly onStep?: (step: Step, result: Result) => unknown;
+  /** Called, and awaited, before the first `onStep` of an unsteady run, with the solution at the time 0. */
+  readonly onStart?: (solution: Solution) => unknown;
 }
 
 /** What solving and certifying do differently. */
@@ -73,6 +78,24 @@ function shortfalls(
   return isEnergyMet ? missed : [`${energy}: ${reason}.`, ...missed];
 }
 
+/** The quantities in the user's order, with the point values among them, and the lines. */
+export function findings(
+  problem: Problem,
+  field: BrokenPolynomial,
+  others: Iterable<readonly [string, Interval]>,
+): Pick<Result, "quantities" | "lines"> {
+  const { points, lines } = probe(problem, field);
+  const found = new Map(others);
+  for (const [name, value] of points)
+    found.set(name, { value: value as number, lower: null, upper: null, width: null, note: NO_POINT_BOUND });
+  return {
+    quantities: Object.fromEntries(
+      Object.keys(problem.quantities ?? {}).map((name) => [name, found.get(name) as Interval]),
+    ),
+    lines,
+  };
+}
+
 export async function run(
   backend: Backend,
   problem: Problem,
@@ -95,19 +118,14 @@ export async function run(
       }
       const { outcome: solved, verdict, ...rest } = next.value;
       const { outcome, converged, given } = purpose.view(solved, verdict);
-      const { points, lines } = probe(problem, outcome.field);
-      const found = new Map<string, Interval>([
-        ...verdict.enclosures.map(
-          (enclosure, k) =>
-            [prepared.quantities[k].name, { ...intervalOf(enclosure), ...(given && { given: given[k] }) }] as const,
-        ),
-        ...[...points].map(
-          ([name, value]) =>
-            [name, { value: value as number, lower: null, upper: null, width: null, note: NO_POINT_BOUND }] as const,
-        ),
-      ]);
-      const quantities = Object.fromEntries(
-        Object.keys(problem.quantities ?? {}).map((name) => [name, found.get(name) as Interval]),
+      const enclosed = verdict.enclosures.map(
+        (enclosure, k) =>
+          [prepared.quantities[k].name, { ...intervalOf(enclosure), ...(given && { given: given[k] }) }] as const,
+      );
+      const { quantities, lines } = findings(
+        problem,
+        outcome.field,
+        hasFlow(prepared.model) ? plainQuantities(problem, prepared.model, outcome.field) : enclosed,
       );
       const caveats = verdict.enclosures.flatMap(({ caveat }, k) =>
         caveat ? [`${prepared.quantities[k].label} has no interval: ${caveat}.`] : [],

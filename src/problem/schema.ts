@@ -35,6 +35,9 @@ export const DEFAULTS = {
   maxIterations: 2000,
 } as const;
 
+/** An unsteady run solves on each mesh many times, and its steps are those in time. */
+export const UNSTEADY_DEFAULTS = { maxDofs: 100_000, maxSteps: 20_000 } as const;
+
 const value = rule("a number or an expression", (input) => isScalar(input) || typeof input === "function");
 const tensor = rule(
   "a number or a matrix such as [[2, 0], [0, 1]], constant on each region",

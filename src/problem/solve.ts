@@ -8,6 +8,7 @@ import type { Problem } from "./problem.ts";
 import { asksTolerance } from "./quantities.ts";
 import type { Result } from "./result.ts";
 import { methodAndGoals, type Purpose, type RunOptions, run } from "./run.ts";
+import { runUnsteady } from "./unsteady.ts";
 
 /** An open backend, from `createBackend`. Reusing one saves compiling the shaders again. */
 export type OpenBackend = Pick<Backend, "name" | "description" | "destroy">;
@@ -45,6 +46,7 @@ export async function withBackend<Outcome>(
  */
 export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result> {
   const prepared = prepare(problem);
+  if (problem.time) return withBackend(options, (backend) => runUnsteady(backend, problem, prepared, options));
   const { tolerance } = prepared;
   const purpose: Purpose = {
     ...methodAndGoals(prepared),

@@ -6,8 +6,8 @@ import type { Field, Points } from "../data/field.ts";
 import { makePoints } from "../data/field.ts";
 import type { TimeFunction } from "../data/function-field.ts";
 import { functionField } from "../data/function-field.ts";
-import { euclidean, largestMagnitude, sequence } from "../element/vectors.ts";
-import type { Role } from "../equations/transport/unsteady/model.ts";
+import { addScaled, euclidean, largestMagnitude, sequence, sum } from "../element/vectors.ts";
+import type { Role, UnsteadyModel } from "../equations/transport/unsteady/model.ts";
 import { showNumber } from "../errors.ts";
 import { boundingBox, edgeCorners } from "../mesh/geometry.ts";
 import type { Mesh } from "../mesh/mesh.ts";
@@ -91,16 +91,16 @@ export class Timeline {
     return { domain: steady.domain, names: new Map([["t", variable("t")]]), ofTree, ofFunction };
   }
 
-  oddInstants(from: number, to: number, mesh: Mesh): number[] {
-    const count = 2 * Math.ceil(Math.max(LEAST_INSTANTS, (INSTANTS_IN_ALL * (to - from)) / this.end) / 2);
+  oddInstants(from: number, to: number, mesh: Mesh): ReturnType<UnsteadyModel["oddInstants"]> {
+    if (this.watched.size === 0) return { instants: [], turns: 0 };
+    const count = Math.ceil(Math.max(LEAST_INSTANTS, (INSTANTS_IN_ALL * (to - from)) / this.end));
     const middle = (from + to) / 2;
     // Uneven, so that no period fits; and close to both ends, for data that switch there.
-    const parts = [0.5, 1e-6, 1 - 1e-6, ...sequence(count, (k) => (k + 0.5 + 0.4 * Math.sin(k * k)) / count)];
+    const parts = [1e-6, 1 - 1e-6, ...sequence(count, (k) => (k + 0.5 + 0.4 * Math.sin(k * k)) / count)];
     const instants = [
-      middle,
-      ...parts.slice(1).map((part) => from + part * (to - from)),
-      ...this.hiddenInstants(from, to),
-    ];
+      ...new Set([middle, ...parts.map((part) => from + part * (to - from)), ...this.hiddenInstants(from, to)]),
+    ].sort((a, b) => a - b);
+    let turns = 2;
     const probes = [false, true].map((isOnBoundary) => probePoints(mesh, isOnBoundary));
     const found = new Set([middle]);
     for (const { isOnBoundary, evaluate } of this.watched.values()) {
@@ -112,13 +112,16 @@ export class Timeline {
       };
       const [first, last] = [at(from), at(to)];
       const strays = instants.map((t) =>
-        euclidean(at(t).map((value, k) => value - first[k] - ((t - from) / (to - from)) * (last[k] - first[k]) || 0)),
+        at(t).map((value, k) => value - first[k] - ((t - from) / (to - from)) * (last[k] - first[k]) || 0),
       );
-      const worst = largestMagnitude(strays);
-      if (NEARLY * worst > strays[0] + 1e-13 * euclidean(last.map((value) => value || 0)))
-        found.add(instants[strays.indexOf(worst)]);
+      const sizes = strays.map(euclidean);
+      const worst = largestMagnitude(sizes);
+      if (!(worst > 1e-13 * euclidean(last.map((value) => value || 0)))) continue;
+      if (NEARLY * worst > sizes[instants.indexOf(middle)]) found.add(instants[sizes.indexOf(worst)]);
+      const path = sum(strays.map((own, k) => euclidean(addScaled(own.slice(), -1, strays[k + 1] ?? [])))) + sizes[0];
+      if (isOnBoundary) turns = Math.max(turns, path / worst);
     }
-    return this.watched.size > 0 ? [...found] : [];
+    return { instants: [...found], turns };
   }
 
   /** Says whether the value is new. */

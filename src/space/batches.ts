@@ -9,6 +9,7 @@ import { type Ancestry, CHILD_CORNERS } from "../mesh/bisect.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { cellOf } from "../mesh/mesh.ts";
 import { groupByKey } from "../mesh/topology.ts";
+import { pickRecords, placeRecords } from "../reconstruct/degrees.ts";
 import type { Space } from "./space.ts";
 
 export interface CellGroup {
@@ -134,4 +135,44 @@ export function padded(field: BrokenPolynomial, degree: number): BrokenPolynomia
     for (let k = 0; k < Math.min(from, to); k++) modes[cell * to + k] = field.modes[cell * from + k];
   }
   return { mesh: field.mesh, degree, modes };
+}
+
+/** The same function on a refinement of its mesh. */
+export function onChildren(
+  { degree, modes }: BrokenPolynomial,
+  mesh: Mesh,
+  { parents, paths }: Ancestry,
+): BrokenPolynomial {
+  const size = modeCount(degree);
+  const finer = pickRecords(modes, size, parents);
+  const cut = paths.map((_, cell) => cell).filter((cell) => paths[cell] > 1);
+  for (let level = 29; level >= 0; level--) {
+    for (const child of [0, 1]) {
+      const cells = cut.filter((cell) => paths[cell] >> level > 1 && ((paths[cell] >> level) & 1) === child);
+      if (cells.length === 0) continue;
+      const restricted = new Float64Array(cells.length * size);
+      contract(
+        restrictModes(degree, ...CHILD_CORNERS[child]),
+        cells.length,
+        null,
+        pickRecords(finer, size, cells),
+        restricted,
+      );
+      placeRecords(restricted, cells, finer, size);
+    }
+  }
+  return { mesh, degree, modes: finer };
+}
+
+/** Σ factor × function, at the highest of their degrees. They share a mesh. */
+export function combineFields(...terms: (readonly [number, BrokenPolynomial])[]): BrokenPolynomial {
+  const [{ mesh }, degree] = [terms[0][1], Math.max(...terms.map(([, own]) => own.degree))];
+  const size = modeCount(degree);
+  const sum = new Float64Array(mesh.cellCount * size);
+  for (const [factor, { modes, degree: own }] of terms) {
+    const width = modeCount(own);
+    for (let cell = 0, from = 0; from < modes.length; cell++)
+      for (let to = cell * size, end = to + width; to < end; to++) sum[to] += factor * modes[from++];
+  }
+  return { mesh, degree, modes: sum };
 }

@@ -41,6 +41,7 @@ export interface BoundParts {
   readonly upwinding?: number;
   readonly reactionQuadrature?: number;
   readonly neumann?: number;
+  readonly imbalance?: number;
   readonly cellwise?: number;
   readonly initial?: number;
   readonly space?: number;
@@ -75,7 +76,11 @@ export interface ResidualNorm {
 }
 
 /** Rounding in forming the residual and the boundary values (`allowance`), and in storing the solution (`floor`). */
-export function roundingLevels({ discretisation, field, norm }: Approximation): { allowance: number; floor: number } {
+export function roundingLevels({
+  discretisation,
+  field,
+  norm,
+}: Pick<Approximation, "discretisation" | "field" | "norm">): { allowance: number; floor: number } {
   const { metrics, boundary } = discretisation.coefficients;
   const { degree, modes } = field;
   const size = modeCount(degree);
@@ -124,7 +129,7 @@ function jumpNote(jumps: readonly Jump[]): string {
 }
 
 /** Near a jump the indicators never fall, so each is scaled by its cell's distance from the nearest one. */
-function weighByDistance({ mesh }: Setting, jumps: readonly Jump[], indicators: Float64Array): void {
+export function weighByDistance({ mesh }: Setting, jumps: readonly Jump[], indicators: Float64Array): void {
   const { points, cells } = mesh;
   const range = boxSize(boundingBox(points)) / 4;
   for (let cell = 0; cell < mesh.cellCount; cell++) {

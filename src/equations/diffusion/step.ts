@@ -42,6 +42,9 @@ export async function solveUntilSharp<Result extends Attempt>(
   }
 }
 
+export const WRONG_EXACT =
+  'The distance from "exact" is above the bound, so check that "exact" solves the problem as it is posed.';
+
 export function stepNotes(
   { iterations, residual }: Approximation,
   bound: ErrorEstimate,
@@ -57,8 +60,6 @@ export function stepNotes(
       `The linear solver stopped early, after ${iterations} iterations. Its error is counted, and is a large part of the estimate.`,
     );
   if (error !== null && bound.upperBound !== null && error > 1.001 * bound.upperBound + bound.floor)
-    notes.push(
-      'The distance from "exact" is above the bound, so check that "exact" solves the problem as it is posed.',
-    );
+    notes.push(WRONG_EXACT);
   return notes;
 }

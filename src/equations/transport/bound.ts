@@ -116,6 +116,7 @@ async function cellwiseNorms(
     ...terms,
     flux: terms.diffusiveFlux,
     oscillation: euclidean(residual.oscillation ?? []),
+    algebraic: 0,
     cellwise: total,
   };
   return [{ total, indicators: costs, parts, doubts: strandedDoubts(cutoffs) }, euclidean(other.costs)];
@@ -173,7 +174,7 @@ export async function boundTransport(
     ...best,
     total,
     indicators,
-    parts: { ...cellwise?.parts, ...best.parts, algebraic: cellwise?.parts.algebraic ?? solution.residual },
+    parts: { ...cellwise?.parts, ...best.parts, algebraic: Math.min(solution.residual, total) },
   };
   const bound = combineEstimate(
     solution,

@@ -47,7 +47,7 @@ export type CellwiseTerm =
   | "upwinding"
   | "reactionQuadrature"
   | "neumann"
-  | "algebraic"
+  | "imbalance"
   | "quadrature";
 
 /** Σ_e U_e × the jump of v's means. Each edge takes the better of Friedrichs' inequality and the sinks. */
@@ -155,7 +155,7 @@ export async function priceSplit(
     upwinding: upwinding ? firm(upwindingCosts(residual, cutoffs, upwinding)) : none,
     reactionQuadrature: imbalances ? cutoffs.means(addScaled(defects, -1, imbalances)) : none,
     neumann: firm(neumann),
-    algebraic: cutoffs.means(imbalances ?? defects),
+    imbalance: cutoffs.means(imbalances ?? defects),
     quadrature: cutoffs.quadrature(residual),
   };
   const all = Object.values(prices);

@@ -7,13 +7,12 @@ import type { Projection } from "../../data/projection.ts";
 import { addProjections, constantProjection, projectOnCells, projectOnEdges } from "../../data/projection.ts";
 import { modeCount } from "../../element/modes.ts";
 import { triangleRule } from "../../element/quadrature.ts";
-import { addScaled } from "../../element/vectors.ts";
 import { cellCorners } from "../../mesh/geometry.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import type { Residual } from "../../reconstruct/residual.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
-import { padded } from "../../space/batches.ts";
+import { combineFields } from "../../space/batches.ts";
 import { transformedGradient } from "../../space/evaluate.ts";
 import type { Sinks } from "../diffusion/cutoffs.ts";
 import type { Setting } from "../diffusion/discretise.ts";
@@ -40,9 +39,7 @@ function carriedSource(
   const { labels } = mesh.regions;
   const degree = change?.degree ?? field.degree;
   const size = modeCount(degree);
-  const potential = change
-    ? { ...change, modes: addScaled(change.modes.slice(), 1, padded(field, degree).modes) }
-    : field;
+  const potential = change ? combineFields([1, field], [1, change]) : field;
   const parts = model.materials.map(({ flow, reaction }) => {
     const { velocity, divergence } = flow ?? AT_REST;
     return [

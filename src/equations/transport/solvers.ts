@@ -12,7 +12,7 @@ import type { projectCoefficients } from "../diffusion/coefficients.ts";
 import { dirichletLevels } from "../diffusion/dirichlet.ts";
 import type { Setting } from "../diffusion/discretise.ts";
 import type { DiffusionModel } from "../diffusion/model.ts";
-import { hasFlow, sortBoundary } from "../diffusion/model.ts";
+import { hasFlow } from "../diffusion/model.ts";
 import { centre } from "../diffusion/pieces.ts";
 import type { HybridScheme } from "../diffusion/tiled/hybrid.ts";
 import { inFull, topTileModes } from "../diffusion/tiled/method.ts";
@@ -24,8 +24,8 @@ import type { TransportChoice, TransportSolution } from "./bound.ts";
 import { energyNormOf, normOf } from "./norm.ts";
 import { streamlineScheme } from "./streamline.ts";
 import { upwindScheme } from "./upwind.ts";
-import { findDiamonds, freeVolumes } from "./volumes/diamonds.ts";
-import { conservativeVolumes, VolumeEquations, volumeSetting } from "./volumes/equations.ts";
+import { findDiamonds } from "./volumes/diamonds.ts";
+import { conservativeVolumes, VolumeEquations, volumeDemand, volumeSetting } from "./volumes/equations.ts";
 import { volumeOperator, volumeSystem } from "./volumes/operator.ts";
 import { quadraticSolution } from "./volumes/postprocess.ts";
 
@@ -141,24 +141,14 @@ export function transportSolver(
     : tiledSolver(model, choice, layout, previous);
 }
 
-/** Bytes that stay live for each triangle of finite volumes. Counted low, to refuse no run that fits. */
-const VOLUME_BYTES = 1500;
-
 export function transportDemand(
   backend: Pick<Backend, "precision">,
   model: DiffusionModel,
   { method }: TransportChoice,
   layout: Layout,
 ): Demand {
-  if (method !== "finite-volume") {
-    const demand = schemeDemand(backend, model, method, layout);
-    return { ...demand, bytes: 2 * demand.bytes, longest: 2 * demand.longest };
-  }
-  const { mesh, tiling = plainTiling(mesh) } = layout;
-  const held = sortBoundary(model, mesh).dirichlet.halfEdges;
-  return {
-    dofs: freeVolumes(findDiamonds(model, mesh, tiling, held), held),
-    bytes: VOLUME_BYTES * mesh.cellCount,
-    longest: 8 * mesh.cellCount,
-  };
+  if (method === "finite-volume") return volumeDemand(model, layout, false);
+  // The matrices are not symmetric, and the preconditioner holds them once more.
+  const demand = schemeDemand(backend, model, method, layout);
+  return { ...demand, bytes: 2 * demand.bytes, longest: 2 * demand.longest };
 }

@@ -14,6 +14,9 @@ export interface UnsteadyModel {
   /** The roles of the values that change with time. */
   readonly varies: ReadonlySet<Role>;
   at(time: number): DiffusionModel;
-  /** For each value that changes, an instant between two others at which it is furthest from the line through them. */
-  oddInstants(from: number, to: number, mesh: Mesh): number[];
+  /**
+   * For each value that changes, an instant between two others at which it is furthest from the line through them.
+   * `turns` is the most times that one travels that far, which is twice for a simple bend.
+   */
+  oddInstants(from: number, to: number, mesh: Mesh): { instants: number[]; turns: number };
 }

@@ -67,7 +67,7 @@ function findCentres(
   return centres;
 }
 
-/** `held` are the Dirichlet half-edges. With `needsMeans`, two-point fluxes are taken only if the centres are the centroids. */
+/** `held` are the Dirichlet half-edges.  With `needsMeans`, a centre must be the centroid. */
 export function findDiamonds(
   model: DiffusionModel,
   mesh: Mesh,

@@ -1,20 +1,25 @@
 // The finite volume equations with their data, and the fluxes of given values.
 
 import { multiply } from "../../../backend/cpu/sparse.ts";
+import type { Demand } from "../../../backend/limits.ts";
 import { meanOf } from "../../../data/projection.ts";
 import { applyRecords } from "../../../linear/records.ts";
 import { plain } from "../../../linear/sparse.ts";
 import type { Mesh } from "../../../mesh/mesh.ts";
 import { cellOf, next } from "../../../mesh/mesh.ts";
+import { plainTiling } from "../../../mesh/tiling.ts";
+import type { Space } from "../../../space/space.ts";
 import { createSpace } from "../../../space/space.ts";
 import { projectCoefficients } from "../../diffusion/coefficients.ts";
 import { dirichletModes, interpolateDirichlet } from "../../diffusion/dirichlet.ts";
 import type { Setting } from "../../diffusion/discretise.ts";
 import type { DiffusionModel } from "../../diffusion/model.ts";
+import { sortBoundary } from "../../diffusion/model.ts";
 import { findPieces } from "../../diffusion/pieces.ts";
+import type { Layout } from "../../method.ts";
 import type { ConservativeFlux } from "../face-fluxes.ts";
 import type { Diamonds } from "./diamonds.ts";
-import { overVolumes } from "./diamonds.ts";
+import { findDiamonds, freeVolumes, overVolumes } from "./diamonds.ts";
 import type { VolumeOperator } from "./operator.ts";
 import { edgeTotals, volumeMatrix } from "./operator.ts";
 
@@ -24,7 +29,7 @@ export function volumeSetting(
   mesh: Mesh,
   previous: Parameters<typeof projectCoefficients>[3],
   isLenient: boolean = false,
-): Setting {
+): Setting & { readonly cubic: Space } {
   const degrees = new Uint8Array(mesh.cellCount).fill(2);
   const coefficients = projectCoefficients(model, mesh, degrees, previous);
   const { dirichlet } = coefficients.boundary;
@@ -34,6 +39,7 @@ export function volumeSetting(
     mesh,
     degrees,
     coefficients,
+    cubic,
     pieces: findPieces(mesh, coefficients, isLenient),
     dirichlet: interpolateDirichlet(cubic, dirichlet),
   };
@@ -154,5 +160,21 @@ export function conservativeVolumes(
     outflows: null,
     values,
     imbalances: residual && imbalances,
+  };
+}
+
+/** Bytes that stay live for each triangle. Counted low, to refuse no run that fits. */
+const CELL_BYTES = 1500;
+
+export function volumeDemand(
+  model: DiffusionModel,
+  { mesh, tiling = plainTiling(mesh) }: Layout,
+  needsMeans: boolean,
+): Demand {
+  const held = sortBoundary(model, mesh).dirichlet.halfEdges;
+  return {
+    dofs: freeVolumes(findDiamonds(model, mesh, tiling, held, needsMeans), held),
+    bytes: CELL_BYTES * mesh.cellCount,
+    longest: 8 * mesh.cellCount,
   };
 }

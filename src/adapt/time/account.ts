@@ -1,0 +1,103 @@
+// The bound as it builds up over the steps, and how much each step may add to it.
+
+import type { BoundParts } from "../../equations/diffusion/estimate.ts";
+import type { Outcome } from "../../equations/method.ts";
+import type { Attempt, Growth, State } from "../../equations/stepper.ts";
+import { grown } from "../../equations/stepper.ts";
+
+/**
+ * The squared tolerance is earned as the solution's norm builds up. This part of it is earned by a forecast of that
+ * norm instead: half at the start, for the initial values and for data that switch on, and half evenly over the run.
+ */
+const ADVANCE = 0.2;
+/** A step may spend this part of what it earns, and this part of the savings; but never less than the third. */
+const [SPENDING, WITHDRAWAL, LEAST_SPENDING] = [0.9, 0.04, 0.4];
+
+export class Account {
+  /** Without the term that is added at the end. */
+  bound = 0;
+  private normSquare = 0;
+  private outsideSquare = 0;
+  private floorSquare = 0;
+  private errorSquare: number | null = 0;
+  private augmentedSquare: number | null = 0;
+  private time = 0;
+  private readonly squares: Record<string, number> = {};
+  /** How much of the bound's square each cause has added. */
+  private readonly causes = { initial: 0, space: 0, time: 0, transfer: 0 };
+  caveat: string | null = null;
+
+  constructor(
+    private readonly tolerance: number,
+    private readonly end: number,
+    public forecast: number,
+  ) {}
+
+  /** What the initial values may miss. */
+  get initialAllowance(): number {
+    return this.tolerance * this.forecast * Math.sqrt(ADVANCE / 4);
+  }
+
+  /** What a growth adds to the bound's square. */
+  cost(growth: Growth): number {
+    const root = Math.sqrt(this.bound ** 2 + growth.square);
+    return growth.square + growth.linear * (2 * root + growth.linear);
+  }
+
+  /** The most that a step should cost. */
+  allowance({ state, normSquare, floorSquare }: Attempt): number {
+    const earned = (square: number, part: number): number =>
+      this.tolerance ** 2 * ((1 - ADVANCE) * square + (ADVANCE / 2) * this.forecast ** 2 * part);
+    const income = earned(normSquare, (state.time - this.time) / this.end);
+    const savings = earned(this.normSquare, 1 + this.time / this.end) - this.estimate ** 2;
+    return Math.max(
+      SPENDING * income + WITHDRAWAL * savings,
+      LEAST_SPENDING * income,
+      100 * (floorSquare + Math.sqrt(floorSquare * this.floorSquare)),
+    );
+  }
+
+  /** Of the way onto a mesh. */
+  addJump({ jump, time }: State): void {
+    this.causes[time === 0 ? "initial" : "transfer"] += this.cost({ square: 0, linear: jump });
+    this.bound += jump;
+  }
+
+  addStep(attempt: Attempt, { errorSquare, augmentedSquare }: Awaited<ReturnType<Attempt["measure"]>>): void {
+    const space = this.cost(attempt.spaceGrowth);
+    this.causes.space += space;
+    this.causes.time += Math.max(0, this.cost(attempt.growth) - space);
+    this.bound = grown(this.bound, attempt.growth);
+    this.time = attempt.state.time;
+    for (const key of ["normSquare", "outsideSquare", "floorSquare"] as const) this[key] += attempt[key];
+    for (const [name, square] of Object.entries(attempt.parts)) this.squares[name] = square + (this.squares[name] ?? 0);
+    this.errorSquare = errorSquare === null || this.errorSquare === null ? null : this.errorSquare + errorSquare;
+    this.augmentedSquare =
+      augmentedSquare === null || this.augmentedSquare === null ? null : this.augmentedSquare + augmentedSquare;
+    this.caveat ??= attempt.caveat;
+  }
+
+  get estimate(): number {
+    return this.bound + Math.sqrt(this.outsideSquare);
+  }
+
+  /** From the start to the last step. */
+  figures(): Pick<Outcome, "norm" | "estimate" | "upperBound" | "augmentedBound" | "error" | "parts" | "floor"> {
+    const { estimate, errorSquare, augmentedSquare, caveat } = this;
+    const parts = Object.fromEntries(
+      Object.entries({ algebraic: 0, ...this.squares, ...this.causes }).map(([name, square]) => [
+        name,
+        Math.sqrt(square),
+      ]),
+    );
+    return {
+      norm: Math.sqrt(this.normSquare),
+      estimate,
+      upperBound: caveat ? null : estimate,
+      augmentedBound: caveat || augmentedSquare === null ? null : 2 * estimate + Math.sqrt(augmentedSquare),
+      error: errorSquare === null ? null : Math.sqrt(errorSquare),
+      parts: parts as unknown as BoundParts,
+      floor: Math.sqrt(this.floorSquare),
+    };
+  }
+}
