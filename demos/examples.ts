@@ -88,6 +88,25 @@ export const EXAMPLES: readonly Example[] = [
       "Flat pieces that meet only at the middles of edges. Choose Height and go back to step 1 to see the gaps.",
     quantity: "Solution",
   },
+  {
+    file: "cooled-pipe.json",
+    title: "Pipe in a stream",
+    description:
+      "Heat is swept from a hot rod by the flow round it: streamline diffusion resolves the layer and the wake.",
+    quantity: "Temperature above the inflow, K",
+  },
+  {
+    file: "stirred-cavity.json",
+    title: "Stirred cavity, DG",
+    description: "Upwind discontinuous elements follow heat that circles between a hot wall and a cold one.",
+    quantity: "Temperature",
+  },
+  {
+    file: "plume.json",
+    title: "Plume in time",
+    description: "Finite volumes follow a spill that drifts and spreads, and coarsen behind it. Press Play.",
+    quantity: "Concentration",
+  },
 ];
 
 const files = import.meta.glob<string>("./examples/*.{json,msh}", { query: "?raw", import: "default" });

@@ -10,6 +10,7 @@ const COMMANDS = {
   papers: ["node_modules/vitest/vitest.mjs", "run", "--project", "papers"],
   package: ["node_modules/vitest/vitest.mjs", "run", "--project", "package"],
   nist: ["dist/cli.js", "nist"],
+  reproduce: ["dist/cli.js", "papers"],
   bench: ["scripts/bench.js"],
   "bench:page": ["node_modules/vite/bin/vite.js", "bench"],
   site: ["node_modules/vite/bin/vite.js", "build", "--config", "demos/vite.config.ts", "--logLevel", "warn"],

@@ -6,7 +6,7 @@ import { boundarySection, type Candidate } from "./boundaries.ts";
 import { Form } from "./form.ts";
 import { quantitySection } from "./quantities.ts";
 import { regionSection } from "./regions.ts";
-import { settingSection } from "./settings.ts";
+import { settingSection, timeSection } from "./settings.ts";
 
 export class Editor {
   private candidate: Candidate | null = null;
@@ -57,6 +57,7 @@ export class Editor {
           boundarySection(values, mesh, this.candidate),
           regionSection(values, mesh),
           quantitySection(values, mesh),
+          timeSection(values),
           settingSection(values),
         ],
         fault,

@@ -7,6 +7,7 @@ const COEFFICIENTS = [
   { name: "diffusion", label: "Conductivity A", symbol: "A", usual: 1 },
   { name: "source", label: "Source f", symbol: "f", usual: 0 },
   { name: "reaction", label: "Reaction c", symbol: "c", usual: 0 },
+  { name: "velocity", label: "Velocity b", symbol: "b", usual: [0, 0] },
 ] as const;
 
 const mapsOf = (values: Values): Values[] => COEFFICIENTS.map(({ name }) => mapOf(values[name]));
@@ -17,7 +18,7 @@ export const regionKeys = (values: Values, mesh: Mesh): string[] => keysOf(mesh.
 function coefficientField(values: Values, key: string, { name, label, usual }: (typeof COEFFICIENTS)[number]): Field {
   const given = values[name];
   const rest = isMap(given) ? valueAt(given, ["*"]) : given;
-  if (key === "*") return valueField(values, isMap(given) ? [name, key] : [name], label, String(usual));
+  if (key === "*") return valueField(values, isMap(given) ? [name, key] : [name], label, showValue(usual));
   const field = valueField(values, [name, key], label, showValue(rest ?? usual));
   if (isMap(given)) return field;
   return {
@@ -36,7 +37,7 @@ export function regionSection(values: Values, mesh: Mesh | null): Section {
     return {
       id: rowId("region", key),
       title: key !== "*" ? key : keys.size > 0 ? "The rest" : "Everywhere",
-      summary: parts.filter((part) => !part.endsWith(" = 0")).join(", "),
+      summary: parts.filter((part) => !/ = (0|\[0, 0\])$/.test(part)).join(", "),
       fields,
     };
   });

@@ -7,6 +7,7 @@ import { showCount } from "./wording.ts";
 /** A column in which every step gives null is left out. An estimate that is no bound stands in brackets. */
 const COLUMNS: Readonly<Record<string, (step: Step, index: number) => string | null>> = {
   Step: (_, index) => String(index + 1),
+  Time: ({ time }) => time?.toExponential(3) ?? null,
   Cells: ({ cells }) => showCount(cells),
   Unknowns: ({ dofs }) => showCount(dofs),
   Degree: ({ degree }) => String(degree),
@@ -19,17 +20,23 @@ const COLUMNS: Readonly<Record<string, (step: Step, index: number) => string | n
   Seconds: ({ seconds }) => seconds.total.toFixed(2),
 };
 
+/** On each side of the marked step. */
+const MOST_ROWS = 200;
+
 /** The newest comes first. */
 export function showSteps(steps: readonly Step[], marked: number, choose: (index: number) => void): void {
   const columns = Object.entries(COLUMNS).filter(([, cell]) => steps.some((step, k) => cell(step, k) !== null));
   byId("headings").replaceChildren(...columns.map(([title]) => element("th", { scope: "col" }, title)));
-  const rows = steps.map((step, k) =>
-    element(
-      "tr",
-      { ariaCurrent: k === marked ? "step" : null, onclick: (): void => choose(k) },
-      ...columns.map(([, cell]) => element("td", {}, cell(step, k) ?? "-")),
-    ),
-  );
+  const [from, to] = [Math.max(0, marked - MOST_ROWS), marked + MOST_ROWS];
+  const rows = [...steps.entries()]
+    .slice(from, to)
+    .map(([k, step]) =>
+      element(
+        "tr",
+        { ariaCurrent: k === marked ? "step" : null, onclick: (): void => choose(k) },
+        ...columns.map(([, cell]) => element("td", {}, cell(step, k) ?? "-")),
+      ),
+    );
   byId("steps").replaceChildren(...rows.reverse());
 }
 

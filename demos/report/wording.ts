@@ -6,11 +6,11 @@ import type { Runner } from "../work/runner.ts";
 export const showCount = (count: number): string => count.toLocaleString("en");
 
 /** Every bound is rounded to its safe side. `given` names the file of a certified solution. */
-export function sentence({ dofs, norm, estimate, upperBound, lowerBound }: Result, given: string | null): string {
+export function sentence({ dofs, norm, estimate, upperBound, lowerBound, time }: Result, given: string | null): string {
   const share = norm > estimate ? `, or ${Number(showUpper((100 * estimate) / norm, 3))}% of the solution's norm` : "";
   const subject =
     given === null
-      ? `With ${showCount(dofs)} unknowns, the error in the energy norm`
+      ? `${time === undefined ? `With ${showCount(dofs)} unknowns` : `Up to t = ${Number(time.toPrecision(4))}`}, the error in the energy norm`
       : `The error of ${given} in the energy norm`;
   if (upperBound === null) return `${subject} is estimated at ${showUpper(estimate)}${share}, which is not guaranteed.`;
   return `${subject} is guaranteed to be ${given === null ? "" : `at least ${showLower(lowerBound)} and `}at most ${showUpper(upperBound)}${share}.`;

@@ -12,8 +12,16 @@ const GRACE = 1500;
 /** The earliest steps' fields are let go beyond this. */
 const MOST_KEPT_BYTES = 2 ** 29;
 
+const MOST_FRAMES = 200;
+
+/** Every second one of the steps that lie closer together than the average. */
+function crowdedSteps(kept: readonly number[]): number[] {
+  const spacing = (kept[kept.length - 1] - kept[0]) / (kept.length - 1);
+  return kept.filter((_, k) => k % 2 === 1 && kept[k + 1] - kept[k - 1] <= 2 * spacing);
+}
+
 /** The solution, its flux and the mesh. */
-const bytesOf = ({ mesh, degree }: Result): number => mesh.cellCount * (12 * (degree + 1) * (degree + 2) + 70);
+const bytesOf = ({ mesh, degree }: Result): number => mesh.cellCount * (12 * (degree + 2) * (degree + 3) + 70);
 
 /** Fires "change" whenever its state or its results do. */
 export class Runner extends EventTarget {
@@ -74,12 +82,17 @@ export class Runner extends EventTarget {
 
   private keep(data: ResultData): Result {
     const result = restoreResult(data);
-    this.results.length = result.steps.length - 1;
-    let bytes = bytesOf(result);
-    for (let step = this.results.length - 1; step >= 0; step--) {
-      const earlier = this.results[step];
-      bytes += earlier ? bytesOf(earlier) : 0;
-      if (bytes > MOST_KEPT_BYTES) this.results[step] = null;
+    const { results } = this;
+    results.length = result.steps.length - 1;
+    const kept = results.flatMap((own, step) => (own ? [step] : []));
+    let bytes = kept.reduce((total, step) => total + bytesOf(results[step] as Result), bytesOf(result));
+    // An animation loses frames where they are closest, and a steady run its coarsest meshes.
+    const isUnsteady = result.time !== undefined;
+    const isFull = bytes > MOST_KEPT_BYTES || (isUnsteady && kept.length > MOST_FRAMES);
+    for (const step of !isFull ? [] : isUnsteady ? crowdedSteps(kept) : kept) {
+      if (bytes <= MOST_KEPT_BYTES && !isUnsteady) break;
+      bytes -= bytesOf(results[step] as Result);
+      results[step] = null;
     }
     this.results.push(result);
     return result;

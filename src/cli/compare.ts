@@ -13,7 +13,7 @@ import { asksTolerance } from "../problem/quantities.ts";
 import type { Result } from "../problem/result.ts";
 import { solve, withBackend } from "../problem/solve.ts";
 import { onlyFile, override, readArguments } from "./arguments.ts";
-import { print } from "./report.ts";
+import { alignRows, print } from "./report.ts";
 
 const FLAGS = {
   json: "boolean",
@@ -32,7 +32,7 @@ function courses(results: Results): Course[] {
     const points = steps.map((step) => {
       // Measuring the true error is no part of a method.
       seconds += step.seconds.total - step.seconds.error;
-      return { dofs: step.dofs, seconds, bound: step.estimate };
+      return { dofs: step.spaceTimeDofs ?? step.dofs, seconds, bound: step.estimate };
     });
     return {
       name: steps.every(({ upperBound }) => upperBound !== null) ? name : `${name} (an estimate, not guaranteed)`,
@@ -76,11 +76,7 @@ function table(results: Results): string {
       seconds: (courses(results)[run].points.at(-1)?.seconds ?? 0).toFixed(2),
     }),
   );
-  const lines = [Object.keys(rows[0]), ...rows.map((row) => Object.values(row).map(String))];
-  const widths = lines[0].map((_, k) => Math.max(...lines.map((line) => line[k].length)));
-  return lines
-    .map((line) => line.map((cell, k) => (k === 0 ? cell.padEnd(widths[k]) : cell.padStart(widths[k]))).join("  "))
-    .join("\n");
+  return alignRows(rows);
 }
 
 /** Each entry is a method, or a method and a degree, as in `sipg:3`. Without a list, all that can take the problem. */
@@ -94,7 +90,12 @@ function variants(problem: Problem, list: string | undefined): [string, Problem]
       validate(variant);
       return [[entry.trim(), variant]];
     } catch (error) {
-      if (list !== undefined || method === "lagrange" || !(error instanceof InputError)) throw error;
+      if (
+        list !== undefined ||
+        method === (problem.time ? "finite-volume" : "lagrange") ||
+        !(error instanceof InputError)
+      )
+        throw error;
       print(process.stderr, `${method} is left out: ${error.message}`);
       return [];
     }

@@ -30,18 +30,24 @@ export interface Job {
 
 /** Returns null if the run was cancelled. */
 export async function runJob(
-  values: FlagValues<typeof RUN_FLAGS>,
+  values: FlagValues<typeof RUN_FLAGS> & { frames?: string },
   { file, inputs, problem, work, row, summary }: Job,
 ): Promise<Result | null> {
   if (values.lines && Object.keys(problem.lines ?? {}).length === 0)
     throw new InputError(`--lines needs "lines" in ${file}, such as {"axis": {"from": [0, 0], "to": [1, 0]}}.`);
-  const write = prepareOutputs(values, [file, ...inputs, ...(typeof problem.mesh === "string" ? [problem.mesh] : [])]);
+  const { follow, write } = prepareOutputs(
+    values,
+    [file, ...inputs, ...(typeof problem.mesh === "string" ? [problem.mesh] : [])],
+    problem.time?.end,
+  );
   const deliver = (result: Result): void => {
     if (values.json) process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
     print(values.json ? process.stderr : process.stdout, summary(result));
     write(result);
   };
-  const onStep = (step: Step, { steps, backend, adapter }: Result): void => {
+  const onStep = (step: Step, now: Result): void => {
+    const { steps, backend, adapter } = now;
+    if (step.time !== undefined) follow(step.time, now);
     const chosen = backend === "cpu" && (values.backend ?? "auto") === "auto" ? "; no hardware GPU was found" : "";
     if (steps.length === 1) print(process.stderr, `Backend: ${backend} (${adapter}${chosen})`);
     print(process.stderr, row(steps.length, step));
@@ -53,8 +59,8 @@ export async function runJob(
   let result: Result;
   try {
     result = await withBackend({ backend: values.backend as BackendChoice | undefined }, (backend) =>
-      work({ backend, onStep, signal: interrupt.signal }).catch((error: unknown) =>
-        Promise.reject(inFile(file, error)),
+      work({ backend, onStep, onStart: (solution) => follow(0, solution), signal: interrupt.signal }).catch(
+        (error: unknown) => Promise.reject(inFile(file, error)),
       ),
     );
   } catch (error) {

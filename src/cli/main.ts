@@ -9,19 +9,23 @@ import { compareCommand } from "./compare.ts";
 import { initCommand } from "./init.ts";
 import { meshCommand } from "./mesh.ts";
 import { nistCommand } from "./nist.ts";
+import { papersCommand } from "./papers.ts";
 import "../node/index.ts";
 import { doctorCommand } from "./doctor.ts";
 import { print } from "./report.ts";
 import { solveCommand } from "./solve.ts";
 
-const USAGE = `Equiflux solves diffusion problems by finite elements, with a guaranteed bound on the error.
+const USAGE = `Equiflux solves diffusion and transport problems by finite elements, with a guaranteed bound on the error.
 
   equiflux solve PROBLEM.json [options]
       --json           print the result as one JSON document
-      --out FILE       write the solution (.vtu), the mesh (.msh), a picture (.png, .svg) or the steps (.csv); may be repeated
+      --out FILE       write the solution (.vtu), the mesh (.msh), a picture (.png, .svg), the steps (.csv)
+                       or a series in time (.pvd); may be repeated
       --lines FILE     write the problem's lines as a table (.csv) or a plot (.svg)
       --backend NAME   auto (a hardware GPU, else cpu), webgpu or cpu
+      --frames N       about how many frames a series gets; by default 100
       --method NAME    override the problem's method
+      --estimator NAME override the problem's estimator
       --degree N       override the problem's degree
       --tolerance T    override the problem's relative tolerance
 
@@ -39,6 +43,8 @@ const USAGE = `Equiflux solves diffusion problems by finite elements, with a gua
   equiflux nist [NAME...] [--method NAME] [--strategy NAME] [--json] [--backend NAME] [--degree N] [--tolerance T]
       solve NIST's benchmark problems with hp-adaptivity, and print a table
 
+  equiflux papers [NAME...] [--json] [--backend NAME]
+      repeat the papers' experiments, and print their figures beside ours
   equiflux doctor [--json]
       name the WebGPU adapter and test its kernels against the cpu backend
 
@@ -51,6 +57,7 @@ const COMMANDS: ReadonlyMap<string, (args: string[]) => Promise<number>> = new M
   ["mesh", meshCommand],
   ["init", initCommand],
   ["nist", nistCommand],
+  ["papers", papersCommand],
   ["doctor", doctorCommand],
 ]);
 

@@ -1,6 +1,6 @@
 // What the command prints for people.
 
-import { roundUp, showLower, showUpper } from "../errors.ts";
+import { roundUp, showLower, showNumber, showUpper } from "../errors.ts";
 import { showInterval } from "../problem/intervals.ts";
 import type { Result, Step } from "../problem/result.ts";
 
@@ -13,11 +13,12 @@ function stepCells(number: number, step: Step, isHp: boolean): Record<string, st
   );
   return {
     step: number,
+    ...(step.time === undefined ? {} : { time: step.time.toExponential(3) }),
     cells,
     dofs,
     ...(isHp ? { degree } : {}),
     norm: norm.toPrecision(7),
-    "lower bound": showLower(lowerBound),
+    ...(lowerBound === null ? {} : { "lower bound": showLower(lowerBound) }),
     "upper bound": upperBound === null ? `(${showUpper(estimate)})` : showUpper(upperBound),
     relative: norm > 0 ? showUpper(estimate / norm, 3) : "-",
     ...(isHp ? { reduction: reductionBound === null ? "-" : roundUp(reductionBound, 3).toPrecision(3) } : {}),
@@ -28,7 +29,7 @@ function stepCells(number: number, step: Step, isHp: boolean): Record<string, st
   };
 }
 
-const WIDTHS: Readonly<Record<string, number>> = { cells: 8, dofs: 8, norm: 12 };
+const WIDTHS: Readonly<Record<string, number>> = { time: 9, cells: 8, dofs: 8, norm: 12 };
 
 /** The first row comes with the headings. */
 export function tableRow(number: number, step: Step, isHp: boolean): string {
@@ -60,10 +61,11 @@ function verdict({ norm, estimate, upperBound }: Result, lower: string): string 
 export function summary(result: Result): string {
   const { dofs, degree, degrees } = result;
   const range = degrees.some((own) => own < degree) ? "up to " : "";
-  return [
-    `With ${dofs} unknowns of degree ${range}${degree}, the error in the energy norm ${verdict(result, "")}.`,
-    ...findings(result),
-  ].join("\n");
+  const size =
+    result.time === undefined
+      ? `With ${dofs} unknowns of degree ${range}${degree}`
+      : `Up to t = ${showNumber(result.time)}, with ${result.steps.length} steps and ${result.spaceTimeDofs} unknowns in all`;
+  return [`${size}, the error in the energy norm ${verdict(result, "")}.`, ...findings(result)].join("\n");
 }
 
 export function certificate(result: Result, name: string): string {
@@ -78,4 +80,13 @@ export function certificate(result: Result, name: string): string {
 /** Names from the user's files must not steer the terminal. */
 export function print(stream: NodeJS.WriteStream, text: string): void {
   stream.write(`${text.replace(/[^\P{Cc}\n]/gu, "?")}\n`);
+}
+
+/** A table with the keys as its headings, and the first column to the left. */
+export function alignRows(rows: readonly Readonly<Record<string, string | number>>[]): string {
+  const lines = [Object.keys(rows[0]), ...rows.map((row) => Object.values(row).map(String))];
+  const widths = lines[0].map((_, k) => Math.max(...lines.map((line) => line[k].length)));
+  return lines
+    .map((line) => line.map((cell, k) => (k === 0 ? cell.padEnd(widths[k]) : cell.padStart(widths[k]))).join("  "))
+    .join("\n");
 }

@@ -8,11 +8,18 @@ import { RUN_FLAGS, runJob } from "./job.ts";
 import { summary, tableRow } from "./report.ts";
 
 export async function solveCommand(args: string[]): Promise<number> {
-  const { values, files } = readArguments("solve", args, { ...RUN_FLAGS, degree: "string", method: "string" });
+  const { values, files } = readArguments("solve", args, {
+    ...RUN_FLAGS,
+    degree: "string",
+    method: "string",
+    estimator: "string",
+    frames: "string",
+  });
   const file = onlyFile("solve", files, "problem");
   const problem = {
     ...loadProblem(file),
     ...override("method", values.method),
+    ...override("estimator", values.estimator),
     ...override("degree", values.degree),
     ...override("tolerance", values.tolerance),
   };
@@ -24,5 +31,5 @@ export async function solveCommand(args: string[]): Promise<number> {
     row: (number, step) => tableRow(number, step, problem.adapt === "hp"),
     summary,
   });
-  return result && (result.converged || !asksTolerance(problem)) ? 0 : 3;
+  return result && (result.converged || (!asksTolerance(problem) && result.time === problem.time?.end)) ? 0 : 3;
 }

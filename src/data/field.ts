@@ -23,6 +23,8 @@ export interface Field {
   readonly label: string;
   /** The value, if it is the same everywhere. */
   readonly constant: number | null;
+  /** Set if it holds for one instant only. */
+  readonly isMomentary?: boolean;
   /** Set for a function, whose switches no search can find. */
   readonly isOpaque?: boolean;
   evaluate(points: Points, out: Float64Array): void;

@@ -16,6 +16,12 @@ export interface Growth {
 
 export const grown = (bound: number, { square, linear }: Growth): number => Math.sqrt(bound * bound + square) + linear;
 
+export interface NormForecast {
+  readonly norm: number;
+  /** About the part of the run over which that norm builds up. */
+  readonly evenness: number;
+}
+
 /** The solution at one time. */
 export interface State {
   readonly time: number;
@@ -33,7 +39,7 @@ export interface State {
   refined(layout: Layout, clock: Clock): Promise<State>;
   coarsened(merger: Merger, clock: Clock): Promise<State>;
   /** An estimate of the solution's norm over the whole run, from a few steps on this mesh. */
-  forecastNorm(clock: Clock): Promise<number>;
+  forecastNorm(clock: Clock): Promise<NormForecast>;
   /** Frees what the backend holds for this mesh. */
   release(): void;
 }

@@ -26,8 +26,8 @@ const LEAST_THRESHOLD = 2e-8;
 /** Slow means less than a digit in this many iterations. */
 const ITERATIONS_A_DIGIT = 5;
 const TRIAL_ITERATIONS = 16;
-/** The factors' entries, over the matrix's. */
-const MOST_FILL = 12;
+/** Downwind factors with more entries than this, over the matrix's, are blowing up. */
+const MOST_FILL = 5;
 const KEPT_DIRECTIONS = 20;
 
 export interface ConvectedProblem extends RecordMatrix {
@@ -131,10 +131,7 @@ export class ConvectedSystem implements Corrector {
           final > target &&
           iterations < limits.maxIterations &&
           tooSlow(progress.iterations, progress.final / progress.initial);
-        if (isSlow) {
-          this.threshold /= 100;
-          this.smooth = this.factorise();
-        }
+        if (isSlow) this.smooth = this.tighten();
       }
       const [solved] = await backend.read([x], 1 / scale);
       for (let k = 0; k < order.length; k++) correction[order[k]] = factors[k] * solved[k];
@@ -145,12 +142,20 @@ export class ConvectedSystem implements Corrector {
   private factorise(): (x: Reals) => void {
     const { backend, matrix, smootherArena, order, threshold } = this;
     smootherArena.release();
-    const factors = incompleteFactors(
-      matrix,
-      threshold < FIRST_THRESHOLD ? dissectionOrder(matrix) : order.map((_, k) => k),
-      threshold,
-      Math.max(200, (MOST_FILL * matrix.values.length) / order.length),
-    );
-    return substitution(backend, smootherArena, factors);
+    const isFirst = threshold === FIRST_THRESHOLD;
+    const factors = isFirst
+      ? incompleteFactors(
+          matrix,
+          order.map((_, k) => k),
+          threshold,
+          (MOST_FILL * matrix.values.length) / order.length,
+        )
+      : incompleteFactors(matrix, dissectionOrder(matrix), threshold);
+    return factors ? substitution(backend, smootherArena, factors) : this.tighten();
+  }
+
+  private tighten(): (x: Reals) => void {
+    this.threshold /= 100;
+    return this.factorise();
   }
 }

@@ -102,13 +102,13 @@ class Rows {
   }
 }
 
-/** Drops what is below `threshold` of the diagonal, and more once the rows hold more than `mostFill` entries on average. */
+/** Drops what is below `threshold` of the diagonal. Gives up once the rows hold more than `mostFill` entries on average. */
 export function incompleteFactors(
   matrix: SparseMatrix,
   order: Int32Array,
   threshold: number,
-  mostFill: number,
-): Factors {
+  mostFill: number = Infinity,
+): Factors | null {
   const { rowCount: count, starts, columns, values } = matrix;
   const [given, sizes, places] = [rowSizes(matrix), new Float64Array(count), new Int32Array(count)];
   for (let k = 0; k < count; k++) [places[order[k]], sizes[k]] = [k, given[order[k]]];
@@ -116,7 +116,7 @@ export function incompleteFactors(
   const [work, later, earlier] = [new Float64Array(count), new Int32Array(count), new Heap(count)];
   /** For each column, 2 × (1 + the last row that had it), plus one if that was an entry of the matrix. */
   const marks = new Int32Array(count);
-  for (let row = 0, tolerance = threshold; row < count; row++) {
+  for (let row = 0; row < count; row++) {
     const mark = 2 * row + 2;
     let laterCount = 0;
     marks[row] = mark;
@@ -128,7 +128,7 @@ export function incompleteFactors(
       if (column < row) earlier.push(column);
       else if (column > row) later[laterCount++] = column;
     }
-    const least = tolerance * sizes[row];
+    const least = threshold * sizes[row];
     lower.push(row, 1);
     while (earlier.length > 0) {
       const pivot = earlier.pop();
@@ -156,8 +156,7 @@ export function incompleteFactors(
     }
     lower.starts[row + 1] = lower.length;
     upper.starts[row + 1] = upper.length;
-    const isOverfull = lower.length + upper.length > mostFill * Math.max(row, count / 4);
-    tolerance = isOverfull ? Math.min(0.1, 1.01 * tolerance) : Math.max(threshold, tolerance / 1.01);
+    if (lower.length + upper.length > mostFill * (row + 1000)) return null;
   }
   return { lower: lower.finish(order, false), upper: upper.finish(order, true) };
 }

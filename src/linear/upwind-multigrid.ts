@@ -5,6 +5,7 @@ import type { Arena, Backend, Reals } from "../backend/backend.ts";
 import { addScaled } from "../element/vectors.ts";
 import { coarsen } from "./aggregation.ts";
 import { downwindOrder } from "./downwind.ts";
+import type { Factors } from "./incomplete.ts";
 import { incompleteFactors, substitution } from "./incomplete.ts";
 import { adder } from "./krylov.ts";
 import type { Operator } from "./multigrid.ts";
@@ -70,7 +71,7 @@ export function upwindMultigrid(backend: Backend, arena: Arena, matrices: Convec
   const smooth = substitution(
     backend,
     arena,
-    incompleteFactors(scaled, downwindOrder(flows), rowCount > DIRECT_SIZE ? THRESHOLD : 0, Infinity),
+    incompleteFactors(scaled, downwindOrder(flows), rowCount > DIRECT_SIZE ? THRESHOLD : 0) as Factors,
   );
   const add = adder(backend, arena);
   const level = rowCount > DIRECT_SIZE ? coarsen(smoothed) : null;

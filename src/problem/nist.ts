@@ -5,6 +5,7 @@ import { sequence } from "../element/vectors.ts";
 import { bisect } from "../mesh/bisect.ts";
 import { createMesh } from "../mesh/create.ts";
 import type { Mesh } from "../mesh/mesh.ts";
+import { solvedBy } from "./papers/paper.ts";
 import type { Problem, Rectangle } from "./problem.ts";
 
 /** The boundary of (-1, 1)² at every eighth of a turn. */
@@ -26,14 +27,7 @@ function sector(eighths: number, isClosed: boolean = false): Mesh {
 }
 
 function manufactured(mesh: Mesh | Rectangle, exact: string): Problem {
-  return {
-    mesh,
-    exact,
-    source: "manufactured",
-    boundary: { "*": { dirichlet: "exact" } },
-    adapt: "hp",
-    tolerance: 1e-3,
-  };
+  return { mesh, ...solvedBy(exact), adapt: "hp", tolerance: 1e-3 };
 }
 
 function reentrantCorner(eighths: number): Problem {
@@ -45,9 +39,9 @@ function reentrantCorner(eighths: number): Problem {
   };
 }
 
-/** Kellogg's checkerboard, whose solution goes like r^0.1. */
-function kellogg(): Problem {
-  const [gamma, rho, sigma] = ["0.1", "pi/4", "(pi/4 - 5*pi)"];
+/** Kellogg's checkerboard, whose solution goes like r^gamma. */
+export function kellogg(gamma: string): Problem {
+  const [rho, sigma] = ["pi/4", `(pi/4 - pi / (2 * ${gamma}))`];
   const branch = (level: string, phase: string): string =>
     `cos((${level}) * ${gamma}) * cos((theta - (${phase})) * ${gamma})`;
   const [first, second, third, fourth] = [
@@ -87,6 +81,6 @@ export function nistProblems(): Record<string, Problem> {
     "steep-front": manufactured(square, front(1000, "-0.05", "-0.05", 0.7)),
     "line-singularity": manufactured({ ...square, min: [-1, -1] }, "cos(pi*y/2) + max(x, 0)^2.01"),
     "several-at-once": manufactured(sector(6), several.join(" + ")),
-    kellogg: kellogg(),
+    kellogg: kellogg("0.1"),
   };
 }

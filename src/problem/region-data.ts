@@ -159,7 +159,7 @@ export class RegionData {
       ...(flow?.velocity.map((own, axis): [Field, Tree] => [own, differentiate(exact, AXES[axis])]) ?? []),
     ];
     for (const [factor, tree] of terms) {
-      if (factor.constant !== null) rest = call("+", call("chain", factor.constant, tree), rest);
+      if (factor.constant !== null && !factor.isMomentary) rest = call("+", call("chain", factor.constant, tree), rest);
       else parts.push(factor, this.maker.ofTree(label, tree, "source"));
     }
     const known = this.maker.ofTree(label, rest, "source");

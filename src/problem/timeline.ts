@@ -18,11 +18,13 @@ import { number, substitute, variable } from "./expression/tree.ts";
 import type { FieldMaker } from "./region-data.ts";
 
 /** A step is scanned at this many instants at least, and the whole run at this many. */
-const [LEAST_INSTANTS, INSTANTS_IN_ALL] = [12, 2048];
+const [LEAST_INSTANTS, INSTANTS_IN_ALL] = [12, 1024];
 /** At about this many points inside, and as many on the boundary. */
-const PROBES = 96;
+const PROBES = 48;
 /** The middle of a step serves if the data stray this nearly as far there. */
 const NEARLY = 0.85;
+
+type OddInstants = ReturnType<UnsteadyModel["oddInstants"]>;
 
 interface Watched {
   readonly isOnBoundary: boolean;
@@ -57,6 +59,7 @@ export class Timeline {
   private readonly watched = new Map<string | TimeFunction, Watched>();
   /** Where a factor in time alone has a narrow peak or a switch. */
   private readonly features: Features[] = [];
+  private last: { readonly from: number; readonly to: number; readonly found: OddInstants } | null = null;
 
   constructor(
     private readonly steady: FieldMaker,
@@ -74,7 +77,7 @@ export class Timeline {
       const now = substitute(tree, "t", number(time));
       if (now !== tree) {
         if (this.watch(key, role, interpreter(steps))) this.findFeatures(label, tree);
-        return steady.ofTree(`${label} at t = ${showNumber(time)}`, now, role);
+        return { ...steady.ofTree(`${label} at t = ${showNumber(time)}`, now, role), isMomentary: true };
       }
       // A field that does not change keeps what it has found of its features.
       const field = steadyTrees.get(key) ?? steady.ofTree(label, tree, role);
@@ -91,8 +94,14 @@ export class Timeline {
     return { domain: steady.domain, names: new Map([["t", variable("t")]]), ofTree, ofFunction };
   }
 
-  oddInstants(from: number, to: number, mesh: Mesh): ReturnType<UnsteadyModel["oddInstants"]> {
+  oddInstants(from: number, to: number, mesh: Mesh): OddInstants {
     if (this.watched.size === 0) return { instants: [], turns: 0 };
+    // A step is tried again on each finer mesh.
+    if (this.last?.from !== from || this.last.to !== to) this.last = { from, to, found: this.scan(from, to, mesh) };
+    return this.last.found;
+  }
+
+  private scan(from: number, to: number, mesh: Mesh): OddInstants {
     const count = Math.ceil(Math.max(LEAST_INSTANTS, (INSTANTS_IN_ALL * (to - from)) / this.end));
     const middle = (from + to) / 2;
     // Uneven, so that no period fits; and close to both ends, for data that switch there.

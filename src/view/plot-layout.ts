@@ -1,6 +1,6 @@
 // Where the lines and labels of the convergence plot go.
 
-import { logarithmicAxis, showTick } from "../io/picture/ticks.ts";
+import { linearAxis, logarithmicAxis, showTick } from "../io/picture/ticks.ts";
 import type { Figures } from "../problem/result.ts";
 import type { Point } from "./camera.ts";
 
@@ -32,8 +32,10 @@ const showCount = new Intl.NumberFormat("en", { notation: "compact" }).format;
 
 /** `target` is the error at which the run stops. Zeros have no place on a logarithmic axis and are left out. */
 export function layOutPlot(steps: readonly Figures[], target: number, width: number, height: number): PlotLayout {
+  const isUnsteady = steps[0]?.time !== undefined;
+  const placeOf = ({ time, dofs }: Figures): number => time ?? dofs;
   const series = (figure: (step: Figures) => number | null): Point[] =>
-    steps.map((step): Point => [step.dofs, figure(step) ?? 0]).filter(([dofs, value]) => dofs > 0 && value > 0);
+    steps.map((step): Point => [placeOf(step), figure(step) ?? 0]).filter(([dofs, value]) => dofs > 0 && value > 0);
   const curves = {
     lower: series((step) => step.lowerBound),
     error: series((step) => step.error),
@@ -45,16 +47,23 @@ export function layOutPlot(steps: readonly Figures[], target: number, width: num
   const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
   const counts = data.map(([dofs]) => dofs);
   const errors = [...data.map(([, value]) => value), ...(target > 0 ? [target] : [])];
-  const [across, up] = [logarithmicAxis(counts, left, right), logarithmicAxis(errors, bottom, top)];
+  const [across, up] = [
+    isUnsteady ? linearAxis([0, ...counts], left, right) : logarithmicAxis(counts, left, right),
+    logarithmicAxis(errors, bottom, top),
+  ];
 
   const lines: PlotLayout["lines"][number][] = [];
   const labels: Label[] = [];
   // A thin line is sharp only through the centres of pixels.
   const snap = (pixel: number): number => Math.floor(pixel) + 0.5;
-  for (const tick of across.ticks.filter((count) => count >= 1)) {
+  for (const tick of across.ticks.filter((count) => isUnsteady || count >= 1)) {
     const x = snap(across.place(tick));
     lines.push({ role: "grid", start: [x, top], end: [x, bottom], width: 1 });
-    labels.push({ text: showCount(tick), at: [x, bottom + 5], side: "below" });
+    labels.push({
+      text: isUnsteady ? String(Number(tick.toPrecision(6))) : showCount(tick),
+      at: [x, bottom + 5],
+      side: "below",
+    });
   }
   for (const tick of up.ticks) {
     const y = snap(up.place(tick));
@@ -75,8 +84,8 @@ export function layOutPlot(steps: readonly Figures[], target: number, width: num
     const points = curves[role].map(([dofs, value]): Point => [across.place(dofs), up.place(value)]);
     points.forEach((end, k) => {
       lines.push({ role, start: points[Math.max(0, k - 1)], end, width: role === "lower" ? 1 : 2 });
-      if (role === "bound") lines.push({ role, start: end, end, width: 6 });
+      if (role === "bound" && !isUnsteady) lines.push({ role, start: end, end, width: 6 });
     });
   }
-  return { lines, labels, columns: steps.map(({ dofs }) => (dofs > 0 ? across.place(dofs) : Number.NaN)) };
+  return { lines, labels, columns: steps.map(placeOf).map((own) => (own > 0 ? across.place(own) : Number.NaN)) };
 }

@@ -95,7 +95,7 @@ export function expectGuaranteed({ steps }) {
   steps.forEach(({ error, lowerBound, upperBound, reductionBound }, k) => {
     expect(error).toBeTypeOf("number");
     expect(upperBound).toBeGreaterThanOrEqual(error);
-    expect(lowerBound).toBeLessThanOrEqual(error);
+    expect(lowerBound ?? 0).toBeLessThanOrEqual(error);
     if (reductionBound !== null && steps[k + 1]) expect(steps[k + 1].error).toBeLessThanOrEqual(reductionBound * error);
   });
 }

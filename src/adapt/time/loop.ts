@@ -7,27 +7,25 @@ import { shortage } from "../../backend/limits.ts";
 import type { Clock } from "../../clock.ts";
 import { largestMagnitude } from "../../element/vectors.ts";
 import type { Layout } from "../../equations/method.ts";
-import type { Attempt, State, Stepper } from "../../equations/stepper.ts";
+import type { Attempt, NormForecast, State, Stepper } from "../../equations/stepper.ts";
 import { InputError } from "../../errors.ts";
-import type { Ancestry } from "../../mesh/bisect.ts";
-import { descend, sameCells } from "../../mesh/bisect.ts";
 import { boundingBox, boxSize } from "../../mesh/geometry.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import type { LoopSettings } from "../settings.ts";
 import { Account } from "./account.ts";
 import type { MeshLimits } from "./meshes.ts";
 import { coarserMesh, finerLayout } from "./meshes.ts";
+import { roundedLength, StepControl, TIME_SHARE } from "./step.ts";
 
-/** Of a step's allowance, the errors in time may take this part. For two dimensions in space that costs the least. */
-const TIME_SHARE = 1 / 3;
-/** Once it refines, a step aims this far below its allowance, so that the mesh lasts. */
-const REFINEMENT_MARGIN = 0.75;
 const STEPS_BETWEEN_COARSENINGS = 3;
+/** A coarsening may raise the error in space to this part of its allowance, and always by this factor. */
+const [COARSENING_AIM, LEAST_ROOM] = [0.7, 1.06];
 /** A coarsening may cost this part of what the steps since the last one did. */
 const COARSENING_SHARE = 0.1;
-/** The first and the longest step, and the shortest, as parts of the run. */
-const [LONGEST_STEP, SHORTEST_STEP] = [1 / 8, 2 ** -40];
-const MOST_DOUBTFUL_REFINEMENTS = 6;
+/** A run whose tolerance is this many times looser costs its cube less. */
+const REHEARSAL = 3;
+/** The first and the longest step, as a part of the run. */
+const LONGEST_STEP = 1 / 8;
 
 export interface TimeSettings extends Pick<LoopSettings, "adapt" | "maxDofs" | "maxSteps" | "tiling"> {
   readonly tolerance: number;
@@ -44,15 +42,35 @@ export interface TimeStep {
   readonly obstacle: string | null;
 }
 
-/** Lengths are powers of √2, so that the system on the backend serves many steps. */
-const rounded = (length: number, end: number): number =>
-  end * 2 ** (Math.floor(2 * Math.log2(length / end) + 1e-9) / 2);
-
+/** First runs with a looser tolerance, for a forecast of the norm that the tolerance is relative to. */
 export async function* timeLoop(
   backend: Backend,
   stepper: Stepper,
   start: Mesh,
   settings: TimeSettings,
+  clock: Clock,
+): AsyncGenerator<TimeStep, void> {
+  const { tolerance, maxDofs, adapt, step } = settings;
+  let forecast: NormForecast | null = adapt === "none" && step ? { norm: 0, evenness: 0 } : null;
+  const rehearsal = {
+    ...settings,
+    tolerance: REHEARSAL * tolerance,
+    maxDofs: maxDofs / REHEARSAL ** 2,
+    step: step && REHEARSAL * step,
+    isRehearsal: true,
+  };
+  if (!forecast)
+    for await (const { account } of run(backend, stepper, start, rehearsal, null, clock)) forecast = account.hindsight;
+  yield* run(backend, stepper, start, settings, forecast, clock);
+}
+
+/** Without a forecast, a few long steps make one. */
+async function* run(
+  backend: Backend,
+  stepper: Stepper,
+  start: Mesh,
+  settings: TimeSettings & { readonly isRehearsal?: boolean },
+  forecast: NormForecast | null,
   clock: Clock,
 ): AsyncGenerator<TimeStep, void> {
   const [{ end }, { step: fixed, adapt, tiling }] = [stepper, settings];
@@ -69,13 +87,14 @@ export async function* timeLoop(
     state.release();
     state = next;
   };
-  const account = new Account(settings.tolerance, end, 0);
-  let [length, obstacle]: [number, string | null] = [fixed ?? LONGEST_STEP * end, null];
+  const account = new Account(settings.tolerance, end);
+  const control = new StepControl(account, limits, end, fixed ?? LONGEST_STEP * end, fixed !== null);
 
   /** The forecast is repeated as the mesh comes to resolve the initial values. They may take half of the unknowns. */
   async function resolveStart(): Promise<void> {
     for (let forecastAt = 0; ; ) {
-      if (state.dofs > 4 * forecastAt) [account.forecast, forecastAt] = [await state.forecastNorm(clock), state.dofs];
+      if (!forecast && state.dofs > 4 * forecastAt)
+        [account.forecast, forecastAt] = [await state.forecastNorm(clock), state.dofs];
       const goal = (account.initialAllowance / state.jump) ** 2;
       if (!(goal < 1) || state.jump <= 1e-13 * largestMagnitude(state.field.modes) * boxSize(boundingBox(start.points)))
         return;
@@ -88,96 +107,39 @@ export async function* timeLoop(
     }
   }
 
-  /** Shortens the step and refines the mesh until the step is cheap enough, or neither can go on. */
-  async function settleStep(): Promise<Attempt> {
-    const base = state;
-    for (
-      let margin = 1, ancestry = sameCells(base.layout.mesh.cellCount), rounds = 0, blocked: string | null = null;
-      ;
-    ) {
-      const attempt = await state.attempt(
-        end - state.time <= (fixed ? 1 + 1e-9 : 1.3) * length ? end : state.time + length,
-        clock,
-      );
-      const [total, space, allowance] = [
-        account.cost(attempt.growth),
-        account.cost(attempt.spaceGrowth),
-        account.allowance(attempt),
-      ];
-      if (!Number.isFinite(total + allowance))
-        throw new InputError(
-          "the solution's energy overflows 64-bit numbers. Choose units that bring the data nearer to one.",
-        );
-      const timeAllowance = Math.max(TIME_SHARE * allowance, (space * TIME_SHARE) / (1 - TIME_SHARE));
-      const canShorten = !fixed && length > SHORTEST_STEP * end;
-      if (total > allowance && total - space > timeAllowance) {
-        if (canShorten) {
-          length = rounded(
-            Math.min(length, attempt.state.time - state.time) *
-              Math.min(0.75, Math.max(1 / 16, (0.7 * timeAllowance) / (total - space))),
-            end,
-          );
-          continue;
-        }
-        obstacle = fixed ? `"time.step" is ${fixed}` : "the steps are as short as 64-bit numbers allow";
-      }
-      const spaceAllowance = margin * Math.max(allowance - (total - space), (1 - TIME_SHARE) * allowance);
-      const isDoubtful = attempt.unresolved.length > 0 && rounds < MOST_DOUBTFUL_REFINEMENTS;
-      if (space <= spaceAllowance && !isDoubtful) return attempt;
-      const layout: Layout | string =
-        blocked ??
-        (await clock.time("refine", () =>
-          finerLayout(
-            state.layout,
-            attempt.indicators,
-            attempt.unresolved,
-            (REFINEMENT_MARGIN * spaceAllowance) / margin / space,
-            limits,
-          ),
-        ));
-      if (typeof layout === "string") {
-        if (total > allowance) obstacle = layout;
-        return attempt;
-      }
-      // Each try starts from the step's first mesh, so that only one jump is paid for.
-      ancestry = descend(ancestry, layout.ancestry as Ancestry);
-      moveTo(await base.refined({ ...layout, ancestry }, clock));
-      [margin, rounds] = [(1 + REFINEMENT_MARGIN) / 2, rounds + 1];
-      if (base.time === 0) ancestry = sameCells(layout.mesh.cellCount);
-      else if (ancestry.paths.some((path) => path >= 2 ** 26))
-        blocked = "one step would need more than 26 levels of refinement";
-    }
-  }
-
   try {
+    if (forecast) account.forecast = forecast;
     if (adapt !== "none") await resolveStart();
-    else if (!fixed) account.forecast = await state.forecastNorm(clock);
+    else if (!forecast) account.forecast = await state.forecastNorm(clock);
     for (
       let count = 0, spent = 0, stepsSince = 0, caution = 1;
       state.time < end && count < settings.maxSteps;
       count++
     ) {
-      const attempt = await settleStep();
-      const [total, space, allowance] = [
-        account.cost(attempt.growth),
-        account.cost(attempt.spaceGrowth),
-        account.allowance(attempt),
-      ];
-      const from = state;
-      account.addJump(from);
-      account.addStep(attempt, await attempt.measure(clock));
+      const {
+        from,
+        attempt,
+        costs: { space, time, allowance, timeAllowance },
+      } = await control.settle(state, count > 0 && spent === 0, clock);
       state = attempt.state;
-      yield { from, attempt, account, obstacle };
+      account.addJump(from);
+      account.addStep(
+        attempt,
+        settings.isRehearsal ? { errorSquare: null, augmentedSquare: null } : await attempt.measure(clock),
+      );
+      yield { from, attempt, account, obstacle: control.obstacle };
       if (state.time === end) break;
 
-      const timeRoom = Math.max(allowance - space, (space * TIME_SHARE) / (1 - TIME_SHARE)) / (total - space);
-      if (!fixed && !(timeRoom < 2))
-        length = Math.min(LONGEST_STEP * end, rounded(length * (timeRoom < 5 ? Math.SQRT2 : 2), end));
-      [spent, stepsSince] = [spent + Math.max(total, allowance), stepsSince + 1];
+      if (!fixed && 1.8 * time <= timeAllowance)
+        control.length = Math.min(
+          LONGEST_STEP * end,
+          roundedLength(control.length * (4 * time > timeAllowance ? Math.SQRT2 : 2), end),
+        );
+      [spent, stepsSince] = [spent + Math.max(space + time, allowance), stepsSince + 1];
       if (adapt !== "h" || tiling || stepsSince < STEPS_BETWEEN_COARSENINGS) continue;
-      const room = caution * Math.max(1, ((1 - TIME_SHARE) * allowance) / space || 1);
+      const room = Math.max(LEAST_ROOM, (COARSENING_AIM * (1 - TIME_SHARE) * allowance) / space || 0);
       const merger = await clock.time("refine", () =>
-        coarserMesh(state.layout.mesh, attempt.indicators, room, start.vertexCount),
+        coarserMesh(state.layout.mesh, attempt.indicators, 1 + caution * (room - 1), start.vertexCount),
       );
       stepsSince = 0;
       if (!merger) continue;

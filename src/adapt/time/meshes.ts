@@ -12,9 +12,7 @@ import { cutCells } from "../../mesh/tiling.ts";
 import { markCells } from "../marking.ts";
 import type { LoopSettings } from "../settings.ts";
 
-/** A cell is merged if its squared indicator is below this part of a typical one. Merging makes it four times as large. */
-const MERGE_BELOW = 1 / 40;
-const MOST_MERGES = 3;
+const MOST_MERGES = 6;
 
 export interface MeshLimits extends Pick<LoopSettings, "adapt" | "maxDofs"> {
   demand(layout: Layout): Demand;
@@ -58,25 +56,37 @@ export function finerLayout(
   }
 }
 
-/**
- * Merges the cells whose indicators are small; or returns null if few are. `room` is how many times larger the squared
- * indicators may be, and `firstNew` the first vertex that the starting mesh did not have.
- */
-export function coarserMesh(mesh: Mesh, indicators: Float64Array, room: number, firstNew: number): Merger | null {
-  const largest = largestMagnitude(indicators) || 1;
-  let squares: Float64Array = indicators.map((own) => (own / largest) ** 2);
-  const threshold = (MERGE_BELOW * room * dot(squares, squares)) / sum(squares) || Infinity;
-  let merger: Merger = { mesh, ancestry: sameCells(mesh.cellCount) };
+/** Merges the cells whose squared indicators are under a threshold, and says what their sum will then be. */
+function mergeBelow(mesh: Mesh, given: Float64Array, threshold: number, firstNew: number): Merger & { total: number } {
+  let [merger, squares]: [Merger, Float64Array] = [{ mesh, ancestry: sameCells(mesh.cellCount) }, given];
   for (let round = 0; round < MOST_MERGES; round++) {
     const merged = mergeCells(
       merger.mesh,
-      Uint8Array.from(squares, (square) => Number(square < threshold)),
+      Uint8Array.from(squares, (square) => Number(square <= threshold)),
       firstNew,
     );
+    if (merged.mesh.cellCount === merger.mesh.cellCount) break;
     const larger = new Float64Array(merged.mesh.cellCount);
+    // A merged pair has twice the sum of its squares.
     for (let cell = 0; cell < squares.length; cell++)
       larger[merged.ancestry.parents[cell]] += squares[cell] * (merged.ancestry.paths[cell] > 1 ? 2 : 1);
     [merger, squares] = [{ mesh: merged.mesh, ancestry: descend(merged.ancestry, merger.ancestry) }, larger];
   }
-  return merger.mesh.cellCount < 0.97 * mesh.cellCount ? merger : null;
+  return { ...merger, total: sum(squares) };
+}
+
+/**
+ * Merges the cells whose indicators are small; or returns null if few are. `room` is how many times larger the sum of
+ * their squares may get, and `firstNew` the first vertex that the starting mesh did not have.
+ */
+export function coarserMesh(mesh: Mesh, indicators: Float64Array, room: number, firstNew: number): Merger | null {
+  const largest = largestMagnitude(indicators) || 1;
+  const squares = indicators.map((own) => (own / largest) ** 2);
+  const total = sum(squares);
+  // At first, what leaves a merged cell half as large as a typical one may be.
+  for (let threshold = (room * dot(squares, squares)) / total / 8 || 0; ; threshold /= 3) {
+    const merger = mergeBelow(mesh, squares, threshold, firstNew);
+    if (merger.mesh.cellCount > 0.95 * mesh.cellCount) return null;
+    if (!(merger.total > room * total)) return merger;
+  }
 }

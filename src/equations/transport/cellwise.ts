@@ -24,8 +24,11 @@ import { shapeFactor } from "../diffusion/residual.ts";
 import { fluxTables } from "../diffusion/tables.ts";
 import type { ConservativeFlux, FaceFluxes } from "./face-fluxes.ts";
 
-/** The papers' constant in ‖v - its mean on an edge‖² ≤ C h² ‖∇v‖². */
-const EDGE_FRIEDRICHS = 6;
+/**
+ * The means of v over a cell and over one of its edges differ by ∫ (x - opposite vertex)·∇v / (2 |K|), so by at most
+ * √(C h² / |K|) ‖∇v‖. The papers have 6 for C.
+ */
+const EDGE_FRIEDRICHS = 1 / 8;
 
 /** A residual's terms. Those on cells are moments, as its sources are. */
 export interface Split {

@@ -26,4 +26,12 @@ export function logarithmicAxis(values: readonly number[], from: number, to: num
   };
 }
 
+export function linearAxis(values: readonly number[], from: number, to: number): Axis {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const step = roundStep(high - low, MOST_TICKS - 1);
+  const ticks: number[] = [];
+  for (let k = Math.ceil(low / step); k * step <= high * (1 + 1e-12); k++) ticks.push(k * step);
+  return { place: (value) => from + ((value - low) / (high - low)) * (to - from), ticks };
+}
+
 export const showTick = (tick: number): string => (tick >= 0.01 && tick < 1e4 ? String(tick) : tick.toExponential());

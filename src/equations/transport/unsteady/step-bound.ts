@@ -48,13 +48,14 @@ function normsOf(frame: Frame): FrameNorms {
   return norms;
 }
 
-/** The residual at the step's end, where the volumes balance. */
+/** The residual at one end of the step, by that end's fluxes. At the later one the volumes balance. */
 async function priceEnd(
+  frame: Frame,
   before: Frame,
   after: Frame,
   pause: () => Promise<void>,
 ): Promise<Awaited<ReturnType<typeof priceSplit>> & { residual: DiffusionResidual }> {
-  const { stage, setting, field, change, loads, operator, fluxes } = after;
+  const { stage, setting, field, change, loads, operator, fluxes } = frame;
   const rate = 1 / (after.time - before.time);
   const fall = {
     ...constantProjection(before.potential.modes.map((mode, at) => rate * (mode - after.potential.modes[at]))),
@@ -122,7 +123,7 @@ export async function boundStep(before: Frame, after: Frame, pause: () => Promis
   const { stage, setting } = after;
   const { areas, metrics } = setting.coefficients;
   const length = after.time - before.time;
-  const { costs, loose, terms, residual } = await priceEnd(before, after, pause);
+  const { costs, loose, terms, residual } = await priceEnd(after, before, after, pause);
   const between = sampleBetween(before, after);
   const dirichlet = dirichletTerms(before, after, between.instants);
 
@@ -137,11 +138,19 @@ export async function boundStep(before: Frame, after: Frame, pause: () => Promis
   // The data's remainders at the start are counted where they are more than at the end.
   const [early, late] = [before, after].map(({ loads }) => remainderCosts(stage, loads, areas));
   const older = early.map((own, cell) => Math.max(0, own - late[cell]));
-  const earlier = addScaled(addScaled(drift.costs, 1, riseSlopes), 1, older);
+  let start = { extra: addScaled(addScaled(drift.costs, 1, riseSlopes), 1, older), loose: drift.loose };
+  if (between.instants.length > 0) {
+    // Where the solution follows its data, those two terms cancel. The start's own fluxes see that.
+    const own = await priceEnd(before, before, after, pause);
+    const other = { extra: addScaled(own.costs, -1, costs), loose: Math.max(0, own.loose - loose) };
+    const size = ({ extra, loose: left }: typeof start): number =>
+      meanSquare(costs, extra) + (stage.model.end * left * left) / 3;
+    if (size(other) < size(start)) start = other;
+  }
   const [first, last] = [normsOf(before), normsOf(after)];
   const apart = addScaled(last.distances.slice(), 1, dirichlet.slopes);
   const apartBefore = addScaled(first.distances.slice(), -1, last.distances);
-  const residualSquare = meanSquare(addScaled(costs.slice(), 1, between.price.costs), earlier);
+  const residualSquare = meanSquare(addScaled(costs.slice(), 1, between.price.costs), start.extra);
   const { floor } = roundingLevels({ discretisation: setting, field: after.field, norm: Math.sqrt(last.normSquare) });
   const rounding = 16 * Number.EPSILON * euclidean(cellSizes(after.field, areas));
 
@@ -152,7 +161,7 @@ export async function boundStep(before: Frame, after: Frame, pause: () => Promis
   const growth = {
     square:
       length * (residualSquare + meanSquare(addScaled(apart.slice(), 1, between.slopes), apartBefore) + floor * floor),
-    linear: spaceGrowth.linear + length * (drift.loose / 2 + between.price.loose) + between.path,
+    linear: spaceGrowth.linear + length * (start.loose / 2 + between.price.loose) + between.path,
   };
   const liftings = [before, ...between.instants, after];
   const doubts = [...residual.doubts, ...after.lifting.doubts, ...between.doubts];
@@ -179,7 +188,7 @@ export async function boundStep(before: Frame, after: Frame, pause: () => Promis
     growth,
     spaceGrowth,
     residualSquare,
-    loose: loose + drift.loose + between.price.loose,
+    loose: loose + start.loose + between.price.loose,
     outsideSquare:
       length * (Math.max(first.sinkDistance, last.sinkDistance) + between.sinkNorm + dirichlet.sinkNorm) ** 2,
     normSquare:

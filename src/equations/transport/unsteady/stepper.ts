@@ -9,7 +9,7 @@ import { combineFields } from "../../../space/batches.ts";
 import { roundingLevels } from "../../diffusion/estimate.ts";
 import { trueError } from "../../diffusion/true-error.ts";
 import type { Layout } from "../../method.ts";
-import type { Attempt, State, Stepper } from "../../stepper.ts";
+import type { Attempt, NormForecast, State, Stepper } from "../../stepper.ts";
 import { normOf } from "../norm.ts";
 import { freeVolumes } from "../volumes/diamonds.ts";
 import { volumeDemand } from "../volumes/equations.ts";
@@ -22,8 +22,8 @@ import { arriveAtStart, arriveOnCoarser, arriveOnFiner } from "./transfer.ts";
 
 /** The forecast's steps double, this many times. */
 const FORECAST_STEPS = 16;
-/** The true error's integral over a step is halved until two rules agree this well, or this often. */
-const [ERROR_AGREEMENT, MOST_HALVINGS] = [0.1, 10];
+/** The true error's integral over a step is halved until two rules agree this well, or this often in all. */
+const [ERROR_AGREEMENT, MOST_HALVINGS] = [0.1, 14];
 
 const endErrors = new WeakMap<Frame, number | null>();
 
@@ -50,41 +50,42 @@ function errorSquare(before: Frame, after: Frame): number | null {
     return endErrors.get(frame) ?? null;
   });
   if (first === null || last === null) return null;
-  const integrate = (from: number, to: number, start: number, end: number, scale: number, depth: number): number => {
+  let halvings = 0;
+  const integrate = (from: number, to: number, start: number, end: number, scale: number): number => {
     const middle = squareAt((from + to) / 2) as number;
     const [simpson, trapezium] = [((to - from) * (start + 4 * middle + end)) / 6, ((to - from) * (start + end)) / 2];
-    if (Math.abs(simpson - trapezium) <= ERROR_AGREEMENT * Math.max(simpson, scale) || depth === MOST_HALVINGS)
+    if (Math.abs(simpson - trapezium) <= ERROR_AGREEMENT * Math.max(simpson, scale) || ++halvings > MOST_HALVINGS)
       return simpson;
-    // The calmer half goes first, and sets the scale for the other.
-    const later = integrate((from + to) / 2, to, middle, end, scale, depth + 1);
-    return later + integrate(from, (from + to) / 2, start, middle, Math.max(scale, later), depth + 1);
+    // The later half, which is mostly the calmer, goes first, and sets the scale for the other.
+    const later = integrate((from + to) / 2, to, middle, end, scale);
+    return later + integrate(from, (from + to) / 2, start, middle, Math.max(scale, later));
   };
   const floor = roundingLevels({ discretisation: setting, field: after.field, norm: 0 }).floor;
-  return (after.time - before.time) * integrate(0, 1, first, last, 1e4 * floor * floor, 0);
+  return (after.time - before.time) * integrate(0, 1, first, last, 1e4 * floor * floor);
 }
 
-async function forecastNorm({ stage, values }: Frame, maxIterations: number, clock: Clock): Promise<number> {
+async function forecastNorm({ stage, values }: Frame, maxIterations: number, clock: Clock): Promise<NormForecast> {
   const { end } = stage.model;
   // Doubling steps follow a fast start, and even ones the rest.
   const times = [
     ...sequence(FORECAST_STEPS - 3, (k) => end * 2 ** (k - FORECAST_STEPS)),
     ...sequence(8, (k) => (end * (k + 1)) / 8),
   ];
-  let [square, now, time] = [0, values, 0];
+  let [square, fourth, now, time] = [0, 0, values, 0];
   for (const later of times) {
     const instant = stage.at(later);
     now = (await stage.advance(now, instant, later - time, maxIterations, clock)).values;
-    square += (later - time) * normOf(stage.energy.setting, stage.postprocess(instant, now).field) ** 2;
-    time = later;
+    const rate = normOf(stage.energy.setting, stage.postprocess(instant, now).field) ** 2;
+    [square, fourth, time] = [square + (later - time) * rate, fourth + (later - time) * rate * rate, later];
   }
-  return Math.sqrt(square);
+  return { norm: Math.sqrt(square), evenness: (square * square) / (end * fourth) || 0 };
 }
 
 export function volumeStepper(model: UnsteadyModel, maxIterations: number): Stepper {
   function stateOf({ frame, jumps, doubts }: Arrival): State {
     const { stage, time, values, field, setting } = frame;
     const { backend, diamonds } = stage;
-    const arrive = (layout: Layout, clock: Clock, way: (own: Stage) => Promise<Arrival>): Promise<State> =>
+    const arrive = (layout: Layout, clock: Clock, way: (own: Stage) => Arrival | Promise<Arrival>): Promise<State> =>
       clock.time("refine", async () => stateOf(await way(new Stage(backend, model, layout, time))));
     async function attempt(later: number, clock: Clock): Promise<Attempt> {
       const instant = await clock.time("discretise", () => stage.at(later));
@@ -114,9 +115,7 @@ export function volumeStepper(model: UnsteadyModel, maxIterations: number): Step
       attempt,
       refined: (layout: Layout, clock: Clock) =>
         arrive(layout, clock, (own) =>
-          time === 0
-            ? arriveAtStart(own, clock.pause)
-            : arriveOnFiner(frame, own, layout.ancestry as Ancestry, clock.pause),
+          time === 0 ? arriveAtStart(own, clock.pause) : arriveOnFiner(frame, own, layout.ancestry as Ancestry),
         ),
       coarsened: ({ mesh, ancestry }: Merger, clock: Clock) =>
         arrive({ mesh, degrees: new Uint8Array(mesh.cellCount).fill(1), ancestry: null }, clock, (own) =>

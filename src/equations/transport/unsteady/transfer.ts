@@ -1,14 +1,16 @@
-// The solution's way onto a mesh: from the initial values, or from another mesh. Each volume keeps its mass. The
-// potential is found anew, and the bound pays for its jump.
+// The solution's way onto a mesh: from the initial values, or from another mesh. Each volume keeps its mass, and the
+// bound pays for the jump of the potential.
 
 import type { Doubt } from "../../../data/projection.ts";
 import { projectOnCells } from "../../../data/projection.ts";
 import { degreeOfMode, modeCount, triangleModes } from "../../../element/modes.ts";
 import { addScaled } from "../../../element/vectors.ts";
 import type { Ancestry } from "../../../mesh/bisect.ts";
+import { sameCells } from "../../../mesh/bisect.ts";
 import { cellArea } from "../../../mesh/geometry.ts";
 import type { BrokenPolynomial } from "../../../space/batches.ts";
-import { combineFields, onChildren } from "../../../space/batches.ts";
+import { combineFields, fromParent, onChildren, toModes } from "../../../space/batches.ts";
+import { cellCodes } from "../../../space/space.ts";
 import type { Frame } from "./stage.ts";
 import { cellSizes, liftingSizes, type Stage } from "./stage.ts";
 
@@ -80,27 +82,40 @@ function jumpsBetween(coarse: Frame, fine: Frame, ancestry: Ancestry): Float64Ar
   return jumps;
 }
 
-/** Onto a refinement. New volumes take their means from the postprocessed solution, and new vertices the potential's values. */
-export async function arriveOnFiner(
-  from: Frame,
-  stage: Stage,
-  ancestry: Ancestry,
-  pause: () => Promise<void>,
-): Promise<Arrival> {
+/** Onto a refinement. The solution and the potential stay as they are, but for the finer interpolant of the Dirichlet data. */
+export function arriveOnFiner(from: Frame, stage: Stage, ancestry: Ancestry): Arrival {
   const {
     mesh,
+    cubic,
     diamonds: {
       vertexUnknowns,
       tiling: { count },
     },
   } = stage;
-  const values = valuesOf(stage, onChildren(from.potential, mesh, ancestry));
-  values.set(valuesOf(stage, onChildren(from.field, mesh, ancestry)).subarray(0, count));
+  const instant = stage.at(from.time);
+  const members = sameCells(mesh.cellCount).parents;
+  const groups = [{ degree: 3, members, codes: cellCodes(cubic, members, 3) }];
+  const coefficients = fromParent(cubic, groups, from.potential, ancestry);
+  coefficients.set(instant.setting.dirichlet.values, cubic.freeCount);
+  const [potential, restricted] = [toModes(cubic, groups, coefficients), onChildren(from.field, mesh, ancestry)];
+  const values = valuesOf(stage, potential);
+  values.set(valuesOf(stage, restricted).subarray(0, count));
   // Vertices keep their numbers.
   from.stage.diamonds.vertexUnknowns.forEach((unknown, vertex) => {
     if (unknown >= 0 && vertexUnknowns[vertex] >= 0) values[vertexUnknowns[vertex]] = from.values[unknown];
   });
-  const frame = await stage.frame(stage.at(from.time), values, pause);
+  const { fluxes, field: own } = stage.postprocess(instant, values);
+  const [field, change] = [{ ...own, modes: restricted.modes }, combineFields([1, potential], [-1, restricted])];
+  const frame = {
+    ...instant,
+    stage,
+    values,
+    fluxes,
+    field,
+    potential,
+    change,
+    loads: stage.loadsOf(instant, field, change),
+  };
   return { frame, jumps: jumpsBetween(from, frame, ancestry), doubts: [] };
 }
 

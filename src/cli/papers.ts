@@ -1,0 +1,46 @@
+// equiflux papers
+
+import type { BackendChoice } from "../backend/select.ts";
+import { InputError, showList } from "../errors.ts";
+import { PAPERS } from "../problem/papers/index.ts";
+import type { Experiment } from "../problem/papers/paper.ts";
+import { solve, withBackend } from "../problem/solve.ts";
+import { readArguments } from "./arguments.ts";
+import { alignRows, print } from "./report.ts";
+
+function show(value: string | number | null): string {
+  if (typeof value !== "number") return value ?? "-";
+  return Number.isInteger(value)
+    ? String(value)
+    : Math.abs(value) < 0.1
+      ? value.toExponential(2)
+      : value < 1000
+        ? value.toPrecision(3)
+        : value.toFixed(0);
+}
+
+export async function papersCommand(args: string[]): Promise<number> {
+  const { values, files: given } = readArguments("papers", args, { json: "boolean", backend: "string" });
+  const stranger = given.find((name) => !Object.hasOwn(PAPERS, name));
+  if (stranger !== undefined)
+    throw new InputError(`there is no paper ${JSON.stringify(stranger)}. They are ${showList(Object.keys(PAPERS))}.`);
+  const out = values.json ? process.stderr : process.stdout;
+  const found: Record<string, Experiment[]> = {};
+  await withBackend({ backend: values.backend as BackendChoice | undefined }, async (backend) => {
+    print(out, `Backend: ${backend.name} (${backend.description})`);
+    for (const name of given.length > 0 ? given : Object.keys(PAPERS)) {
+      found[name] = [];
+      print(out, `\n${PAPERS[name].title}`);
+      for await (const experiment of PAPERS[name].repeat((problem) => solve(problem, { backend }))) {
+        const { title, rows, remark } = experiment;
+        found[name].push(experiment);
+        const table = alignRows(
+          rows.map((row) => Object.fromEntries(Object.entries(row).map(([key, value]) => [key, show(value)]))),
+        );
+        print(out, ["", title, table, ...(remark ? [remark] : [])].join("\n"));
+      }
+    }
+  });
+  if (values.json) process.stdout.write(`${JSON.stringify(found, null, 2)}\n`);
+  return 0;
+}

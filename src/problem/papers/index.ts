@@ -1,0 +1,13 @@
+import { chalhoub } from "./chalhoub.ts";
+import { eigelSamrowski } from "./eigel-samrowski.ts";
+import { ernStephansenVohralik } from "./ern-stephansen-vohralik.ts";
+import type { Paper } from "./paper.ts";
+import { vohralik } from "./vohralik.ts";
+
+/** By the name that the command takes. */
+export const PAPERS: Readonly<Record<string, Paper>> = {
+  "ern-stephansen-vohralik": ernStephansenVohralik,
+  "eigel-samrowski": eigelSamrowski,
+  vohralik,
+  chalhoub,
+};

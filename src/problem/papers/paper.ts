@@ -1,0 +1,34 @@
+// A paper's experiments, as `equiflux papers` repeats them.
+
+import type { Problem } from "../problem.ts";
+import type { Figures, Result } from "../result.ts";
+
+export interface Experiment {
+  readonly title: string;
+  /** A heading that begins with "their" has the paper's figure. */
+  readonly rows: readonly Readonly<Record<string, string | number | null>>[];
+  /** Why ours differ. */
+  readonly remark?: string;
+}
+
+export type Solver = (problem: Problem) => Promise<Result>;
+
+export interface Paper {
+  readonly title: string;
+  repeat(solver: Solver): AsyncGenerator<Experiment>;
+}
+
+export const effectivity = ({ estimate, error }: Figures): number => estimate / (error as number);
+
+/** The least upperBound / error over the steps: at least 1 if the guarantee held, and 0 if a step had none. */
+export const leastEffectivity = ({ steps }: Result): number =>
+  Math.min(...steps.map(({ upperBound, error }) => (upperBound ?? 0) / (error as number)));
+
+/** A tolerance that is never met, so that a limit ends the run. */
+export const ENDLESS = 1e-12;
+
+export const solvedBy = (exact: string): Problem => ({
+  exact,
+  source: "manufactured",
+  boundary: { "*": { dirichlet: "exact" } },
+});

@@ -1,0 +1,83 @@
+// The methods for transport, and random problems for them.
+
+import fc from "fast-check";
+import { boxes } from "./methods.ts";
+import { randomCase, randomProblem } from "./random.ts";
+
+const volumes = { method: "finite-volume", degree: 1 };
+
+export const TRANSPORT_METHODS = {
+  streamline: {},
+  "streamline rectangles": { cellShape: "rectangle" },
+  "global majorant": { estimator: "functional" },
+  "local majorant": { estimator: "functional", minimisation: "local" },
+  sipg: { method: "sipg" },
+  "cellwise nipg": { method: "nipg", reconstruction: "cellwise" },
+  "cellwise hanging sipg": { method: "sipg", reconstruction: "cellwise", hangingNodes: true, degree: 2, fluxDegree: 1 },
+  "iipg rectangles": { method: "iipg", cellShape: "rectangle" },
+  volumes,
+  "cellwise volumes": { ...volumes, reconstruction: "cellwise" },
+  "cellwise polygons": { ...volumes, reconstruction: "cellwise", cellShape: "rectangle" },
+};
+
+/** Each has div b ≤ 0, and enters only on the left and at the bottom. */
+const VELOCITIES = [
+  ["1", "0.3"],
+  ["2 - x", "0.1"],
+  ["2 + sin(3*y)", "1.5 + cos(2*x)"],
+  ["3 - x^3", "2 - y"],
+  ["1 + y^2", "0.2"],
+];
+
+export const randomFlow = fc.record({
+  base: randomCase,
+  shape: fc.constantFrom(...VELOCITIES),
+  speed: fc.integer({ min: -2, max: 5 }),
+});
+
+/** A random diffusion problem with a velocity. Its inflow sides have values, or a Robin coefficient that outweighs it. */
+export function randomTransport({ base, shape, speed }, method) {
+  const problem = randomProblem({
+    ...base,
+    wobble: base.wobble / 4,
+    stretch: Math.max(base.stretch, 0.3),
+    degree: Math.min(base.degree, 3),
+  });
+  const inlet = (kind) =>
+    kind === "robin" ? { robin: { coefficient: 6 * 10 ** speed, ambient: "manufactured" } } : { dirichlet: "exact" };
+  const isSlanted = !method.cellShape && base.wobble > 0;
+  return {
+    ...problem,
+    ...(method.cellShape && {
+      mesh: boxes({ cells: 2 * base.cells, region: (x) => (x < 0 ? "west" : "east"), isWhole: (x, y) => x < y }),
+    }),
+    velocity: shape.map((part) => `1e${speed} * (${part})`),
+    boundary: {
+      ...problem.boundary,
+      left: inlet(base.kinds[0]),
+      bottom: inlet(base.kinds[1]),
+      ...(isSlanted && { top: inlet(base.kinds[3]) }),
+    },
+    ...method,
+  };
+}
+
+/** The same problem in time: the solution swells and fades, and what else `varies` names changes too. */
+export function inTime(problem, { rate, end, varies }) {
+  const swell = (text) => `(${text}) * (1 + sin(${rate} * t / ${end}) / 2) + t / ${end}`;
+  return {
+    ...problem,
+    exact: Object.fromEntries(Object.entries(problem.exact).map(([region, text]) => [region, swell(text)])),
+    velocity:
+      varies === "velocity"
+        ? problem.velocity.map((part) => `${part} * (1 - t / ${2 * end})`)
+        : varies === "rest"
+          ? [0, 0]
+          : problem.velocity,
+    reaction: varies === "reaction" ? `(${problem.reaction}) * (1 + t / ${end})` : problem.reaction,
+    time: { end, step: end / 3 },
+    maxSteps: 3,
+    maxDofs: 300,
+    tolerance: 0.3,
+  };
+}
