@@ -267,6 +267,10 @@ test.for([
   { velocity: ["y < 0.43 ? 1 : 3", 0] },
   { velocity: ["abs(y - 0.3)", 0] },
   { velocity: ["1 + x", 0], reaction: 0.5 },
+  {
+    velocity: ["2 - ((x + 1)^2 - y^2) / ((x + 1)^2 + y^2)^2", "-2 * (x + 1) * y / ((x + 1)^2 + y^2)^2"],
+    boundary: { "*": { dirichlet: 0 } },
+  },
   { velocity: [-1, 0], boundary: { ...sides, right: { robin: { coefficient: 0.5 } } } },
   { mesh: halves, velocity: { fast: [0, 2] }, boundary: { bottom: { dirichlet: 0 } } },
   { velocity: ["sin(pi*x) * cos(pi*y)", "-cos(pi*x) * sin(pi*y)"], source: "x - 0.5", boundary: {} },

@@ -36,30 +36,20 @@ export function divergenceField(
   const clean = (a: number, b: number, noise: number): number =>
     Math.abs(a + b) <= rounding * (Math.abs(a) + Math.abs(b)) + noise ? 0 : a + b;
   if (first !== null && second !== null) return constantField(label, clean(first, second, 0));
-  const field = derivedField(
-    label,
-    isByDifferences ? [...slopes, ...velocity] : slopes,
-    ([a, b, u, v], i, { count, x, y }) => {
-      if (!isByDifferences) return clean(a[i], b[i], 0);
-      const spread = Math.hypot(x[count - 1] - x[0], y[count - 1] - y[0]) || boxSize(domain);
-      return clean(
-        a[i],
-        b[i],
-        (1024 *
-          count *
-          Number.EPSILON *
-          (Math.abs(u[i]) + Math.abs(v[i]) + (Math.abs(a[i]) + Math.abs(b[i])) * boxReach(domain))) /
-          spread,
-      );
-    },
-  );
+  const field = derivedField(label, [...slopes, ...velocity], ([a, b, u, v], i, { count, x, y }) => {
+    // Slopes that cancel within themselves leave the rounding of the speed over the size of the cell.
+    const spread = Math.hypot(x[count - 1] - x[0], y[count - 1] - y[0]) || boxSize(domain);
+    const speed = Math.abs(u[i]) + Math.abs(v[i]);
+    const size = isByDifferences ? count * (speed + (Math.abs(a[i]) + Math.abs(b[i])) * boxReach(domain)) : speed;
+    return clean(a[i], b[i], (1024 * Number.EPSILON * size) / spread);
+  });
   if (isByDifferences) return field;
   const values = new Float64Array(24);
   for (let row = 0; row < values.length; row++) {
     field.evaluate(gridRow(domain, values.length, row), values);
     if (values.some((value) => value !== 0)) return field;
   }
-  return field.features().length > 0 ? field : constantField(label, 0);
+  return slopes.some((own) => own.features().length > 0) ? field : constantField(label, 0);
 }
 
 type Velocity = (x: number, y: number) => [number, number];
