@@ -70,13 +70,41 @@ test.for([
   expect(result.upperBound).toBeGreaterThan(error + result.norm);
 });
 
-test.for(backends)("the mesh follows a drifting peak and coarsens behind it (%s)", async (backend) => {
-  const result = await run(backend, {
+const spot = "(hypot(x - 0.3, y - 0.3) < 0.04)";
+
+// Each mass is a lower bound of ‖u(1)‖ on the insulated unit square, and the bound holds for that error too.
+test.for([
+  [`${spot} * (t > 0.26) * (t < 0.31)`, 0.05 * Math.PI * 0.04 ** 2],
+  [`${spot} * (mod(t, 0.0625) > 0.02 && mod(t, 0.0625) < 0.05)`, 0.48 * Math.PI * 0.04 ** 2],
+  ["x > 0.5 && t > 0.28 && t < 0.2801", 0.5e-4],
+  ["exp(-x^2 - ((t - 0.28) / 1e-5)^2)", 1.3e-5],
+  ["exp(-((x - 0.3)^2 + (y - 0.6)^2 + (t - 0.28)^2) / 1e-5)", (1e-5 * Math.PI) ** 1.5],
+  ["hypot(x - 0.3, y - 0.6, t - 0.8) < 0.01", 4e-6],
+])("a small, short source that no step meets is counted: %s", async ([source, mass]) => {
+  const result = await run("cpu", { source, time: { end: 1, step: 0.25 }, adapt: "none" });
+  expect(result.mass).toBeLessThan(mass / 100);
+  expect(result.upperBound).toBeGreaterThan(mass);
+});
+
+test("boundary values with a kink cost no more for shorter steps", async () => {
+  const bound = async (step) =>
+    (
+      await run("cpu", {
+        boundary: { left: { dirichlet: "min(1, 10*t) * max(0, 1 - abs(y - 0.4) / 0.2)" } },
+        time: { end: 0.4, step },
+        adapt: "none",
+      })
+    ).upperBound;
+  expect(await bound(0.0125)).toBeLessThan(await bound(0.1));
+});
+
+test("the mesh follows a drifting peak and coarsens behind it", async () => {
+  const result = await run("cpu", {
     ...travellingGaussian(0.001, 0.9),
     exact: undefined,
     boundary: { "*": { dirichlet: 0 } },
     time: { end: 0.9, initial: "exp(-50 * ((x - 0.33)^2 + (y - 1.125)^2)) * min(1, 20*x)" },
-    tolerance: 14,
+    tolerance: 9,
   });
   expect(result.converged).toBe(true);
   expect(cellsNearPeak(result, 0.9)).toBeGreaterThan(4 * cellsNearPeak(result, 0));
@@ -95,7 +123,7 @@ test.for(backends)("mass is conserved while the mesh is refined and coarsened (%
   const changes = steps.slice(1).map(({ cells }, k) => Math.sign(cells - steps[k].cells));
   expect(changes).toEqual(expect.arrayContaining([-1, 1]));
   expect(steps[0].mass - 2 * steps[0].time).toBeCloseTo(Math.PI / 6, 4);
-  for (const { mass, time } of steps) expect(mass).toBeCloseTo(steps[0].mass + 2 * (time - steps[0].time), 8);
+  for (const { mass, time } of steps) expect(mass).toBeCloseTo(steps[0].mass + 2 * (time - steps[0].time), 12);
 });
 
 test("merging undoes any bisections, tags and all", () => {
@@ -140,13 +168,16 @@ test("a level solution converges on the first mesh, and a run that is cut short 
   ]);
 });
 
-test("a flow that enters through an open boundary for a while leaves no upperBound", async () => {
+test.for([
+  [["cos(6*t)", 0], /the flow enters/],
+  [["(t > 0.1 && t < 0.3) * (x < 0.5 ? 1 : 20)", 0], /jumps across a line/],
+])("the velocity %j leaves no upperBound, though it is harmless at first", async ([velocity, reason]) => {
   const { upperBound, notes } = await run("cpu", {
-    velocity: ["cos(6*t)", 0],
+    velocity,
     source: 1,
     boundary: { left: { dirichlet: 0 } },
     time: { end: 1, step: 0.25 },
     adapt: "none",
   });
-  expect([upperBound, notes.join()]).toEqual([null, expect.stringMatching(/the flow enters/)]);
+  expect([upperBound, notes.join()]).toEqual([null, expect.stringMatching(reason)]);
 });

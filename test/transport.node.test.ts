@@ -248,6 +248,11 @@ test.for([
   [{ velocity: ["1 + x", 0], reaction: 0.4 }, /c - div\(b\)\/2 is -0.1/],
   [{ velocity: ["1 + exp(-1e4 * ((x - 0.4)^2 + (y - 0.6)^2))", 0], reaction: 10 }, /c - div\(b\)\/2 is -/],
   [{ velocity: [(x) => 1 + x * x, 0] }, /c - div\(b\)\/2 is -/],
+  [{ velocity: ["2*x / r^2", "2*y / r^2"] }, /infinite at \(0, 0\)/],
+  [
+    { velocity: ["1 + 0.01 * (x - 0.3) / hypot(x - 0.3, y - 0.4)^2", "0.01 * (y - 0.4) / hypot(x - 0.3, y - 0.4)^2"] },
+    /infinite at \(0.3, 0.4\)/,
+  ],
   [{ velocity: [1, 0.01] }, /the flow enters at \(.*, 0\)/],
   [{ velocity: [-1, 0], boundary: { ...sides, right: { robin: { coefficient: 0.49 } } } }, /the flow enters at \(1, /],
   [{ velocity: ["x < 0.43 ? 1 : 1.01", 0] }, /jumps across a line at \(0.43/],

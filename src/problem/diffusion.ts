@@ -8,7 +8,8 @@ import { boundingBox } from "../mesh/geometry.ts";
 import { cellOf, type Mesh } from "../mesh/mesh.ts";
 import { parseExpression } from "./expression/parse.ts";
 import { constantOf } from "./expression/tree.ts";
-import { findShock } from "./flow.ts";
+import { findFlaw } from "./flow-flaws.ts";
+
 import type { BoundaryCondition, ByRegion, Problem, Tensor, Value } from "./problem.ts";
 import type { Entry, FieldMaker } from "./region-data.ts";
 import { RegionData, steadyFields } from "./region-data.ts";
@@ -127,12 +128,10 @@ export function diffusionModel(
     const [label, outer] = [mesh.boundaries.labels[halfEdge], mesh.twins[halfEdge] < 0];
     if (outer || label > 0) model.condition(label, mesh.regions.labels[cellOf(halfEdge)], outer);
   }
-  if (!timeline) return { ...model, shock: findShock(model, mesh) };
+  const flaw = findFlaw(model, mesh);
+  if (!timeline) return { ...model, flaw };
 
   const { end, varies } = timeline;
-  const shock = (varies.has("operator") ? [0, 0.37, 0.71, 1] : [0])
-    .map((part) => findShock(read(timeline.fieldsAt(part * end)), mesh))
-    .find((own) => own);
   const starts = entriesByRegion(
     mesh,
     problem.time?.initial ?? (problem.exact === undefined ? 0 : "exact"),
@@ -142,8 +141,13 @@ export function diffusionModel(
     end,
     varies,
     initial: byLabel((label) => regions[label].field(starts[label] ?? { item: 0, label: "time.initial" }, "exact")),
-    at: (time: number) => ({ ...read(timeline.fieldsAt(time)), shock }),
+    at: (time: number) => ({ ...read(timeline.fieldsAt(time)), flaw }),
+    flawOf: (now: DiffusionModel) =>
+      flaw ??
+      (now.materials.some(({ flow }) => flow?.velocity.some((own) => own.isMomentary || own.isOpaque))
+        ? findFlaw(now, mesh)
+        : null),
     oddInstants: (from: number, to: number, own: Mesh) => timeline.oddInstants(from, to, own),
   };
-  return { ...model, shock, unsteady };
+  return { ...model, flaw, unsteady };
 }

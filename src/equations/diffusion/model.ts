@@ -36,8 +36,8 @@ export interface DiffusionModel {
   readonly materials: readonly Material[];
   /** Whether a floating piece takes out of its source whatever is out of balance, as a dual problem does. */
   readonly balancesItself?: boolean;
-  /** A point where the velocity jumps across a line, and not only along it. */
-  readonly shock?: readonly [number, number] | null;
+  /** Why the velocity allows no bound, or null. */
+  readonly flaw?: string | null;
   /** Null means no flux on the boundary, and nothing special inside. */
   condition(boundaryLabel: number, regionLabel: number, outer: boolean): Condition | null;
 }

@@ -89,7 +89,7 @@ function balance(
       `the Neumann data are incompatible with the source${list.length > 1 ? ` on the piece of the mesh at ${corner}` : ""}: ` +
         `the source integrates to ${showNumber(made)} and the inflow to ${showNumber(inflow)}, and with no Dirichlet ` +
         `or Robin boundary and no reaction they must sum to zero, not ${showNumber(made + inflow)}. ` +
-        "Balance them, or fix the value on a boundary.",
+        "Balance them, or fix the value on a boundary, such as an inlet.",
     );
   });
 }

@@ -82,9 +82,8 @@ export function openEdges({ mesh: { twins }, coefficients }: ProjectedModel): nu
   return open;
 }
 
-function findCaveat({ shock }: DiffusionModel, inside: Ranges["negative"], outside: Ranges["negative"]): string | null {
-  if (shock)
-    return `the velocity jumps across a line at ${showPoint(...shock)}, where c - div(b)/2 has no finite value. Make its normal part continuous`;
+function findCaveat({ flaw }: DiffusionModel, inside: Ranges["negative"], outside: Ranges["negative"]): string | null {
+  if (flaw) return flaw;
   if (inside)
     return `c - div(b)/2 is ${showNumber(inside.value)} at ${showPoint(inside.x, inside.y)}, and where it is negative the energy does not control the error`;
   return (

@@ -114,10 +114,11 @@ export interface Survey {
 }
 
 /** A steep or switching part counts only if it can reach the value: not behind a zero factor or in a branch not taken. */
-export function survey(steps: readonly Step[], kind: Features["kind"], box: Box): Survey {
+export function survey(steps: readonly Step[], kind: Features["kind"], box: Box, span: Interval = EVERYTHING): Survey {
   const variables: Record<string, Interval> = {
     x: [box.minX, box.maxX],
     y: [box.minY, box.maxY],
+    t: span,
     nx: [-1, 1],
     ny: [-1, 1],
   };

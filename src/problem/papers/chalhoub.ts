@@ -25,7 +25,7 @@ export function cellsNearPeak({ mesh: { cells, points, cellCount } }: Result, ti
 }
 
 const CASES = [
-  { diffusion: 0.001, end: 1.2, halvings: [1, 2, 3], tolerances: [12, 8, 6], theirs: "15 to 50" },
+  { diffusion: 0.001, end: 1.2, halvings: [1, 2, 3], tolerances: [12, 8, 5], theirs: "15 to 50" },
   { diffusion: 10, end: 1.5, halvings: [0, 1, 2], tolerances: [0.4, 0.2, 0.1], theirs: "1.4 to 2.6" },
 ];
 

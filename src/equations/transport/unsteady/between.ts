@@ -2,16 +2,16 @@
 // it is largest, and that is taken for the whole step.
 
 import type { Doubt } from "../../../data/projection.ts";
-import { combine, euclidean, sum } from "../../../element/vectors.ts";
+import { addScaled, combine, euclidean, sum } from "../../../element/vectors.ts";
 import type { BrokenPolynomial } from "../../../space/batches.ts";
 import { combineFields, toModes } from "../../../space/batches.ts";
 import { slopeNorms } from "../../../space/evaluate.ts";
 import { cellCodes } from "../../../space/space.ts";
 import type { Price } from "../../diffusion/cutoffs.ts";
 import { addSinkEnergies } from "../../diffusion/energy.ts";
-import { priceLoads, remainderCosts } from "./load-prices.ts";
+import { priceLoads, priceQuadrature, remainderCosts } from "./load-prices.ts";
 import type { Frame, Instant } from "./stage.ts";
-import { cellSizes, type Stage } from "./stage.ts";
+import { cellSizes, liftedSum, type Stage } from "./stage.ts";
 
 /** For what the samples may have missed. */
 const MARGIN = 1.25;
@@ -22,7 +22,8 @@ export interface Between {
   /** The function that the Dirichlet data add to the potential: by cell its slope's norm, and in all its sinks' norm. */
   readonly slopes: Float64Array;
   readonly sinkNorm: number;
-  /** How far that function travels in L². */
+  /** That function at each of the instants, with the margin; and how far it and its lifting travel in L². */
+  readonly bends: readonly BrokenPolynomial[];
   readonly path: number;
   /** At these, the Dirichlet data were lifted. */
   readonly instants: readonly Instant[];
@@ -52,6 +53,7 @@ export function sampleBetween(before: Frame, after: Frame): Between {
   };
   const { instants: times, turns } = stage.model.oddInstants(before.time, after.time, stage.mesh);
   const [instants, doubts]: [Instant[], Doubt[]] = [times.map((time) => stage.at(time)), []];
+  const bends: BrokenPolynomial[] = [];
   let [loose, sinkNorm, size] = [0, 0, 0];
   for (const instant of instants) {
     const late = (instant.time - before.time) / (after.time - before.time);
@@ -68,10 +70,20 @@ export function sampleBetween(before: Frame, after: Frame): Between {
         ),
       );
       changes.push([1, bend]);
+      bends.push(combineFields([MARGIN, bend]));
       raise(slopes, slopeNorms(bend, metrics));
       [sinkNorm, size] = [
         Math.max(sinkNorm, MARGIN * sinkNormOf(stage, bend)),
-        Math.max(size, MARGIN * euclidean(cellSizes(bend, areas))),
+        Math.max(
+          size,
+          MARGIN *
+            (euclidean(cellSizes(bend, areas)) +
+              liftedSum(stage, [
+                [1, instant],
+                [late - 1, before],
+                [-late, after],
+              ])),
+        ),
       ];
     }
     const loads = stage.loadsOf(
@@ -84,13 +96,18 @@ export function sampleBetween(before: Frame, after: Frame): Between {
       [late - 1, before.loads],
       [-late, after.loads],
     ]);
-    const [own, first, last] = [loads, before.loads, after.loads].map((each) => remainderCosts(stage, each, areas));
-    raise(
-      costs,
-      price.costs.map((cost, cell) => cost + Math.max(0, own[cell] - (1 - late) * first[cell] - late * last[cell])),
+    const quadrature = priceQuadrature(stage, loads, areas);
+    addScaled(
+      price.costs,
+      1,
+      remainderCosts(stage, loads, areas, [
+        [1 - late, before.loads],
+        [late, after.loads],
+      ]),
     );
-    loose = Math.max(loose, MARGIN * price.loose);
-    doubts.push(...loads.source.doubts, ...instant.lifting.doubts);
+    raise(costs, addScaled(price.costs, 1, quadrature.costs));
+    loose = Math.max(loose, MARGIN * (price.loose + quadrature.loose));
+    doubts.push(...quadrature.doubts, ...instant.lifting.doubts);
   }
-  return { price: { costs, loose }, slopes, sinkNorm, path: turns * size, instants, doubts };
+  return { price: { costs, loose }, slopes, sinkNorm, path: turns * size, bends, instants, doubts };
 }

@@ -13,7 +13,9 @@ export interface UnsteadyModel {
   readonly initial: readonly Field[];
   /** The roles of the values that change with time. */
   readonly varies: ReadonlySet<Role>;
+  /** Its `flaw` is that of the start. */
   at(time: number): DiffusionModel;
+  flawOf(now: DiffusionModel): string | null;
   /**
    * For each value that changes, an instant between two others at which it is furthest from the line through them.
    * `turns` is the most times that one travels that far, which is twice for a simple bend.

@@ -2,12 +2,16 @@
 
 import type { Arena, Backend } from "../../../backend/backend.ts";
 import type { Clock } from "../../../clock.ts";
+import { constantField, derivedField } from "../../../data/field.ts";
 import { constantProjection } from "../../../data/projection.ts";
 import { modeCount } from "../../../element/modes.ts";
+import { combine, dot, euclidean } from "../../../element/vectors.ts";
 import type { Corrector } from "../../../linear/krylov.ts";
 import { Stages } from "../../../linear/krylov.ts";
+import type { Levels } from "../../../linear/outer.ts";
 import { OuterIteration } from "../../../linear/outer.ts";
 import type { Mesh } from "../../../mesh/mesh.ts";
+import { cellOf } from "../../../mesh/mesh.ts";
 import { plainTiling } from "../../../mesh/tiling.ts";
 import { fanChunks } from "../../../reconstruct/fans.ts";
 import type { BrokenPolynomial } from "../../../space/batches.ts";
@@ -17,6 +21,7 @@ import { withSinks } from "../../diffusion/balance.ts";
 import type { PatchedResidual } from "../../diffusion/bound.ts";
 import { projectCoefficients, reproject } from "../../diffusion/coefficients.ts";
 import { Cutoffs, runNorm } from "../../diffusion/cutoffs.ts";
+import type { DirichletEdge } from "../../diffusion/dirichlet.ts";
 import { interpolateDirichlet } from "../../diffusion/dirichlet.ts";
 import type { Setting } from "../../diffusion/discretise.ts";
 import type { Lifting } from "../../diffusion/lifting.ts";
@@ -63,7 +68,7 @@ export interface Frame extends Instant {
   readonly loads: NetLoads;
 }
 
-/** Of each step's first residual. Mass is conserved as far as this. */
+/** Of each step's first residual. */
 const REDUCTION = 1e-9;
 
 export class Stage {
@@ -138,7 +143,11 @@ export class Stage {
     const setting = { ...first.setting, model, coefficients, dirichlet };
     const instant = { ...first, time, setting, ...(varies.has("dirichlet") && { lifting: liftOf(setting) }) };
     return varies.has("operator")
-      ? { ...instant, operator: volumeOperator(setting, this.diamonds), caveat: energyNormOf(setting).caveat }
+      ? {
+          ...instant,
+          operator: volumeOperator(setting, this.diamonds),
+          caveat: this.model.flawOf(model) ?? energyNormOf(setting).caveat,
+        }
       : instant;
   }
 
@@ -169,18 +178,31 @@ export class Stage {
     const { corrector } = this.system;
     return clock.time("solve", async () => {
       const equations = new VolumeEquations(setting, operator);
-      const outer = new OuterIteration(equations.hold(before.slice()), equations.residual(rate, before), {
-        groups: new Int32Array(0),
-        sinks: [],
-      });
+      const [values, residualOf] = [equations.hold(before.slice()), equations.residual(rate, before)];
+      const outer = new OuterIteration(values, residualOf, this.levels(values.length, residualOf));
       await outer.correct(
         corrector,
         new Stages(backend, { relative: REDUCTION, maxIterations }),
         maxIterations,
         clock.pause,
       );
-      return { values: outer.x, iterations: outer.iterations };
+      return { values, iterations: outer.iterations };
     });
+  }
+
+  /** The volumes of a piece without Dirichlet values shift together until its mass balances, however far the solver went. */
+  private levels(length: number, residualOf: (x: Float64Array) => Float64Array): Levels {
+    const { pieces, coefficients } = this.first.setting;
+    const held = new Set(coefficients.boundary.dirichlet.halfEdges.map((halfEdge) => pieces.ofCell[cellOf(halfEdge)]));
+    const [groups, sinks] = [new Int32Array(length).fill(-1), pieces.list.map(() => 0)];
+    if (held.size === sinks.length) return { groups, sinks };
+    for (const [cell, piece] of pieces.ofCell.entries())
+      if (!held.has(piece)) groups[this.diamonds.tiling.tileOf[cell]] = piece;
+    const [atZero, atOne] = [new Float64Array(length), Float64Array.from(groups, (group) => Number(group >= 0))].map(
+      (x) => residualOf(x),
+    );
+    for (const [unknown, group] of groups.entries()) if (group >= 0) sinks[group] += atZero[unknown] - atOne[unknown];
+    return { groups, sinks };
   }
 
   /** The postprocessed solution alone. */
@@ -225,10 +247,45 @@ export function cellSizes({ degree, modes }: BrokenPolynomial, areas: Float64Arr
 }
 
 /** By cell, at least the norm in L² of the Dirichlet lifting. */
-export function liftingSizes({ patched: { residual } }: Stage, { setting, lifting }: Instant): Float64Array {
+export function liftingSizes(
+  { patched: { residual } }: Stage,
+  { setting, lifting }: Pick<Instant, "setting" | "lifting">,
+): Float64Array {
   const { areas } = setting.coefficients;
   const sizes = new Float64Array(areas.length);
   for (const [cell, norm] of lifting.norms)
     sizes[cell] = norm * Math.sqrt(FRIEDRICHS * shapeFactor(residual.metrics, cell) * areas[cell]);
   return sizes;
+}
+
+/** At least the norm in L² of Σ factor × an instant's lifting, which is the lifting of that sum of their data. */
+export function liftedSum(stage: Stage, terms: readonly (readonly [number, Instant])[]): number {
+  const [[, { setting }], factors] = [terms[0], terms.map(([factor]) => factor)];
+  const data = terms.map(([, instant]) => instant.setting.dirichlet);
+  const total = (parts: readonly number[]): number => dot(factors, parts);
+  const most = (parts: readonly number[]): number => dot(factors.map(Math.abs), parts);
+  const edges = data[0].edges.map((edge, index): DirichletEdge => {
+    const own = data.map((each) => each.edges[index]);
+    const { label } = edge.field;
+    return {
+      ...edge,
+      field: own.every(({ field }) => field.constant !== null)
+        ? constantField(label, total(own.map(({ ends }) => ends[0])))
+        : derivedField(
+            label,
+            own.map(({ field }) => field),
+            (values, i) => total(values.map((each) => each[i])),
+          ),
+      ends: [total(own.map(({ ends }) => ends[0])), total(own.map(({ ends }) => ends[1]))],
+      profiles: combine(
+        own.map(({ profiles }) => profiles),
+        factors,
+      ),
+      noise: most(own.map(({ noise }) => noise)),
+    };
+  });
+  const mismatches = edges.map((_, index) => most(data.map((each) => each.mismatches[index])));
+  return euclidean(
+    liftingSizes(stage, { setting, lifting: liftOf({ ...setting, dirichlet: { ...data[0], edges, mismatches } }) }),
+  );
 }

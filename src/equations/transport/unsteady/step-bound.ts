@@ -3,7 +3,7 @@
 
 import { addProjections, constantProjection, meanOf } from "../../../data/projection.ts";
 import { modeCount } from "../../../element/modes.ts";
-import { addScaled, dot, euclidean, sum } from "../../../element/vectors.ts";
+import { addScaled, combine, dot, euclidean } from "../../../element/vectors.ts";
 import { showPoint } from "../../../errors.ts";
 import { combineFields } from "../../../space/batches.ts";
 import { slopeNorms } from "../../../space/evaluate.ts";
@@ -18,10 +18,11 @@ import { flowSizes } from "../loads.ts";
 import { friedrichsConstant } from "../majorant.ts";
 import { normOf } from "../norm.ts";
 import { conservativeVolumes } from "../volumes/equations.ts";
+import type { Between } from "./between.ts";
 import { sampleBetween, sinkNormOf } from "./between.ts";
-import { priceLoads, remainderCosts } from "./load-prices.ts";
+import { priceLoads, priceQuadrature, remainderCosts } from "./load-prices.ts";
 import type { Frame, Instant } from "./stage.ts";
-import { cellSizes, liftingSizes } from "./stage.ts";
+import { cellSizes, liftedSum, liftingSizes } from "./stage.ts";
 
 /** The mean over the step of Σ_K (late_K + (1 - θ) extra_K)². */
 const meanSquare = (late: Float64Array, extra: Float64Array): number =>
@@ -105,7 +106,12 @@ function dirichletTerms(
     sources.set(cell, Math.max(...flows.map(({ speed, reaction: rate }) => speed * slopes[cell] + rate * size)));
     sinkSquare += reaction ? meanOf(reaction, cell) * size * size : 0;
   }
-  const path = stage.model.varies.has("dirichlet") ? 2 * sum(sizes.map(euclidean)) : 0;
+  const path = stage.model.varies.has("dirichlet")
+    ? liftedSum(stage, [
+        [1, after],
+        [-1, before],
+      ])
+    : 0;
   return {
     slopes,
     sinkNorm: Math.sqrt(sinkSquare),
@@ -117,6 +123,7 @@ export interface StepBound extends Omit<Attempt, "state" | "iterations" | "measu
   /** The residual's norm: the mean over the step of the square of its firm part, and the most of its loose one. */
   readonly residualSquare: number;
   readonly loose: number;
+  readonly bends: Between["bends"];
 }
 
 export async function boundStep(before: Frame, after: Frame, pause: () => Promise<void>): Promise<StepBound> {
@@ -136,9 +143,15 @@ export async function boundStep(before: Frame, after: Frame, pause: () => Promis
     slopeNorms(rise, metrics),
   ];
   // The data's remainders at the start are counted where they are more than at the end.
-  const [early, late] = [before, after].map(({ loads }) => remainderCosts(stage, loads, areas));
-  const older = early.map((own, cell) => Math.max(0, own - late[cell]));
-  let start = { extra: addScaled(addScaled(drift.costs, 1, riseSlopes), 1, older), loose: drift.loose };
+  const [late, older] = [
+    remainderCosts(stage, after.loads, areas),
+    remainderCosts(stage, before.loads, areas, [[1, after.loads]]),
+  ];
+  const earlier = priceQuadrature(stage, before.loads, areas);
+  let start = {
+    extra: combine([drift.costs, riseSlopes, older, earlier.costs], [1, 1, 1, 1]),
+    loose: drift.loose + earlier.loose,
+  };
   if (between.instants.length > 0) {
     // Where the solution follows its data, those two terms cancel. The start's own fluxes see that.
     const own = await priceEnd(before, before, after, pause);
@@ -164,7 +177,7 @@ export async function boundStep(before: Frame, after: Frame, pause: () => Promis
     linear: spaceGrowth.linear + length * (start.loose / 2 + between.price.loose) + between.path,
   };
   const liftings = [before, ...between.instants, after];
-  const doubts = [...residual.doubts, ...after.lifting.doubts, ...between.doubts];
+  const doubts = [...residual.doubts, ...earlier.doubts, ...after.lifting.doubts, ...between.doubts];
   const jump = liftings.find(({ lifting }) => lifting.jumps.length > 0)?.lifting.jumps[0];
   const caveat =
     liftings.find((instant) => instant.caveat)?.caveat ??
@@ -188,6 +201,7 @@ export async function boundStep(before: Frame, after: Frame, pause: () => Promis
     growth,
     spaceGrowth,
     residualSquare,
+    bends: between.bends,
     loose: loose + start.loose + between.price.loose,
     outsideSquare:
       length * (Math.max(first.sinkDistance, last.sinkDistance) + between.sinkNorm + dirichlet.sinkNorm) ** 2,
@@ -209,7 +223,11 @@ export async function boundStep(before: Frame, after: Frame, pause: () => Promis
  * The squared dual norm over the step of the residual of u_h itself, which the augmented bound has besides. It is null
  * without a constant for ‖v‖ ≤ C |||v|||.
  */
-export function augmentedSquare(before: Frame, after: Frame, { residualSquare, loose }: StepBound): number | null {
+export function augmentedSquare(
+  before: Frame,
+  after: Frame,
+  { residualSquare, loose, bends }: StepBound,
+): number | null {
   const { stage, setting } = after;
   const constant = Math.min(
     friedrichsConstant(setting),
@@ -233,5 +251,17 @@ export function augmentedSquare(before: Frame, after: Frame, { residualSquare, l
     for (const loads of [own, frame.loads]) addScaled(price.costs, 1, remainderCosts(stage, loads, areas));
     return euclidean(price.costs) + constant * price.loose;
   });
-  return length * (Math.sqrt(residualSquare) + constant * loose + Math.max(...ends)) ** 2;
+  // The residual had the flow and the sinks acting on the Dirichlet data's bend as well.
+  const carried = bends.map((bend) => {
+    const loads = stage.loadsOf(after, after.field, combineFields([1, after.change], [1, bend]));
+    const price = priceLoads(stage, areas, [
+      [1, loads],
+      [-1, after.loads],
+    ]);
+    return (
+      euclidean(addScaled(price.costs, 1, remainderCosts(stage, loads, areas, [[1, after.loads]]))) +
+      constant * price.loose
+    );
+  });
+  return length * (Math.sqrt(residualSquare) + constant * loose + Math.max(...ends) + Math.max(0, ...carried)) ** 2;
 }
