@@ -232,10 +232,11 @@ test("compare gives a row and a curve for each method", () => {
     "sipg",
     "iipg",
     "nipg",
+    "finite-volume",
     "",
   ]);
   expect(all.stderr).toMatch(/mixed is left out/);
-  expect(readFileSync(join(folder, "rivals.svg"), "utf8").match(/<polyline/g)).toHaveLength(8);
+  expect(readFileSync(join(folder, "rivals.svg"), "utf8").match(/<polyline/g)).toHaveLength(10);
   expect(JSON.parse(equiflux("compare", problem, "--methods", "sipg:1,sipg:3", "--json").stdout)).toMatchObject({
     "sipg:1": { degree: 1 },
     "sipg:3": { degree: 3 },
@@ -243,5 +244,23 @@ test("compare gives a row and a curve for each method", () => {
   expect(equiflux("compare", problem, "--methods", "spig")).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/--methods is "spig"/),
+  });
+});
+
+test("an unsteady problem is written as a series, from its first value to its last", () => {
+  const problem = file("warming.json", { source: 2, time: { end: 1, initial: 3, step: 0.125 }, adapt: "none" });
+  equiflux("solve", problem, "--backend", "cpu", "--out", "a & b.pvd", "--frames", "4");
+  const frames = [
+    ...readFileSync(join(folder, "a & b.pvd"), "utf8").matchAll(/timestep="(.*?)".*file="a &#38; b\/(.*?)"/g),
+  ];
+  expect(frames.map(([, time]) => Number(time))).toEqual([0, 0.125, 0.25, 0.5, 0.75, 1]);
+  expect(readdirSync(join(folder, "a & b"))).toEqual(frames.map(([, , name]) => name));
+  expect(equiflux("solve", file("steady.json", poisson), "--out", "steady.pvd").status).toBe(2);
+});
+
+test("papers names those that it has", () => {
+  expect(equiflux("papers", "galerkin")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/no paper "galerkin".*chalhoub/),
   });
 });

@@ -9,7 +9,7 @@ import { fluxBasis } from "../src/element/raviart-thomas.ts";
 import { combine } from "../src/element/vectors.ts";
 import { boundError } from "../src/equations/diffusion/bound.ts";
 import { discretise } from "../src/equations/diffusion/discretise.ts";
-import { diffusionFlux } from "../src/equations/diffusion/method.ts";
+import { diffusionFlux } from "../src/equations/diffusion/gradients.ts";
 import { DiffusionSolver } from "../src/equations/diffusion/solver.ts";
 import { prepare } from "../src/problem/prepare.ts";
 import { fluxMoments } from "../src/reconstruct/cell-flux.ts";

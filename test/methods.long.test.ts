@@ -1,8 +1,17 @@
 import { expect, test } from "vitest";
 import { nistProblems } from "../src/node/index.ts";
 import { backends, run } from "./support/backends.ts";
-import { cases, METHODS, SINGULAR } from "./support/methods.ts";
+import { cases, checkOrder, checkRandomMethods, METHODS, ORDER_CASES, SINGULAR } from "./support/methods.ts";
 import { expectGuaranteed, manufactured, sine, slope, square } from "./support/problems.ts";
+
+test.for(ORDER_CASES.long)(
+  "%s converges at its order, with every kind of data, and its bounds close in (%s)",
+  checkOrder,
+);
+
+test.for(backends)("no method's bounds fail on a random problem, wherever its solver stops (%s)", (backend) =>
+  checkRandomMethods(backend, { seed: 8, numRuns: backend === "cpu" ? 60 : 12 }),
+);
 
 test.for(cases(["cpu"]))("%s converges at its order on the L-shape (%s)", async ([name, backend]) => {
   const result = await run(backend, { ...SINGULAR["the L-shape"], ...METHODS[name], tolerance: 1e-9, maxDofs: 6000 });

@@ -8,56 +8,17 @@ import { findSides, LONG } from "../src/mesh/sides.ts";
 import { findRectangles, placeCorners, refineTiles } from "../src/mesh/tiling.ts";
 import { createMesh, discretise, estimate, readMesh, solveSystem, validate } from "../src/node/index.ts";
 import { backends, open, run } from "./support/backends.ts";
-import { boxes, cases, METHODS } from "./support/methods.ts";
-import { expectGuaranteed, grid, manufactured, mixedConditions, square } from "./support/problems.ts";
-import { randomCase, randomProblem } from "./support/random.ts";
+import { boxes, cases, checkOrder, checkRandomMethods, METHODS, ORDER_CASES, smooth } from "./support/methods.ts";
+import { grid, manufactured, mixedConditions, square } from "./support/problems.ts";
 
-const smooth = {
-  ...manufactured("sin(2*x + 1) * exp(y)"),
-  diffusion: [
-    [2, 0.5],
-    [0.5, 1],
-  ],
-  reaction: "1 + x^2",
-  boundary: mixedConditions,
-};
-
-test.for(cases(backends))(
+test.for(ORDER_CASES.quick)(
   "%s converges at its order, with every kind of data, and its bounds close in (%s)",
-  async ([name, backend]) => {
-    const mesh = boxes({ cells: 4, isWhole: (x) => x < 0.5 });
-    const result = await run(backend, {
-      ...smooth,
-      mesh,
-      degree: 2,
-      ...METHODS[name],
-      adapt: "uniform",
-      tolerance: 1e-9,
-      maxSteps: 3,
-    });
-    expectGuaranteed(result);
-    expect(Math.log2(result.steps[1].error / result.error)).toBeCloseTo(result.degree, 0.7);
-    expect(result.upperBound / result.error).toBeLessThan(name.startsWith("cellwise") ? 2 : 1.25);
-    expect(result.lowerBound / result.error).toBeGreaterThan(0.5);
-  },
+  checkOrder,
 );
 
-test.for(backends)("no method's bounds fail on a random problem, wherever its solver stops (%s)", async (backend) => {
-  await fc.assert(
-    fc.asyncProperty(randomCase, fc.constantFrom(...Object.values(METHODS)), async (drawn, method) => {
-      const problem = { ...randomProblem(drawn), degree: Math.min(drawn.degree, 3), ...method };
-      if (method.cellShape)
-        problem.mesh = boxes({
-          cells: 2 * drawn.cells,
-          height: drawn.stretch,
-          region: (x) => (x < 0 ? "west" : "east"),
-          isWhole: (x, y) => x < y,
-        });
-      expectGuaranteed(await run(backend, problem));
-    }),
-    { seed: 8, numRuns: backend === "cpu" ? 60 : 12 },
-  );
-});
+test.for(backends)("no method's bounds fail on a random problem, wherever its solver stops (%s)", (backend) =>
+  checkRandomMethods(backend, { seed: 18, numRuns: backend === "cpu" ? 15 : 2 }),
+);
 
 test.for(cases(backends, ["sipg", "hanging iipg", "mixed-bdm", "lagrange rectangles", "sipg rectangles"]))(
   "%s finds a solution that it can hold, at a level of 300 (%s)",

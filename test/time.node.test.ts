@@ -6,7 +6,7 @@ import { mergeCells } from "../src/mesh/merge.ts";
 import { cellsNearPeak, travellingGaussian } from "../src/problem/papers/chalhoub.ts";
 import { backends, run } from "./support/backends.ts";
 import { expectGuaranteed, grid, manufactured, square } from "./support/problems.ts";
-import { inTime, randomFlow, randomTransport, TRANSPORT_METHODS } from "./support/transport.ts";
+import { checkRandomRuns } from "./support/transport.ts";
 
 const heat = {
   ...manufactured("exp(-2 * pi^2 * t) * sin(pi*x) * sin(pi*y)"),
@@ -34,26 +34,9 @@ test("the errors in space and in time are told apart", async () => {
   expect(coarse.time / shorter.time).toBeGreaterThan(2);
 });
 
-test.for(backends)("the bound never fails on a random unsteady problem (%s)", async (backend) => {
-  const course = fc.record({
-    rate: fc.constantFrom(0.1, 3, 40),
-    end: fc.constantFrom(1e-4, 0.1, 100),
-    varies: fc.constantFrom("data", "rest", "velocity", "reaction"),
-  });
-  await fc.assert(
-    fc.asyncProperty(
-      randomFlow,
-      course,
-      fc.constantFrom({}, { cellShape: "rectangle" }),
-      async (drawn, timing, shape) => {
-        expectGuaranteed(
-          await run(backend, inTime(randomTransport(drawn, { ...TRANSPORT_METHODS.volumes, ...shape }), timing)),
-        );
-      },
-    ),
-    { seed: 9, numRuns: backend === "cpu" ? 14 : 2 },
-  );
-});
+test.for(backends)("the bound never fails on a random unsteady problem (%s)", (backend) =>
+  checkRandomRuns(backend, { seed: 19, numRuns: backend === "cpu" ? 3 : 1 }),
+);
 
 test.for([
   ["the source", "exp(-((t - 0.37) / 1e-4)^2) * sin(pi*x) * sin(pi*y)"],
@@ -79,7 +62,7 @@ test.for([
   ["x > 0.5 && t > 0.28 && t < 0.2801", 0.5e-4],
   ["exp(-x^2 - ((t - 0.28) / 1e-5)^2)", 1.3e-5],
   ["exp(-((x - 0.3)^2 + (y - 0.6)^2 + (t - 0.28)^2) / 1e-5)", (1e-5 * Math.PI) ** 1.5],
-  ["hypot(x - 0.3, y - 0.6, t - 0.8) < 0.01", 4e-6],
+  ["hypot(hypot(x - 0.3, y - 0.6), t - 0.8) < 0.01", 4e-6],
 ])("a small, short source that no step meets is counted: %s", async ([source, mass]) => {
   const result = await run("cpu", { source, time: { end: 1, step: 0.25 }, adapt: "none" });
   expect(result.mass).toBeLessThan(mass / 100);

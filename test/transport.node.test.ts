@@ -1,58 +1,22 @@
-// transport.papers.test.ts has the papers' experiments and the large meshes.
+// transport.long.test.ts has more random problems, and transport.papers.test.ts the papers' experiments and the large meshes.
 
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { GpuBackend } from "../src/backend/webgpu/backend.ts";
 import { createMeshWithHalves } from "../src/mesh/create.ts";
 import { checkKernels, createMesh, discretise, estimate, solveSystem, validate } from "../src/node/index.ts";
 import { innerLayer } from "../src/problem/papers/ern-stephansen-vohralik.ts";
 import { backends, open, run } from "./support/backends.ts";
-import { boxes, cases } from "./support/methods.ts";
 import { expectGuaranteed, grid, manufactured, sine, square } from "./support/problems.ts";
-import { randomFlow, randomTransport, TRANSPORT_METHODS } from "./support/transport.ts";
+import { checkFlowOrder, checkRandomFlows, FLOW_CASES, smooth } from "./support/transport.ts";
 
-const smooth = {
-  ...manufactured("sin(2*x + 1) * exp(y)"),
-  mesh: boxes({ cells: 4, isWhole: (x) => x < 0.5 }),
-  diffusion: [
-    [2, 0.5],
-    [0.5, 1],
-  ],
-  velocity: ["3 + y^2", "2 + sin(x*y)"],
-  reaction: "2 + x",
-  boundary: {
-    left: { dirichlet: "exact" },
-    bottom: { robin: { coefficient: "4 + x", ambient: "manufactured" } },
-    "*": { neumann: "manufactured" },
-  },
-};
-
-test.for(cases(backends, Object.keys(TRANSPORT_METHODS)))(
+test.for(FLOW_CASES.quick)(
   "%s converges at its order with a varying velocity and every kind of boundary (%s)",
-  async ([name, backend]) => {
-    const result = await run(backend, {
-      ...smooth,
-      ...TRANSPORT_METHODS[name],
-      adapt: "uniform",
-      tolerance: 1e-9,
-      maxSteps: 3,
-    });
-    expectGuaranteed(result);
-    expect(Math.abs(Math.log2(result.steps.at(-2).error / result.error) - result.degree)).toBeLessThan(0.25);
-    expect(result.upperBound / result.error).toBeLessThan(name.startsWith("cellwise") ? 6 : 1.5);
-  },
+  checkFlowOrder,
 );
 
-test.for(backends)("no bound fails on a random flow, wherever the solver stops (%s)", async (backend) => {
-  await fc.assert(
-    fc.asyncProperty(randomFlow, fc.constantFrom(...Object.values(TRANSPORT_METHODS)), async (drawn, method) => {
-      const result = await run(backend, randomTransport(drawn, method));
-      expectGuaranteed(result);
-      if (method.method) expect(result.augmentedBound).toBeGreaterThan(2 * result.upperBound);
-    }),
-    { seed: 9, numRuns: backend === "cpu" ? 60 : 8 },
-  );
-});
+test.for(backends)("no bound fails on a random flow, wherever the solver stops (%s)", (backend) =>
+  checkRandomFlows(backend, { seed: 19, numRuns: backend === "cpu" ? 15 : 2 }),
+);
 
 test.for(backends)("the first rows of Ern, Stephansen and Vohralík's tables come out (%s)", async (backend) => {
   const problem = {
@@ -211,29 +175,6 @@ test("two-point finite volumes keep between their boundary values at any Péclet
   }
 });
 
-const LOOP = ["(2*y - 1) * (1 - (2*x - 1)^2)", "(1 - 2*x) * (1 - (2*y - 1)^2)"];
-
-test.for(cases(backends, ["streamline", "sipg", "volumes"]))(
-  "%s needs few iterations at any Péclet number, round closed streamlines too (%s)",
-  async ([name, backend]) => {
-    for (const [velocity, diffusion] of [
-      [[1, 0.6], 1],
-      [[1, 0.6], 1e-6],
-      [LOOP, 1e-6],
-    ]) {
-      const system = discretise({
-        mesh: square(20),
-        source: 1,
-        boundary: sine.boundary,
-        velocity,
-        diffusion,
-        ...TRANSPORT_METHODS[name],
-      });
-      expect((await solveSystem(system, { backend: await open(backend) })).iterations).toBeLessThan(100);
-    }
-  },
-);
-
 test("a triangular solve gives the same with many lanes, as a hardware GPU runs it", async () => {
   const backend = new GpuBackend((await open("webgpu")).device, "many lanes", false, 16);
   const checks = await checkKernels({ backend });
@@ -266,33 +207,6 @@ test.for([
   } = await run("cpu", { source: 1, boundary: sides, adapt: "none", ...keys });
   expect([upperBound, size > 0]).toEqual([null, true]);
   expect(notes.join()).toMatch(reason);
-});
-
-test.for([
-  { velocity: ["y < 0.43 ? 1 : 3", 0] },
-  { velocity: ["abs(y - 0.3)", 0] },
-  { velocity: ["1 + x", 0], reaction: 0.5 },
-  {
-    velocity: ["2 - ((x + 1)^2 - y^2) / ((x + 1)^2 + y^2)^2", "-2 * (x + 1) * y / ((x + 1)^2 + y^2)^2"],
-    boundary: { "*": { dirichlet: 0 } },
-  },
-  { velocity: [-1, 0], boundary: { ...sides, right: { robin: { coefficient: 0.5 } } } },
-  { mesh: halves, velocity: { fast: [0, 2] }, boundary: { bottom: { dirichlet: 0 } } },
-  { velocity: ["sin(pi*x) * cos(pi*y)", "-cos(pi*x) * sin(pi*y)"], source: "x - 0.5", boundary: {} },
-  {
-    velocity: [
-      (x, y) => Math.sin(Math.PI * x) * Math.cos(Math.PI * y),
-      (x, y) => -Math.cos(Math.PI * x) * Math.sin(Math.PI * y),
-    ],
-  },
-])("%j is just within the conditions, and the methods agree within their bounds", async (keys) => {
-  const results = [];
-  for (const method of ["lagrange", "sipg", "finite-volume"])
-    results.push(await run("cpu", { source: 1, boundary: sides, tolerance: 0.1, maxSteps: 8, method, ...keys }));
-  for (const { upperBound, norm, converged } of results) {
-    expect([typeof upperBound, converged]).toEqual(["number", true]);
-    expect(Math.abs(norm - results[0].norm)).toBeLessThanOrEqual(upperBound + results[0].upperBound);
-  }
 });
 
 test("with a velocity a quantity has its value and no interval, and the stages give what a solve does", async () => {

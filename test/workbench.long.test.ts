@@ -79,6 +79,20 @@ test("a run goes step by step, and a long one stops with its last bound", async 
   expect(await page.isVisible("#stale")).toBe(false);
 });
 
+test("an unsteady run is played from its first step to its last", async () => {
+  const page = await visit();
+  expect(await page.isVisible("#play")).toBe(false);
+  await drop(page, square({ time: { end: 0.2, step: 0.02 }, adapt: "none" }));
+  await until(page, "#position", "Step 10 of 10, t = 0.2");
+  const last = await pictureOf(page);
+  await page.press("#slider", "Home");
+  expect(Buffer.compare((await pictureOf(page)).data, last.data)).not.toBe(0);
+  await press(page, "Play");
+  await until(page, "#play", "Pause");
+  await until(page, "#position", "Step 10 of 10");
+  await until(page, "#play", "Play");
+});
+
 test("bad files and values are named, and cost nothing", async () => {
   const page = await visit();
   const text = await page.inputValue("#text");

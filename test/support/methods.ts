@@ -1,7 +1,11 @@
-// The methods beside Lagrange triangles, and meshes for them.
+// The methods beside Lagrange triangles, with meshes and problems for them.
 
+import fc from "fast-check";
+import { expect } from "vitest";
 import { createMeshWithHalves } from "../../src/mesh/create.ts";
-import { kellogg, lShape } from "./problems.ts";
+import { run } from "./backends.ts";
+import { expectGuaranteed, kellogg, lShape, manufactured, mixedConditions } from "./problems.ts";
+import { randomCase, randomProblem } from "./random.ts";
 
 const rectangles = { cellShape: "rectangle" };
 
@@ -60,3 +64,57 @@ export const SINGULAR = {
   "the L-shape": { ...lShape, mesh: boxes({ cells: 4, keep: (x, y) => x < 0 || y > 0 }) },
   "Kellogg's problem": { ...kellogg, mesh: boxes({ cells: 2, region: (x, y) => (x * y > 0 ? "odd" : "even") }) },
 };
+
+/** Software shaders are slow, so the quick tests run only the `chosen` methods on them, and the long tests the others. */
+export const splitCases = (methods, chosen) => ({
+  quick: [...cases(["cpu"], Object.keys(methods)), ...cases(["webgpu"], chosen)],
+  long: cases(
+    ["webgpu"],
+    Object.keys(methods).filter((name) => !chosen.includes(name)),
+  ),
+});
+
+export const ORDER_CASES = splitCases(METHODS, ["crouzeix-raviart", "sipg", "mixed", "lagrange rectangles"]);
+
+export const smooth = {
+  ...manufactured("sin(2*x + 1) * exp(y)"),
+  diffusion: [
+    [2, 0.5],
+    [0.5, 1],
+  ],
+  reaction: "1 + x^2",
+  boundary: mixedConditions,
+};
+
+export async function checkOrder([name, backend]) {
+  const mesh = boxes({ cells: 4, isWhole: (x) => x < 0.5 });
+  const result = await run(backend, {
+    ...smooth,
+    mesh,
+    degree: 2,
+    ...METHODS[name],
+    adapt: "uniform",
+    tolerance: 1e-9,
+    maxSteps: 3,
+  });
+  expectGuaranteed(result);
+  expect(Math.log2(result.steps[1].error / result.error)).toBeCloseTo(result.degree, 0.7);
+  expect(result.upperBound / result.error).toBeLessThan(name.startsWith("cellwise") ? 2 : 1.25);
+  expect(result.lowerBound / result.error).toBeGreaterThan(0.5);
+}
+
+export const checkRandomMethods = (backend, parameters) =>
+  fc.assert(
+    fc.asyncProperty(randomCase, fc.constantFrom(...Object.values(METHODS)), async (drawn, method) => {
+      const problem = { ...randomProblem(drawn), degree: Math.min(drawn.degree, 3), ...method };
+      if (method.cellShape)
+        problem.mesh = boxes({
+          cells: 2 * drawn.cells,
+          height: drawn.stretch,
+          region: (x) => (x < 0 ? "west" : "east"),
+          isWhole: (x, y) => x < y,
+        });
+      expectGuaranteed(await run(backend, problem));
+    }),
+    parameters,
+  );

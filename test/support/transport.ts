@@ -1,7 +1,10 @@
 // The methods for transport, and random problems for them.
 
 import fc from "fast-check";
-import { boxes } from "./methods.ts";
+import { expect } from "vitest";
+import { run } from "./backends.ts";
+import { boxes, splitCases } from "./methods.ts";
+import { expectGuaranteed, manufactured } from "./problems.ts";
 import { randomCase, randomProblem } from "./random.ts";
 
 const volumes = { method: "finite-volume", degree: 1 };
@@ -20,6 +23,37 @@ export const TRANSPORT_METHODS = {
   "cellwise polygons": { ...volumes, reconstruction: "cellwise", cellShape: "rectangle" },
 };
 
+export const FLOW_CASES = splitCases(TRANSPORT_METHODS, ["streamline", "cellwise nipg", "volumes"]);
+
+export const smooth = {
+  ...manufactured("sin(2*x + 1) * exp(y)"),
+  mesh: boxes({ cells: 4, isWhole: (x) => x < 0.5 }),
+  diffusion: [
+    [2, 0.5],
+    [0.5, 1],
+  ],
+  velocity: ["3 + y^2", "2 + sin(x*y)"],
+  reaction: "2 + x",
+  boundary: {
+    left: { dirichlet: "exact" },
+    bottom: { robin: { coefficient: "4 + x", ambient: "manufactured" } },
+    "*": { neumann: "manufactured" },
+  },
+};
+
+export async function checkFlowOrder([name, backend]) {
+  const result = await run(backend, {
+    ...smooth,
+    ...TRANSPORT_METHODS[name],
+    adapt: "uniform",
+    tolerance: 1e-9,
+    maxSteps: 3,
+  });
+  expectGuaranteed(result);
+  expect(Math.abs(Math.log2(result.steps.at(-2).error / result.error) - result.degree)).toBeLessThan(0.25);
+  expect(result.upperBound / result.error).toBeLessThan(name.startsWith("cellwise") ? 6 : 1.5);
+}
+
 /** Each has div b ≤ 0, and enters only on the left and at the bottom. */
 const VELOCITIES = [
   ["1", "0.3"],
@@ -29,14 +63,14 @@ const VELOCITIES = [
   ["1 + y^2", "0.2"],
 ];
 
-export const randomFlow = fc.record({
+const randomFlow = fc.record({
   base: randomCase,
   shape: fc.constantFrom(...VELOCITIES),
   speed: fc.integer({ min: -2, max: 5 }),
 });
 
 /** A random diffusion problem with a velocity. Its inflow sides have values, or a Robin coefficient that outweighs it. */
-export function randomTransport({ base, shape, speed }, method) {
+function randomTransport({ base, shape, speed }, method) {
   const problem = randomProblem({
     ...base,
     wobble: base.wobble / 4,
@@ -63,7 +97,7 @@ export function randomTransport({ base, shape, speed }, method) {
 }
 
 /** The same problem in time: the solution swells and fades, and what else `varies` names changes too. */
-export function inTime(problem, { rate, end, varies }) {
+function inTime(problem, { rate, end, varies }) {
   const swell = (text) => `(${text}) * (1 + sin(${rate} * t / ${end}) / 2) + t / ${end}`;
   return {
     ...problem,
@@ -81,3 +115,32 @@ export function inTime(problem, { rate, end, varies }) {
     tolerance: 0.3,
   };
 }
+
+export const checkRandomFlows = (backend, parameters) =>
+  fc.assert(
+    fc.asyncProperty(randomFlow, fc.constantFrom(...Object.values(TRANSPORT_METHODS)), async (drawn, method) => {
+      const result = await run(backend, randomTransport(drawn, method));
+      expectGuaranteed(result);
+      if (method.method) expect(result.augmentedBound).toBeGreaterThan(2 * result.upperBound);
+    }),
+    parameters,
+  );
+
+const randomCourse = fc.record({
+  rate: fc.constantFrom(0.1, 3, 40),
+  end: fc.constantFrom(1e-4, 0.1, 100),
+  varies: fc.constantFrom("data", "rest", "velocity", "reaction"),
+});
+
+export const checkRandomRuns = (backend, parameters) =>
+  fc.assert(
+    fc.asyncProperty(
+      randomFlow,
+      randomCourse,
+      fc.constantFrom({}, { cellShape: "rectangle" }),
+      async (drawn, course, shape) => {
+        expectGuaranteed(await run(backend, inTime(randomTransport(drawn, { ...volumes, ...shape }), course)));
+      },
+    ),
+    parameters,
+  );
