@@ -6,7 +6,7 @@ import { handOver, setUp } from "./setup.js";
 const COMMANDS = {
   start: ["dist/cli.js", "solve", "demos/examples/heat-spreader.json", "--out", "heat-spreader.vtu"],
   test: ["node_modules/vitest/vitest.mjs", "run", "--project", "browser", "--project", "node"],
-  long: ["node_modules/vitest/vitest.mjs", "run", "--project", "long", "--maxWorkers", "2"],
+  long: ["node_modules/vitest/vitest.mjs", "run", "--project", "long"],
   papers: ["node_modules/vitest/vitest.mjs", "run", "--project", "papers"],
   package: ["node_modules/vitest/vitest.mjs", "run", "--project", "package"],
   nist: ["dist/cli.js", "nist"],

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { nistProblems } from "../src/node/index.ts";
+import { createMesh, nistProblems } from "../src/node/index.ts";
 import { backends, run } from "./support/backends.ts";
-import { cases, checkOrder, checkRandomMethods, METHODS, ORDER_CASES, SINGULAR } from "./support/methods.ts";
+import { boxes, cases, checkOrder, checkRandomMethods, METHODS, ORDER_CASES, SINGULAR } from "./support/methods.ts";
 import { expectGuaranteed, manufactured, sine, slope, square } from "./support/problems.ts";
 
 test.for(ORDER_CASES.long)(
@@ -96,4 +96,33 @@ test("hp with hanging nodes certifies the L-shape", async () => {
   expect(result.converged).toBe(true);
   expect(result.cells).toBeLessThan(result.mesh.cellCount);
   expect(result.dofs).toBeLessThan(6000);
+});
+
+/** The line runs from the top side to the middle. */
+function withElectrode() {
+  const { points, cells } = boxes({ cells: 4 });
+  return createMesh({
+    points,
+    cells,
+    boundaries: [
+      { name: "inner", facets: [12, 17, 17, 22] },
+      { name: "left", facets: [0, 5, 5, 10] },
+    ],
+  });
+}
+
+test("an inner electrode and a floating piece have the same energy under every method", async () => {
+  const electrode = {
+    mesh: withElectrode(),
+    source: 1,
+    boundary: { inner: { dirichlet: "1 + y" }, left: { dirichlet: 0 } },
+  };
+  for (const problem of [electrode, { mesh: square(4), source: "x - 0.5" }]) {
+    const reference = await run("cpu", { ...problem, adapt: "hp", tolerance: 1e-3 });
+    for (const method of Object.values(METHODS)) {
+      const { norm, upperBound } = await run("cpu", { ...problem, ...method, tolerance: 0.05 });
+      expect(Math.abs(norm - reference.norm)).toBeLessThanOrEqual(upperBound + reference.upperBound);
+      expect(upperBound).toBeLessThanOrEqual(0.05 * norm);
+    }
+  }
 });

@@ -6,7 +6,7 @@ import { intervalRule } from "../src/element/quadrature.ts";
 import { cellArea } from "../src/mesh/geometry.ts";
 import { findSides, LONG } from "../src/mesh/sides.ts";
 import { findRectangles, placeCorners, refineTiles } from "../src/mesh/tiling.ts";
-import { createMesh, discretise, estimate, readMesh, solveSystem, validate } from "../src/node/index.ts";
+import { discretise, estimate, readMesh, solveSystem, validate } from "../src/node/index.ts";
 import { backends, open, run } from "./support/backends.ts";
 import { boxes, cases, checkOrder, checkRandomMethods, METHODS, ORDER_CASES, smooth } from "./support/methods.ts";
 import { grid, manufactured, mixedConditions, square } from "./support/problems.ts";
@@ -105,35 +105,6 @@ test("refined tiles keep their shape, and a side has at most two across it", () 
     }),
     { seed: 8, numRuns: 25 },
   );
-});
-
-/** The line runs from the top side to the middle. */
-function withElectrode() {
-  const { points, cells } = boxes({ cells: 4 });
-  return createMesh({
-    points,
-    cells,
-    boundaries: [
-      { name: "inner", facets: [12, 17, 17, 22] },
-      { name: "left", facets: [0, 5, 5, 10] },
-    ],
-  });
-}
-
-test("an inner electrode and a floating piece have the same energy under every method", async () => {
-  const electrode = {
-    mesh: withElectrode(),
-    source: 1,
-    boundary: { inner: { dirichlet: "1 + y" }, left: { dirichlet: 0 } },
-  };
-  for (const problem of [electrode, { mesh: square(4), source: "x - 0.5" }]) {
-    const reference = await run("cpu", { ...problem, adapt: "hp", tolerance: 1e-3 });
-    for (const method of Object.values(METHODS)) {
-      const { norm, upperBound } = await run("cpu", { ...problem, ...method, tolerance: 0.05 });
-      expect(Math.abs(norm - reference.norm)).toBeLessThanOrEqual(upperBound + reference.upperBound);
-      expect(upperBound).toBeLessThanOrEqual(0.05 * norm);
-    }
-  }
 });
 
 test("a mixed method is bounded, and converges, where only a varying reaction holds the level", async () => {

@@ -72,7 +72,7 @@ test.for(Object.keys(sources))(
 
     write(
       "typed.ts",
-      `${program("cpu")}\n// @ts-expect-error It may be null.\nexport const bound: number = upperBound;`,
+      `${program("cpu")}\n// @ts-expect-error It may be null.\nexport const bound: number = upperBound;\nexport * as view from "equiflux/view";`,
     );
     run(
       process.execPath,

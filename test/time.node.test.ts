@@ -1,12 +1,12 @@
+// transport.long.test.ts has the random problems and the drifting peak.
+
 import "../src/node/index.ts";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { bisect } from "../src/mesh/bisect.ts";
 import { mergeCells } from "../src/mesh/merge.ts";
-import { cellsNearPeak, travellingGaussian } from "../src/problem/papers/chalhoub.ts";
 import { backends, run } from "./support/backends.ts";
 import { expectGuaranteed, grid, manufactured, square } from "./support/problems.ts";
-import { checkRandomRuns } from "./support/transport.ts";
 
 const heat = {
   ...manufactured("exp(-2 * pi^2 * t) * sin(pi*x) * sin(pi*y)"),
@@ -33,10 +33,6 @@ test("the errors in space and in time are told apart", async () => {
   expect(coarse.space / shorter.space).toBeCloseTo(1, 0);
   expect(coarse.time / shorter.time).toBeGreaterThan(2);
 });
-
-test.for(backends)("the bound never fails on a random unsteady problem (%s)", (backend) =>
-  checkRandomRuns(backend, { seed: 19, numRuns: backend === "cpu" ? 3 : 1 }),
-);
 
 test.for([
   ["the source", "exp(-((t - 0.37) / 1e-4)^2) * sin(pi*x) * sin(pi*y)"],
@@ -67,30 +63,6 @@ test.for([
   const result = await run("cpu", { source, time: { end: 1, step: 0.25 }, adapt: "none" });
   expect(result.mass).toBeLessThan(mass / 100);
   expect(result.upperBound).toBeGreaterThan(mass);
-});
-
-test("boundary values with a kink cost no more for shorter steps", async () => {
-  const bound = async (step) =>
-    (
-      await run("cpu", {
-        boundary: { left: { dirichlet: "min(1, 10*t) * max(0, 1 - abs(y - 0.4) / 0.2)" } },
-        time: { end: 0.4, step },
-        adapt: "none",
-      })
-    ).upperBound;
-  expect(await bound(0.0125)).toBeLessThan(await bound(0.1));
-});
-
-test("the mesh follows a drifting peak and coarsens behind it", async () => {
-  const result = await run("cpu", {
-    ...travellingGaussian(0.001, 0.9),
-    exact: undefined,
-    boundary: { "*": { dirichlet: 0 } },
-    time: { end: 0.9, initial: "exp(-50 * ((x - 0.33)^2 + (y - 1.125)^2)) * min(1, 20*x)" },
-    tolerance: 9,
-  });
-  expect(result.converged).toBe(true);
-  expect(cellsNearPeak(result, 0.9)).toBeGreaterThan(4 * cellsNearPeak(result, 0));
 });
 
 test.for(backends)("mass is conserved while the mesh is refined and coarsened (%s)", async (backend) => {

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { discretise, solveSystem } from "../src/node/index.ts";
+import { cellsNearPeak, travellingGaussian } from "../src/problem/papers/chalhoub.ts";
 import { backends, open, run } from "./support/backends.ts";
 import { cases } from "./support/methods.ts";
 import { grid, sine, square } from "./support/problems.ts";
@@ -78,4 +79,28 @@ test.for([
     expect([typeof upperBound, converged]).toEqual(["number", true]);
     expect(Math.abs(norm - results[0].norm)).toBeLessThanOrEqual(upperBound + results[0].upperBound);
   }
+});
+
+test("boundary values with a kink cost no more for shorter steps", async () => {
+  const bound = async (step) =>
+    (
+      await run("cpu", {
+        boundary: { left: { dirichlet: "min(1, 10*t) * max(0, 1 - abs(y - 0.4) / 0.2)" } },
+        time: { end: 0.4, step },
+        adapt: "none",
+      })
+    ).upperBound;
+  expect(await bound(0.0125)).toBeLessThan(await bound(0.1));
+});
+
+test("the mesh follows a drifting peak and coarsens behind it", async () => {
+  const result = await run("cpu", {
+    ...travellingGaussian(0.001, 0.9),
+    exact: undefined,
+    boundary: { "*": { dirichlet: 0 } },
+    time: { end: 0.9, initial: "exp(-50 * ((x - 0.33)^2 + (y - 1.125)^2)) * min(1, 20*x)" },
+    tolerance: 9,
+  });
+  expect(result.converged).toBe(true);
+  expect(cellsNearPeak(result, 0.9)).toBeGreaterThan(4 * cellsNearPeak(result, 0));
 });

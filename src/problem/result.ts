@@ -164,6 +164,8 @@ export class Result extends Solution implements Figures {
   }
 }
 
-export function restoreResult({ report, cells, flux }: ResultData): Result {
+export function restoreResult(data: ResultData): Result {
+  // In the signature, these internal names would reach the published types.
+  const { report, cells, flux } = data;
   return new Result(report, cells, () => flux);
 }
