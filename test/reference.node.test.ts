@@ -9,8 +9,8 @@ import { backends, run } from "./support/backends.ts";
 const corpus = process.env.EQUIFLUX_CORPUS;
 const cases = corpus ? JSON.parse(readFileSync(join(corpus, "reference/cases.json"), "utf8")) : [];
 
-describe.skipIf(!corpus).for(backends)("the reference cases (%s)", (backend) => {
-  test("have their unknowns and norms, and bounds between the error and the patch bound", async () => {
+describe.for(backends)("the reference cases (%s)", (backend) => {
+  test.skipIf(!corpus)("have their unknowns and norms, and bounds between the error and the patch bound", async () => {
     expect(cases.length).toBeGreaterThan(0);
     for (const { name, problem, degrees } of cases) {
       for (const { degree, dofs, norm, errorAtLeast, patchBound } of degrees) {
