@@ -42,7 +42,7 @@ test.for(backends)("the first rows of Ern, Stephansen and Vohralík's tables com
 });
 
 test.for(backends)("the bound stays within 3 of the error however much reaction dominates (%s)", async (backend) => {
-  for (const diffusion of backend === "cpu" ? [1, 1e-2, 1e-4, 1e-6, 1e-8] : [1e-2, 1e-8]) {
+  for (const diffusion of [1, 1e-2, 1e-4, 1e-6, 1e-8]) {
     const width = Math.sqrt(diffusion);
     const ends = { left: { dirichlet: "exact" }, right: { dirichlet: "exact" } };
     const problems = [
