@@ -4,7 +4,7 @@ import type { BackendChoice } from "./backend/select.ts";
 import { createBackend as openBackend } from "./backend/select.ts";
 import type { OpenBackend } from "./problem/solve.ts";
 
-export { markBulk as mark } from "./adapt/marking.ts";
+export { mark } from "./adapt/marking.ts";
 export type { BackendChoice } from "./backend/select.ts";
 export type { Seconds } from "./clock.ts";
 export type { BoundParts } from "./equations/diffusion/estimate.ts";
@@ -23,6 +23,7 @@ export { type BackendOptions, type OpenBackend, type SolveOptions, solve } from 
 export {
   discretise,
   type Estimate,
+  type EstimateOptions,
   estimate,
   refine,
   type System,
@@ -34,6 +35,7 @@ export { parseProblem } from "./problem/text.ts";
 
 /** Opens a backend for several solves to share. Call its `destroy` when they are done. */
 export const createBackend: (choice?: BackendChoice | GPUDevice) => Promise<OpenBackend> = openBackend;
+export { ESTIMATORS, type EstimatorName } from "./equations/estimators/catalogue.ts";
 export {
   createSolution,
   type GivenSolution,

@@ -13,3 +13,12 @@ export function memo<Arguments extends (number | string | boolean)[], Result>(
     return result;
   };
 }
+
+/** Makes a result when it is first asked for. */
+export function once<Result>(make: () => Result): () => Result {
+  let result: Result | undefined;
+  return (): Result => {
+    result ??= make();
+    return result;
+  };
+}

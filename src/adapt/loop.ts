@@ -96,18 +96,20 @@ export async function* adaptiveLoop(
   const obstacle = shortage(backend, await clock.time("discretise", () => method.demand(backend, layout)));
   if (obstacle) throw new InputError(`the problem is too large: ${obstacle}. Use a coarser mesh or a lower degree.`);
   for (let count = 1; ; count++) {
-    const outcome = await method.step(backend, layout, clock);
+    const { certify, ...outcome } = await method.step(backend, layout, clock);
     if (!Number.isFinite(outcome.estimate + outcome.norm)) {
       throw new InputError(
         "the solution's energy overflows 64-bit numbers. Choose units that bring the data nearer to one.",
       );
     }
     const verdict = await judge(backend, method, aim, layout, outcome, clock);
-    // An hp step is reported with its forecast. If that fails, the step is reported first and the failure after.
-    const early = settings.adapt === "hp" ? findSequel(verdict, count) : null;
+    // An hp step is reported with its forecast, and a last step with its certificate. If looking ahead fails, the step
+    // is reported first and the failure after.
+    const early = settings.adapt === "hp" || certify ? findSequel(verdict, count) : null;
     const known = await early?.catch(() => null);
+    const shown = certify && known && "reason" in known ? { ...outcome, ...(await certify(outcome.error)) } : outcome;
     yield {
-      outcome: ordered && count === 1 ? onMesh(start, ordered.places, outcome) : outcome,
+      outcome: ordered && count === 1 ? onMesh(start, ordered.places, shown) : shown,
       seconds: clock.lap(),
       verdict,
       ...((known && "layout" in known && known.forecast) || NO_FORECAST),

@@ -13,7 +13,7 @@ import { graded } from "./hp/graded.ts";
 import type { Decisions, Situation, Strategy } from "./hp/plan.ts";
 import { projection } from "./hp/projection.ts";
 import { residualLifting } from "./hp/residual-lifting.ts";
-import { markCells } from "./marking.ts";
+import { markCells, markedBulk } from "./marking.ts";
 import type { HpStrategy, LoopSettings } from "./settings.ts";
 
 export interface Refined {
@@ -23,7 +23,7 @@ export interface Refined {
 }
 
 /** Gives the refinement, or why there is none. */
-export type Refiner = (situation: Situation) => Promise<Refined | string>;
+export type Refiner = (situation: Omit<Situation, "bulk">) => Promise<Refined | string>;
 
 const STRATEGIES: Readonly<Record<HpStrategy, (settings: LoopSettings) => Strategy>> = {
   graded,
@@ -39,13 +39,12 @@ function tooSmallNear({ points, cells }: Mesh, cell: number): string {
   return `the cells near ${place} are as small as 64-bit coordinates allow. Moving that point to the origin helps`;
 }
 
-function refineMesh(guide: Guide, { adapt, bulk, degree }: LoopSettings): Refined | string {
+function refineMesh(guide: Guide, { adapt, marking, bulk, markingThreshold, degree }: LoopSettings): Refined | string {
   const { mesh, tiling, indicators, unresolved } = guide;
-  const marked = markCells(
-    tiling,
-    adapt === "uniform" ? new Float64Array(mesh.cellCount).fill(1) : indicators,
-    adapt === "uniform" ? 1 : bulk,
-  );
+  const marked =
+    adapt === "uniform"
+      ? markCells(tiling, new Float64Array(mesh.cellCount).fill(1), 1)
+      : markCells(tiling, indicators, marking === "dorfler" ? bulk : markingThreshold, marking);
   const canCut = (cell: number): boolean => !isTooSmall(mesh, cell);
   const large = marked.filter(canCut);
   if (large.length < marked.length / 2) return tooSmallNear(mesh, marked.find((cell) => !canCut(cell)) as number);
@@ -80,5 +79,10 @@ async function refineMeshAndDegrees(
 export function createRefiner(settings: LoopSettings): Refiner {
   if (settings.adapt !== "hp") return async ({ guide }) => refineMesh(guide, settings);
   const strategy = STRATEGIES[settings.hpStrategy](settings);
-  return (situation) => refineMeshAndDegrees(situation, strategy, settings.mostDegree);
+  return (situation) =>
+    refineMeshAndDegrees(
+      { ...situation, bulk: markedBulk(settings, situation.guide.indicators) },
+      strategy,
+      settings.mostDegree,
+    );
 }

@@ -5,6 +5,9 @@ export const MAX_DEGREE = 12;
 export const HP_STRATEGIES = ["graded", "residual-lifting", "prior", "param", "apriori", "projection"] as const;
 export type HpStrategy = (typeof HP_STRATEGIES)[number];
 
+export const MARKING_RULES = ["dorfler", "maximum", "equidistribution"] as const;
+export type MarkingRule = (typeof MARKING_RULES)[number];
+
 /** docs/problems.md describes each. */
 export interface LoopSettings {
   readonly degree: number;
@@ -22,5 +25,7 @@ export interface LoopSettings {
   readonly leastDegree?: number;
   readonly maxDofs: number;
   readonly maxSteps: number;
+  readonly marking: MarkingRule;
   readonly bulk: number;
+  readonly markingThreshold?: number;
 }

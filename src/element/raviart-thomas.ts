@@ -79,7 +79,7 @@ export const fluxBasis = memo(
   }),
 );
 
-function massTable(fields: readonly Float64Array[]): Table {
+export function massTable(fields: readonly Float64Array[]): Table {
   return makeTable(3, 1, packedSize(fields.length), (term) =>
     packSymmetric(fields.length, (i, j) => fieldProduct(term, fields[i], fields[j])),
   );

@@ -29,7 +29,11 @@ export interface Outcome extends ErrorEstimate {
   readonly lowerBound: number | null;
   readonly error: number | null;
   readonly iterations: number;
+  /** Of a step whose estimator gives no bound: finds the bounds, given the true error. */
+  certify?(error: number | null): Promise<Certificate>;
 }
+
+export type Certificate = Pick<Outcome, "upperBound" | "augmentedBound" | "lowerBound" | "notes">;
 
 export interface Method {
   demand(backend: Backend, layout: Layout): Demand;

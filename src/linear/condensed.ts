@@ -38,18 +38,23 @@ export function layOutBlocks(runs: readonly EdgeRun[]): { blocks: Blocks[]; entr
   return { blocks, entries };
 }
 
-/** The map from a batch's packed matrices into the dense blocks of the free edges. */
-function edgeBlockMap({ degree, members, codes }: CellBatch, blocks: readonly Blocks[], length: number): MapData {
-  const modes = degree - 1;
+/** The map from packed matrices into the dense blocks of the free edges, whose `modes` slots each begin at `skip`. */
+export function edgeBlockMap(
+  { count, codes, stride }: Pick<MapData, "count" | "codes" | "stride">,
+  skip: number,
+  modes: number,
+  blocks: readonly Blocks[],
+  length: number,
+): MapData {
   const slots = new Int32Array(3 * modes * modes);
   for (let edge = 0, at = 0; edge < 3; edge++) {
-    const first = 3 + edge * modes;
+    const first = skip + edge * modes;
     for (let i = 0; i < modes; i++) for (let j = 0; j < modes; j++) slots[at++] = packedIndex(first + i, first + j);
   }
-  const blockCodes = new Int32Array(members.length * slots.length).fill(2 * length);
-  for (let cell = 0; cell < members.length; cell++) {
+  const blockCodes = new Int32Array(count * slots.length).fill(2 * length);
+  for (let cell = 0; cell < count; cell++) {
     for (let edge = 0; edge < 3; edge++) {
-      const own = cell * modeCount(degree) + 3 + edge * modes;
+      const own = cell * stride + skip + edge * modes;
       const dof = codes[own] >> 1;
       let run = 0;
       while (run < blocks.length && dof >= blocks[run].first + blocks[run].count * blocks[run].size) run++;
@@ -63,7 +68,7 @@ function edgeBlockMap({ degree, members, codes }: CellBatch, blocks: readonly Bl
       }
     }
   }
-  return { count: members.length, slots, codes: blockCodes, stride: slots.length, length, anchored: false };
+  return { count, slots, codes: blockCodes, stride: slots.length, length, anchored: false };
 }
 
 interface CondensedBatch {
@@ -99,9 +104,11 @@ export class CondensedSystem implements Corrector {
       const temporary = backend.arena();
       backend.contract(table, temporary.upload(weights, table.terms, this.scale), null, matrices);
       backend.eliminate(matrices, size, keep);
-      if (degree > 1) backend.scatter(temporary.cellMap(edgeBlockMap(batch, blocks, blockEntries)), matrices, inverses);
+      const map = batchMap(batch, keep, space.freeSkeleton);
+      if (degree > 1)
+        backend.scatter(temporary.cellMap(edgeBlockMap(map, 3, degree - 1, blocks, blockEntries)), matrices, inverses);
       temporary.release();
-      return { batch, size, keep, matrices, map: arena.cellMap(batchMap(batch, keep, space.freeSkeleton)) };
+      return { batch, size, keep, matrices, map: arena.cellMap(map) };
     });
     for (const run of blocks) backend.invertBlocks(run, inverses);
 

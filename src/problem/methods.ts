@@ -2,6 +2,7 @@
 
 import { type HpStrategy, MAX_DEGREE } from "../adapt/settings.ts";
 import { isPenalised, type MethodName } from "../equations/diffusion/tiled/schemes.ts";
+import { type EstimatorName, isCheap } from "../equations/estimators/catalogue.ts";
 import type { TransportChoice } from "../equations/transport/bound.ts";
 import { InputError } from "../errors.ts";
 import { showCount } from "../io/text.ts";
@@ -28,6 +29,8 @@ const MOST_TRANSPORT_DEGREES = [8, 5];
 export interface Discretising extends TransportChoice {
   /** Whether the code for transport serves, which it does for finite volumes and the majorant at rest too. */
   readonly isTransport: boolean;
+  readonly estimator: EstimatorName;
+  readonly certifyLast: boolean;
   readonly degree: number;
   readonly mostDegree: number;
   readonly hpStrategy: HpStrategy;
@@ -80,8 +83,8 @@ function checkTransport(
     throw new InputError(
       `method is "${method}", but a problem with "time" is solved by "finite-volume". Remove the key.`,
     );
-  if (time && estimator === "functional")
-    throw new InputError('estimator is "functional", which is for steady problems. Remove the key.');
+  if (time && estimator && estimator !== "equilibrated")
+    throw new InputError(`estimator is "${estimator}", which is for steady problems. Remove the key.`);
   if (
     (isMoving || estimator === "functional") &&
     method !== "lagrange" &&
@@ -130,6 +133,8 @@ export function chooseMethod(problem: Problem, mesh: Mesh, isMoving: boolean, no
     penalty,
     reconstruction,
     estimator,
+    isFunctional: estimator === "functional",
+    certifyLast: isCheap(estimator) && problem.certifyLast === true,
     minimisation,
     fluxDrop: degree - (fluxDegree ?? degree),
     isTransport,
@@ -148,6 +153,8 @@ export function chooseMethod(problem: Problem, mesh: Mesh, isMoving: boolean, no
     notes.push(`"penalty" is too low to be sure that the method is stable. The bounds hold all the same.`);
   if (reconstruction === "cellwise" && method === "lagrange")
     notes.push('"reconstruction" has no effect on Lagrange elements.');
+  if (problem.certifyLast && !isCheap(estimator))
+    notes.push(`"certifyLast" has no effect, since "${estimator}" bounds every step.`);
   if (method === "mixed-bdm" && degree === 1)
     notes.push("BDM elements begin at order 2, so degree 1 is the lowest Raviart-Thomas element.");
   return choice;

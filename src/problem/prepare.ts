@@ -81,11 +81,20 @@ function checkHpKeys({ adapt, hpStrategy, hpThreshold, singularPoints }: Problem
     throw new InputError(`singularPoints has ${showPoint(stray[0], stray[1])}, which is outside ${mesh.name}.`);
 }
 
+function noteMarkingKeys({ marking = "dorfler", bulk, markingThreshold, time }: Problem, notes: string[]): void {
+  if (marking !== "dorfler" && time) notes.push('"marking" has no effect on a problem with "time".');
+  if (marking !== "dorfler" && bulk !== undefined)
+    notes.push(`"bulk" has no effect on the marking "${marking}", which takes "markingThreshold".`);
+  if (marking === "dorfler" && markingThreshold !== undefined)
+    notes.push('"markingThreshold" has no effect unless "marking" is "maximum" or "equidistribution".');
+}
+
 export function prepare(problem: Problem): PreparedProblem {
   checkProblem(problem);
   const { mesh, boundary } = tagBoundaries(buildMesh(problem.mesh), problem.boundary);
   const notes = [...mesh.notes];
   checkHpKeys(problem, mesh, notes);
+  noteMarkingKeys(problem, notes);
   const setting = <Key extends keyof typeof DEFAULTS>(key: Key): NonNullable<Problem[Key]> =>
     problem[key] ?? (DEFAULTS[key] as NonNullable<Problem[Key]>);
   const model = diffusionModel(problem, boundary, mesh, notes);
@@ -104,6 +113,8 @@ export function prepare(problem: Problem): PreparedProblem {
 
     hpThreshold: setting("hpThreshold"),
     singularPoints: setting("singularPoints"),
+    marking: problem.marking ?? "dorfler",
+    markingThreshold: problem.markingThreshold,
     bulk: problem.bulk ?? defaultBulk(problem),
     tolerance: problem.tolerance ?? (hasQuantityTolerance(problem) ? Infinity : DEFAULTS.tolerance),
     maxDofs: problem.maxDofs ?? (problem.time ? UNSTEADY_DEFAULTS : DEFAULTS).maxDofs,

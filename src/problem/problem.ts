@@ -1,8 +1,9 @@
 // The problem as users state it, in a file or as an object. docs/problems.md describes each key.
 
-import type { HpStrategy } from "../adapt/settings.ts";
+import type { HpStrategy, MarkingRule } from "../adapt/settings.ts";
 import type { TimeFunction } from "../data/function-field.ts";
 import type { MethodName } from "../equations/diffusion/tiled/schemes.ts";
+import type { EstimatorName } from "../equations/estimators/catalogue.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Polygon } from "../mesh/polygon/polygon.ts";
 
@@ -79,14 +80,17 @@ export interface Problem {
   readonly penalty?: number;
   readonly reconstruction?: "patches" | "cellwise";
   readonly degree?: number;
-  readonly estimator?: "equilibrated" | "functional";
+  readonly estimator?: EstimatorName;
+  readonly certifyLast?: boolean;
   readonly minimisation?: "global" | "local";
   readonly fluxDegree?: number;
   readonly adapt?: "h" | "hp" | "uniform" | "none";
   readonly hpStrategy?: HpStrategy;
   readonly hpThreshold?: number;
   readonly singularPoints?: readonly (readonly number[])[];
+  readonly marking?: MarkingRule;
   readonly bulk?: number;
+  readonly markingThreshold?: number;
   readonly tolerance?: number;
   readonly maxDofs?: number;
   readonly maxSteps?: number;

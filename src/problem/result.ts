@@ -28,6 +28,8 @@ export interface Figures {
   readonly lowerBound: number | null;
   /** The true error, if the problem gives the exact solution. */
   readonly error: number | null;
+  /** Of an estimator that solves for a flux over the whole mesh. */
+  readonly recoveryIterations?: number;
   readonly parts: BoundParts;
   readonly quantities: Readonly<Record<string, Interval>>;
   /** Of an unsteady run, whose norms are over the time up to this one. */
@@ -43,10 +45,21 @@ export interface Step extends Figures, Forecast {
   readonly seconds: Seconds;
 }
 
-export function figuresOf(
-  { field, degrees, tiling, dofs, norm, estimate, upperBound, augmentedBound, lowerBound, error, parts }: Outcome,
-  quantities: Figures["quantities"],
-): Figures {
+export function figuresOf(outcome: Outcome, quantities: Figures["quantities"]): Figures {
+  const {
+    field,
+    degrees,
+    tiling,
+    dofs,
+    norm,
+    estimate,
+    upperBound,
+    augmentedBound,
+    lowerBound,
+    error,
+    recoveryIterations,
+    parts,
+  } = outcome;
   return {
     degree: degrees.reduce((most, own) => Math.max(most, own)),
     cells: tiling?.count ?? field.mesh.cellCount,
@@ -57,6 +70,7 @@ export function figuresOf(
     ...(augmentedBound !== undefined && { augmentedBound }),
     lowerBound,
     error,
+    ...(recoveryIterations !== undefined && { recoveryIterations }),
     parts,
     quantities,
   };
@@ -107,6 +121,7 @@ export class Result extends Solution implements Figures {
   declare readonly augmentedBound?: number | null;
   declare readonly lowerBound: number | null;
   declare readonly error: number | null;
+  declare readonly recoveryIterations?: number;
   declare readonly parts: BoundParts;
   declare readonly quantities: Figures["quantities"];
   declare readonly time?: number;

@@ -7,10 +7,12 @@ import { Clock } from "../clock.ts";
 import { diffusionQuantity } from "../equations/diffusion/enclosure.ts";
 import { type DiffusionMethod, lagrangeDiffusion } from "../equations/diffusion/method.ts";
 import { hasFlow } from "../equations/diffusion/model.ts";
+import type { Substitute } from "../equations/diffusion/step.ts";
 import { tiledDiffusion } from "../equations/diffusion/tiled/method.ts";
+import { estimateCheaply, isCheap } from "../equations/estimators/catalogue.ts";
 import type { Layout, Method, Outcome } from "../equations/method.ts";
 import { transportMethod } from "../equations/transport/method.ts";
-import { Interruption } from "../errors.ts";
+import { Interruption, showUpper } from "../errors.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
 import { type Interval, intervalOf } from "./intervals.ts";
 import { isPlainLagrange } from "./methods.ts";
@@ -49,19 +51,47 @@ export function goalsOf({ model, quantities, maxIterations }: PreparedProblem, l
   }));
 }
 
-/** The intervals are of the exact solution, so beside any other method Lagrange triangles on the same mesh give them. */
+export function substituteFor({
+  estimator,
+  certifyLast,
+}: Pick<PreparedProblem, "estimator" | "certifyLast">): Substitute | null {
+  return isCheap(estimator) ? { certifies: certifyLast, estimate: estimateCheaply.bind(null, estimator) } : null;
+}
+
+function chooseOwnMethod(prepared: PreparedProblem): Method {
+  const [{ model, maxIterations }, substitute] = [prepared, substituteFor(prepared)];
+  if (isPlainLagrange(prepared)) return lagrangeDiffusion(model, maxIterations, "alone", substitute);
+  return (prepared.isTransport ? transportMethod : tiledDiffusion)(model, prepared, maxIterations, substitute);
+}
+
+/** The intervals are of the exact solution, so beside any other method or estimator, Lagrange triangles on the same mesh give them. */
 export function methodAndGoals(prepared: PreparedProblem): Pick<Purpose, "method" | "goals"> {
-  const { model, quantities, maxIterations } = prepared;
-  const lagrange = lagrangeDiffusion(model, maxIterations, quantities.length > 0 ? "primal" : "alone");
+  const { model, quantities, maxIterations, estimator } = prepared;
+  if (quantities.length === 0 || hasFlow(model)) return { method: chooseOwnMethod(prepared), goals: [] };
+  const lagrange = lagrangeDiffusion(model, maxIterations, "primal");
   const goals = goalsOf(prepared, lagrange);
-  if (isPlainLagrange(prepared)) return { method: lagrange, goals };
-  const own = (prepared.isTransport ? transportMethod : tiledDiffusion)(model, prepared, maxIterations);
-  if (hasFlow(model)) return { method: own, goals: [] };
+  if (isPlainLagrange(prepared) && !isCheap(estimator)) return { method: lagrange, goals };
+  const own = chooseOwnMethod(prepared);
   async function step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome> {
-    if (goals.length > 0) await clock.time("quantities", () => lagrange.step(backend, layout, clock.untimed()));
+    await clock.time("quantities", () => lagrange.step(backend, layout, clock.untimed()));
     return own.step(backend, layout, clock);
   }
   return { method: { ...own, step }, goals };
+}
+
+/** What a certified last step says of the estimate that ended the run. */
+function certificateNotes(
+  { estimator, tolerance }: PreparedProblem,
+  { estimate, upperBound, norm }: Outcome,
+): string[] {
+  if (!isCheap(estimator) || upperBound === null) return [];
+  const miss =
+    estimate <= tolerance * norm && upperBound > tolerance * norm
+      ? " It meets the tolerance, but the upperBound does not."
+      : "";
+  return [
+    `Only the last step has bounds. The estimate that drove the run is that of "${estimator}", ${showUpper(estimate)}.${miss}`,
+  ];
 }
 
 function shortfalls(
@@ -136,7 +166,7 @@ export async function run(
         adapter: backend.description,
         converged,
         tolerance: prepared.tolerance < Infinity ? prepared.tolerance : null,
-        notes: [...prepared.notes, ...outcome.notes, ...caveats, ...notes],
+        notes: [...prepared.notes, ...outcome.notes, ...certificateNotes(prepared, outcome), ...caveats, ...notes],
         ...figuresOf(outcome, quantities),
         lines,
         steps: [...steps],

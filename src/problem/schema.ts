@@ -1,7 +1,8 @@
 // The shape of a problem.
 
 import * as z from "zod/mini";
-import { HP_STRATEGIES, MAX_DEGREE } from "../adapt/settings.ts";
+import { HP_STRATEGIES, MARKING_RULES, MAX_DEGREE } from "../adapt/settings.ts";
+import { ESTIMATORS } from "../equations/estimators/catalogue.ts";
 import { InputError, showList } from "../errors.ts";
 import { MOST_LINE_SAMPLES } from "../limits.ts";
 import type { Problem } from "./problem.ts";
@@ -44,6 +45,11 @@ const tensor = rule(
   (input) => isScalar(input) || isPair(input, (row) => isPair(row, isScalar)),
 );
 const positive = rule("a positive number", (input) => Number.isFinite(input) && (input as number) > 0);
+const fraction = rule(
+  "a number above 0 and at most 1",
+  (input) => typeof input === "number" && input > 0 && input <= 1,
+);
+const flag = rule("true or false", (input) => typeof input === "boolean");
 const point = rule("two numbers, [x, y]", (input) => isPair(input, Number.isFinite));
 const rectangle = object(
   {
@@ -166,11 +172,12 @@ const problem = object({
   lines: mapOf(line, 'a map from names to lines, such as {"axis": {"from": [0, 0], "to": [1, 0]}}'),
   method: oneOf("lagrange", "crouzeix-raviart", "sipg", "iipg", "nipg", "mixed", "mixed-bdm", "finite-volume"),
   cellShape: oneOf("triangle", "rectangle"),
-  hangingNodes: rule("true or false", (input) => typeof input === "boolean"),
+  hangingNodes: flag,
   penalty: positive,
   reconstruction: oneOf("patches", "cellwise"),
   degree: wholeNumber(1, MAX_DEGREE),
-  estimator: oneOf("equilibrated", "functional"),
+  estimator: oneOf(...ESTIMATORS),
+  certifyLast: flag,
   minimisation: oneOf("global", "local"),
   fluxDegree: wholeNumber(0, 8),
   adapt: oneOf("h", "hp", "uniform", "none"),
@@ -180,7 +187,9 @@ const problem = object({
     "a list of points, such as [[0, 0]]",
     (input) => Array.isArray(input) && input.every((item) => isPair(item, Number.isFinite)),
   ),
-  bulk: rule("a number above 0 and at most 1", (input) => typeof input === "number" && input > 0 && input <= 1),
+  marking: oneOf(...MARKING_RULES),
+  bulk: fraction,
+  markingThreshold: fraction,
   tolerance: positive,
   maxDofs: wholeNumber(1),
   maxSteps: wholeNumber(1),

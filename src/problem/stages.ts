@@ -4,18 +4,19 @@ import type { Backend } from "../backend/backend.ts";
 import { Clock } from "../clock.ts";
 import { boundError } from "../equations/diffusion/bound.ts";
 import { discretise as discretiseModel } from "../equations/diffusion/discretise.ts";
-import type { BoundParts, ErrorEstimate } from "../equations/diffusion/estimate.ts";
+import type { BoundParts } from "../equations/diffusion/estimate.ts";
 import { diffusionFlux } from "../equations/diffusion/gradients.ts";
-import { boundErrorBelow } from "../equations/diffusion/lower-bound.ts";
+import { withLowerBound } from "../equations/diffusion/method.ts";
 import type { Approximation } from "../equations/diffusion/solver.ts";
 import { DiffusionSolver } from "../equations/diffusion/solver.ts";
-import { FIRST_REDUCTION } from "../equations/diffusion/step.ts";
+import { assess, type Bounded, FIRST_REDUCTION, type Subject } from "../equations/diffusion/step.ts";
 import { boundTiled } from "../equations/diffusion/tiled/bound.ts";
 import { inFull } from "../equations/diffusion/tiled/method.ts";
 import type { TiledMethod } from "../equations/diffusion/tiled/schemes.ts";
 import { createScheme, schemeDemand } from "../equations/diffusion/tiled/schemes.ts";
 import { TiledSolver } from "../equations/diffusion/tiled/solver.ts";
 import { trueError } from "../equations/diffusion/true-error.ts";
+import type { EstimatorName } from "../equations/estimators/catalogue.ts";
 import type { Layout } from "../equations/method.ts";
 import { boundTransport } from "../equations/transport/bound.ts";
 import { transportDemand, transportSolver } from "../equations/transport/solvers.ts";
@@ -27,7 +28,8 @@ import { isPlainLagrange } from "./methods.ts";
 import type { PreparedProblem } from "./prepare.ts";
 import { prepare } from "./prepare.ts";
 import type { Problem } from "./problem.ts";
-import { DEFAULTS } from "./schema.ts";
+import { substituteFor } from "./run.ts";
+import { checkProblem, DEFAULTS } from "./schema.ts";
 import { Solution } from "./solution.ts";
 import { type BackendOptions, withBackend } from "./solve.ts";
 
@@ -55,27 +57,34 @@ export interface Estimate {
   readonly notes: readonly string[];
 }
 
+export interface EstimateOptions extends BackendOptions {
+  /** In the place of the problem's. */
+  readonly estimator?: Exclude<EstimatorName, "functional">;
+}
+
 /** A solution with the means to bound its error. */
 interface Solved {
   readonly approximation: Approximation;
-  bound(backend: Backend, pause: () => Promise<void>): Promise<{ bound: ErrorEstimate; lowerBound: number }>;
+  readonly subject: Subject;
+  bound(backend: Backend, pause: () => Promise<void>, isFunctional: boolean): Promise<Bounded>;
 }
 
 type Solve = (backend: Backend, accuracy: Accuracy, clock: Clock) => Promise<Solved>;
 
 // The insides stay out of the public types, so that they are free to change.
-const systems = new WeakMap<System, { readonly solve: Solve; readonly degrees: Uint8Array }>();
-const solutions = new WeakMap<Solution, Solved>();
+const systems = new WeakMap<
+  System,
+  { readonly solve: Solve; readonly degrees: Uint8Array; readonly estimator: EstimatorName }
+>();
+const solutions = new WeakMap<Solution, Solved & { readonly estimator: EstimatorName }>();
 
 function lagrangeSystem({ model }: PreparedProblem, { mesh, degrees }: Layout): { dofs: number; solve: Solve } {
   const discretisation = discretiseModel(model, mesh, degrees);
   async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<Solved> {
     const approximation = await new DiffusionSolver(discretisation, null).solve(backend, accuracy, clock);
-    const bound: Solved["bound"] = async (own, pause) => {
-      const { sharpest: bound, patched } = await boundError(own, approximation, pause);
-      return { bound, lowerBound: await boundErrorBelow(own, discretisation, bound, patched, pause) };
-    };
-    return { approximation, bound };
+    const bound: Solved["bound"] = async (own, pause) =>
+      withLowerBound(own, discretisation, await boundError(own, approximation, pause), pause);
+    return { approximation, subject: { solution: approximation, orders: degrees, isPlain: true }, bound };
   }
   return { dofs: discretisation.dofs, solve };
 }
@@ -85,11 +94,12 @@ function tiledSystem(prepared: PreparedProblem, layout: Layout): { dofs: number;
   const scheme = createScheme(model, prepared, layout, null);
   async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<Solved> {
     const solution = await new TiledSolver(scheme).solve(backend, accuracy, clock);
-    const bound: Solved["bound"] = async (own, pause) => {
-      const { bound, lowerBound } = await boundTiled(own, solution, prepared, pause);
-      return { bound, lowerBound: await lowerBound() };
+    const bound: Solved["bound"] = (own, pause) => boundTiled(own, solution, prepared, pause);
+    return {
+      approximation: inFull(solution, prepared),
+      subject: { solution, orders: layout.degrees, isPlain: false },
+      bound,
     };
-    return { approximation: inFull(solution, prepared), bound };
   }
   return { dofs: schemeDemand({ precision: 64 }, model, method as TiledMethod, layout).dofs, solve };
 }
@@ -98,11 +108,16 @@ function transportSystem(prepared: PreparedProblem, layout: Layout): { dofs: num
   const { model } = prepared;
   async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<Solved> {
     const solution = await transportSolver(model, prepared, layout, null).solve(backend, accuracy, clock);
-    const bound: Solved["bound"] = async (own, pause) => ({
-      bound: await boundTransport(own, solution, prepared, pause),
-      lowerBound: 0,
+    const bound: Solved["bound"] = async (own, pause, isFunctional) => ({
+      bound: await boundTransport(own, solution, { ...prepared, isFunctional }, pause),
+      lowerBound: async () => null,
     });
-    return { approximation: { ...solution, discretisation: solution.energy.setting }, bound };
+    const { energy } = solution;
+    return {
+      approximation: { ...solution, discretisation: energy.setting },
+      subject: { solution, orders: layout.degrees, isPlain: false, energy },
+      bound,
+    };
   }
   return { dofs: transportDemand({ precision: 64 }, model, prepared, layout).dofs, solve };
 }
@@ -122,7 +137,7 @@ export function discretise(problem: Problem): System {
     ancestry: null,
   });
   const system = { mesh, dofs };
-  systems.set(system, { solve, degrees });
+  systems.set(system, { solve, degrees, estimator: prepared.estimator });
   return system;
 }
 
@@ -138,17 +153,29 @@ export async function solveSystem(system: System, options: SystemOptions = {}): 
     new Solution(field, known.degrees, () => diffusionFlux(discretisation.model, field), null),
     { norm, iterations },
   );
-  solutions.set(solution, solved);
+  solutions.set(solution, { ...solved, estimator: known.estimator });
   return solution;
 }
 
-/** Bounds the error of a solution, however early its solver was stopped. */
-export async function estimate(solution: SystemSolution, options: BackendOptions = {}): Promise<Estimate> {
+/** Bounds the error of a solution, however early its solver was stopped; or estimates it, if the estimator gives no bound. */
+export async function estimate(solution: SystemSolution, options: EstimateOptions = {}): Promise<Estimate> {
   const solved = solutions.get(solution);
   if (!solved) throw new InputError("estimate takes what solveSystem returns.");
-  const { bound, lowerBound } = await withBackend(options, (backend) =>
-    solved.bound(backend, new Clock(options.signal).pause),
-  );
+  const { estimator = solved.estimator } = checkProblem({ estimator: options.estimator });
+  if (estimator === "functional" && solved.estimator !== estimator)
+    throw new InputError('The estimator "functional" must be chosen in the problem that discretise is given.');
+  const clock = new Clock(options.signal);
+  const [bound, lowerBound] = await withBackend(options, async (backend) => {
+    const guarantee = (): Promise<Bounded> => solved.bound(backend, clock.pause, estimator === "functional");
+    const found = await assess(
+      backend,
+      solved.subject,
+      substituteFor({ estimator, certifyLast: false }),
+      clock,
+      guarantee,
+    );
+    return [found.bound, (await found.lowerBound()) ?? 0] as const;
+  });
   const { estimate, upperBound, parts, indicators, notes } = bound;
   return {
     estimate,

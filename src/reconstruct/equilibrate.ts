@@ -12,7 +12,8 @@ import type { FanChunk } from "./fans.ts";
 import { solveFans } from "./patch-problems.ts";
 import { type Residual, sourceWidthAt } from "./residual.ts";
 
-const HAT_MODES = concatenate(sequence(3, (corner) => expand(1, (x, y) => barycentric(corner, x, y))));
+/** For each corner, the three modes of its hat function. */
+export const HAT_MODES = concatenate(sequence(3, (corner) => expand(1, (x, y) => barycentric(corner, x, y))));
 
 /** For each spoke, the integral of ψ × source over the following cell, and the moments of ψ × jump. */
 export function spokeData(

@@ -32,18 +32,19 @@ const fieldTables = memo(
     momentTables(degree, width, 2 * modeCount(degree), (input) => unitVector(2 * modeCount(degree), input)),
 );
 
-/** Adds the moments of tensor × field: of its divergence in each cell, and of its outflow through each half-edge. */
+/** Adds the moments of tensor × field, or of the field: of its divergence, and of its outflow through each half-edge. */
 export function addFieldMoments(
   degree: number,
-  tensors: Float64Array,
+  tensors: Float64Array | null,
   fields: Float64Array,
   sources: Float64Array,
   outflows: Float64Array,
 ): void {
-  const count = tensors.length / 3;
+  const count = fields.length / (2 * modeCount(degree));
+  const weights = tensors ?? new Float64Array(3 * count).map((_, at) => Number(at % 3 !== 1));
   const { divergence, outflow } = fieldTables(degree, sources.length / count);
-  contract(divergence, count, tensors, fields, sources, true);
-  contract(outflow, count, tensors, fields, outflows, true);
+  contract(divergence, count, weights, fields, sources, true);
+  contract(outflow, count, weights, fields, outflows, true);
 }
 
 /** Gives each half-edge the sum of its own moments and its twin's, in its own direction. */

@@ -8,12 +8,9 @@ import type { LoopSettings } from "../settings.ts";
 import { lowestCells, Plan, type Situation, type Strategy } from "./plan.ts";
 
 /** A cell that is not cut is raised only if it has the lowest degree of a marked patch. */
-function cellwise(
-  { bulk, mostDegree }: LoopSettings,
-  judge: (situation: Situation) => (cell: number) => boolean,
-): Strategy {
+function cellwise({ mostDegree }: LoopSettings, judge: (situation: Situation) => (cell: number) => boolean): Strategy {
   return async (situation: Situation): Promise<Plan> => {
-    const { guide } = situation;
+    const { guide, bulk } = situation;
     const plan = new Plan(guide, markVertices(guide.mesh, guide.indicators, bulk), mostDegree);
     const isRough = judge(situation);
     for (const patch of plan.patches) {

@@ -34,7 +34,7 @@ function squareOn(cells: Iterable<number>, indicators: Float64Array): number {
 }
 
 /** Near the tolerance, no more is marked than should reach it. */
-function bulkFor({ estimate, target }: Guide, { bulk }: LoopSettings): number {
+function bulkFor({ estimate, target }: Guide, bulk: number): number {
   return Math.min(bulk, Math.max(0.1, 1.5 * (1 - (target / estimate) ** 2)));
 }
 
@@ -65,9 +65,9 @@ function singularPatches({ cells }: Mesh, cuts: ReadonlyMap<number, Cut>): Map<n
 export function graded(settings: LoopSettings): Strategy {
   // Vertices keep their numbers from mesh to mesh.
   const cuts = new Map<number, Cut>();
-  return async ({ guide }: Situation): Promise<Plan> => {
+  return async ({ guide, bulk }: Situation): Promise<Plan> => {
     const { degrees, indicators, mesh } = guide;
-    const plan = new Plan(guide, markVertices(mesh, indicators, bulkFor(guide, settings)), settings.mostDegree);
+    const plan = new Plan(guide, markVertices(mesh, indicators, bulkFor(guide, bulk)), settings.mostDegree);
     const tops = guide.topNorms();
     const singular = singularPatches(mesh, cuts);
     const atSingular = new Set([...singular.values()].flat());

@@ -12,6 +12,8 @@ import type { Patch } from "../marking.ts";
 export interface Situation {
   readonly backend: Backend;
   readonly guide: Guide;
+  /** The part of the squared estimate to mark. */
+  readonly bulk: number;
   pause(): Promise<void>;
 }
 

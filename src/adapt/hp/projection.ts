@@ -14,8 +14,8 @@ import { Plan, type Situation, type Strategy } from "./plan.ts";
  */
 const smoothGain = (degree: number): number => 2 * 2 ** ((2 * degree) / 3);
 
-export function projection({ bulk, mostDegree }: LoopSettings): Strategy {
-  return async ({ guide }: Situation): Promise<Plan> => {
+export function projection({ mostDegree }: LoopSettings): Strategy {
+  return async ({ guide, bulk }: Situation): Promise<Plan> => {
     const { mesh, degrees, solution, tiling = plainTiling(mesh) } = guide;
     const { starts, items } = groupByKey(tiling.tileOf, tiling.count);
     const cellsOf = (tile: number): Int32Array => items.slice(starts[tile], starts[tile + 1]);

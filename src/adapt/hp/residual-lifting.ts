@@ -31,9 +31,9 @@ async function prefersDegree(
   return raised.map((cells, k) => cells.length > 0 && gains[count + k] > gains[k]);
 }
 
-export function residualLifting({ bulk, mostDegree }: LoopSettings): Strategy {
+export function residualLifting({ mostDegree }: LoopSettings): Strategy {
   return async (situation: Situation): Promise<Plan> => {
-    const { guide } = situation;
+    const { guide, bulk } = situation;
     const plan = new Plan(guide, markVertices(guide.mesh, guide.indicators, bulk), mostDegree);
     for (const patches of inBatches(guide.mesh, plan.patches, ({ cells }) => cells.length)) {
       (await prefersDegree(situation, patches, mostDegree)).forEach((isRaised, k) => {

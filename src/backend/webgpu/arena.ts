@@ -1,5 +1,6 @@
 // What lives on the device, and who frees it.
 
+import { once } from "../../memo.ts";
 import type { Arena, CellMap, MapData, Reals, Sparse, SparseData, Triangular } from "../backend.ts";
 import { cutFronts } from "./fronts.ts";
 import { incidence, interleave, interleaveCodes, paddedLength, sliceRows } from "./layouts.ts";
@@ -31,14 +32,6 @@ export interface DeviceTriangular extends Triangular {
 
 /** Mesa's lavapipe ends a thread's loops after 65,535 iterations in all, so longer work is dispatched in parts. */
 export const LOOP_BUDGET = 40_000;
-
-function once<Result>(make: () => Result): () => Result {
-  let result: Result | undefined;
-  return (): Result => {
-    result ??= make();
-    return result;
-  };
-}
 
 export class DeviceArena implements Arena {
   private buffers: GPUBuffer[] = [];

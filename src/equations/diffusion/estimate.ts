@@ -47,6 +47,11 @@ export interface BoundParts {
   readonly space?: number;
   readonly time?: number;
   readonly transfer?: number;
+  /** Further terms of the estimators that give no bound. docs/estimators.md defines them. */
+  readonly interfaces?: number;
+  readonly jumps?: number;
+  readonly stars?: number;
+  readonly hats?: number;
   /** From `certify`, where the other parts are those of the reference solution: the distance from that. */
   readonly distance?: number;
 }
@@ -57,6 +62,8 @@ export interface ErrorEstimate {
   readonly upperBound: number | null;
   /** Of a conservative method with a velocity: the same for the augmented norm. */
   readonly augmentedBound?: number | null;
+  /** Of an estimator that solves for a flux over the whole mesh. */
+  readonly recoveryIterations?: number;
   readonly parts: BoundParts;
   /** Each cell's share: their squares sum to about the square of the estimate. */
   readonly indicators: Float64Array;
@@ -148,7 +155,7 @@ export function weighByDistance({ mesh }: Setting, jumps: readonly Jump[], indic
 /** `distances` are by cell, or null for a continuous solution. */
 export function combineEstimate(
   solution: Approximation,
-  residual: DiffusionResidual,
+  residual: Pick<DiffusionResidual, "doubts">,
   norm: ResidualNorm,
   distances: Float64Array | null,
   lifting: Lifting,

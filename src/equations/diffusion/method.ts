@@ -11,14 +11,14 @@ import type { Layout, Method, Outcome } from "../method.ts";
 import { boundError, type Equilibration } from "./bound.ts";
 import type { Coefficients } from "./coefficients.ts";
 import { diffusionDemand } from "./demand.ts";
-import { discretise } from "./discretise.ts";
+import { discretise, type Setting } from "./discretise.ts";
 import { coarseGaps, diffusionFlux } from "./gradients.ts";
 import { addLiftings, liftLocally, patchEnergies } from "./local-solves.ts";
 import { boundErrorBelow } from "./lower-bound.ts";
 import type { DiffusionModel } from "./model.ts";
 import { midpointShift, reductionBound } from "./reduction.ts";
 import { DiffusionSolver } from "./solver.ts";
-import { firstAccuracy, solveUntilSharp, stepNotes } from "./step.ts";
+import { assess, type Bounded, firstAccuracy, type Substitute, solveUntilSharp, stepNotes } from "./step.ts";
 import { type TrueError, trueError } from "./true-error.ts";
 
 /** A primal and a dual problem keep their equilibrated fluxes for each other. A dual one needs no lower bound. */
@@ -37,10 +37,20 @@ interface LastStep {
   readonly known: TrueError | null;
 }
 
+export function withLowerBound(
+  backend: Backend,
+  setting: Setting,
+  { sharpest, patched }: Equilibration,
+  pause: () => Promise<void>,
+): Bounded {
+  return { bound: sharpest, lowerBound: () => boundErrorBelow(backend, setting, sharpest, patched, pause) };
+}
+
 export function lagrangeDiffusion(
   model: DiffusionModel,
   maxIterations: number,
   role: Purpose = "alone",
+  substitute: Substitute | null = null,
 ): DiffusionMethod {
   let equilibration: Equilibration | null = null;
   let last: LastStep | null = null;
@@ -57,22 +67,23 @@ export function lagrangeDiffusion(
       prepared?.layout === layout ? prepared.solver : await clock.time("discretise", () => solverFor(layout));
     prepared = null;
     equilibration = null;
-    const { solution, bound, patched, kept } = await solveUntilSharp(
-      firstAccuracy(parent?.outcome, maxIterations),
-      async (accuracy) => {
-        const own = await solver.solve(backend, accuracy, clock);
+    const {
+      solution,
+      bound,
+      lowerBound: below,
+      certify,
+    } = await solveUntilSharp(firstAccuracy(parent?.outcome, maxIterations), async (accuracy) => {
+      const own = await solver.solve(backend, accuracy, clock);
+      const guarantee = async (): Promise<Bounded> => {
+        const whole = await boundError(backend, own, clock.pause);
         // A flux that no one needs is let go here, to leave its memory to the lower bound.
-        const whole = await clock.time("estimate", () => boundError(backend, own, clock.pause));
-        return { solution: own, bound: whole.sharpest, patched: whole.patched, kept: role === "alone" ? null : whole };
-      },
-    );
-    const lowerBound =
-      role === "dual"
-        ? 0
-        : await clock.time("lowerBound", () =>
-            boundErrorBelow(backend, solution.discretisation, bound, patched, clock.pause),
-          );
-    equilibration = kept;
+        if (role !== "alone") equilibration = whole;
+        return withLowerBound(backend, own.discretisation, whole, clock.pause);
+      };
+      const subject = { solution: own, orders: layout.degrees, isPlain: true };
+      return { solution: own, ...(await assess(backend, subject, substitute, clock, guarantee)) };
+    });
+    const lowerBound = role === "dual" ? 0 : await clock.time("lowerBound", below);
     const { field, norm, iterations } = solution;
     const known = await clock.time("error", () => trueError(solution, parent));
     const error = known?.error ?? null;
@@ -80,7 +91,7 @@ export function lagrangeDiffusion(
     const { dofs, coefficients } = solver.discretisation;
     const outcome = { ...bound, notes, field, degrees: layout.degrees, dofs, norm, lowerBound, error, iterations };
     last = { outcome, coefficients, field, known };
-    return outcome;
+    return { ...outcome, certify };
   }
 
   async function gains(

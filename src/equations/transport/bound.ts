@@ -37,7 +37,7 @@ import type { EnergyNorm } from "./norm.ts";
 import { energySquares } from "./norm.ts";
 
 export interface TransportChoice extends MethodChoice {
-  readonly estimator: "equilibrated" | "functional";
+  readonly isFunctional: boolean;
   readonly minimisation: Minimisation;
   /** How many degrees the fluxes of a discontinuous method's cellwise bound lie below the solution. */
   readonly fluxDrop: number;
@@ -153,14 +153,13 @@ export async function boundTransport(
   const [cellwise, skew] = conservative
     ? await cellwiseNorms(backend, solution, conservative, [residual, plain], change, cutoffs, pause)
     : [null, null];
-  const sharp =
-    choice.estimator === "functional"
-      ? await majorantNorm(backend, discretisation, patched, cutoffs, choice.minimisation, pause)
-      : usesPatches
-        ? await dampedNorm(backend, discretisation, patched, cutoffs, false, pause)
-        : null;
+  const sharp = choice.isFunctional
+    ? await majorantNorm(backend, discretisation, patched, cutoffs, choice.minimisation, pause)
+    : usesPatches
+      ? await dampedNorm(backend, discretisation, patched, cutoffs, false, pause)
+      : null;
   const best = (
-    sharp && !(cellwise && choice.estimator !== "functional" && cellwise.total <= sharp.total) ? sharp : cellwise
+    sharp && !(cellwise && !choice.isFunctional && cellwise.total <= sharp.total) ? sharp : cellwise
   ) as ResidualNorm;
 
   const lifting = liftDirichlet(energy.setting.coefficients, discretisation.dirichlet);
@@ -168,8 +167,7 @@ export async function boundTransport(
   const carried = carriedLifting(discretisation, residual, sinks, lifting.norms);
   for (const [cell, cost] of carried) indicators[cell] += cost;
   // The majorant's indicators are only shares of its total, so nothing may be added to them cell by cell.
-  const total =
-    choice.estimator === "functional" ? best.total + euclidean([...carried.values()]) : euclidean(indicators);
+  const total = choice.isFunctional ? best.total + euclidean([...carried.values()]) : euclidean(indicators);
   const norm = {
     ...best,
     total,

@@ -7,7 +7,7 @@ import type { BrokenPolynomial } from "../../space/batches.ts";
 import { slopeNorms } from "../../space/evaluate.ts";
 import { coarseGaps, diffusionFlux } from "../diffusion/gradients.ts";
 import type { DiffusionModel } from "../diffusion/model.ts";
-import { firstAccuracy, solveUntilSharp, stepNotes } from "../diffusion/step.ts";
+import { assess, type Bounded, firstAccuracy, type Substitute, solveUntilSharp, stepNotes } from "../diffusion/step.ts";
 import type { TrueError } from "../diffusion/true-error.ts";
 import { trueError } from "../diffusion/true-error.ts";
 import type { Layout, Method, Outcome } from "../method.ts";
@@ -15,7 +15,12 @@ import type { TransportChoice, TransportSolution } from "./bound.ts";
 import { boundTransport } from "./bound.ts";
 import { transportDemand, transportSolver } from "./solvers.ts";
 
-export function transportMethod(model: DiffusionModel, choice: TransportChoice, maxIterations: number): Method {
+export function transportMethod(
+  model: DiffusionModel,
+  choice: TransportChoice,
+  maxIterations: number,
+  substitute: Substitute | null,
+): Method {
   let last: { readonly solution: TransportSolution; readonly known: TrueError | null } | null = null;
 
   async function step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome> {
@@ -29,14 +34,22 @@ export function transportMethod(model: DiffusionModel, choice: TransportChoice, 
       "discretise",
       () => [transportSolver(model, choice, layout, parent), transportDemand(backend, model, choice, layout)] as const,
     );
-    const { solution, bound } = await solveUntilSharp(firstAccuracy(undefined, maxIterations), async (accuracy) => {
-      const own = await solver.solve(backend, accuracy, clock);
-      return {
-        solution: own,
-        hidden: own.residual,
-        bound: await clock.time("estimate", () => boundTransport(backend, own, choice, clock.pause)),
-      };
-    });
+    const { solution, bound, certify } = await solveUntilSharp(
+      firstAccuracy(undefined, maxIterations),
+      async (accuracy) => {
+        const own = await solver.solve(backend, accuracy, clock);
+        const subject = { solution: own, orders: layout.degrees, isPlain: false, energy: own.energy };
+        const guarantee = async (): Promise<Bounded> => ({
+          bound: await boundTransport(backend, own, choice, clock.pause),
+          lowerBound: async () => null,
+        });
+        return {
+          solution: own,
+          hidden: own.residual,
+          ...(await assess(backend, subject, substitute, clock, guarantee)),
+        };
+      },
+    );
     const { field, norm, iterations, energy } = solution;
     const known = await clock.time("error", () => trueError({ discretisation: energy.setting, field }, parent));
     const error = known?.error ?? null;
@@ -53,6 +66,7 @@ export function transportMethod(model: DiffusionModel, choice: TransportChoice, 
       lowerBound: null,
       error,
       iterations,
+      certify,
     };
   }
 

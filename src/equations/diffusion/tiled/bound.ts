@@ -3,12 +3,11 @@
 
 import type { Backend } from "../../../backend/backend.ts";
 import { contract } from "../../../backend/cpu/contract.ts";
-import { modeCount } from "../../../element/modes.ts";
 import { addScaled, dot } from "../../../element/vectors.ts";
 import { conform, equilibrate } from "../../../reconstruct/equilibrate.ts";
 import { fanChunks } from "../../../reconstruct/fans.ts";
 import { liftResidual } from "../../../reconstruct/lift.ts";
-import { addFieldMoments, sumAcrossEdges } from "../../../reconstruct/moments.ts";
+import { sumAcrossEdges } from "../../../reconstruct/moments.ts";
 import { findMismatch, type Mismatch, reconstructPotential } from "../../../reconstruct/potential.ts";
 import { meanDefects, routeInside } from "../../../reconstruct/route.ts";
 import { padded } from "../../../space/batches.ts";
@@ -17,9 +16,10 @@ import { liftToHats } from "../balance.ts";
 import { boundError, type PatchedResidual } from "../bound.ts";
 import { dirichletModes } from "../dirichlet.ts";
 import { addSinkEnergies } from "../energy.ts";
-import type { ErrorEstimate } from "../estimate.ts";
 import { boundErrorBelow } from "../lower-bound.ts";
+import { distanceSquares, withDeviation } from "../nonconformity.ts";
 import type { DiffusionResidual } from "../residual.ts";
+import type { Bounded } from "../step.ts";
 import { fluxTables } from "../tables.ts";
 
 import type { MethodChoice } from "./schemes.ts";
@@ -27,12 +27,6 @@ import type { TiledSolution } from "./solver.ts";
 
 /** A part of the error that is this much of the other adds half a percent to it. */
 const NEGLIGIBLE = 0.1;
-
-export interface Bounded {
-  readonly bound: ErrorEstimate;
-  /** Takes about as long as the upper bound. */
-  lowerBound(): Promise<number>;
-}
 
 /** δ from the method's own flux, which balances each tile's sources (Ern, Stephansen and Vohralík, 2010). */
 function cellwiseTraces(
@@ -87,33 +81,17 @@ async function fluxTraces(
 /** At least |(G - ∇s, curl w)| / ‖A^-½ curl w‖ for the potential s, and a w that vanishes where no values are given. */
 async function distanceBelow(
   backend: Backend,
-  { field: { mesh, degree, deviation } }: TiledSolution,
+  { field }: TiledSolution,
   { residual }: Mismatch,
   pause: () => Promise<void>,
 ): Promise<number> {
-  const [sources, jumps] = [residual.sources.slice(), residual.jumps.slice()];
+  const [{ mesh }, jumps] = [field, residual.jumps.slice()];
   // The two sides of an inner Dirichlet line are joined again.
   sumAcrossEdges(
     mesh.twins.map((twin, halfEdge) => (residual.mesh.twins[halfEdge] < 0 ? twin : -1)),
     jumps,
   );
-  if (deviation) {
-    const size = modeCount(degree);
-    const turned = deviation.map((_, at) =>
-      Math.floor(at / size) % 2 === 0 ? -deviation[at + size] : deviation[at - size],
-    );
-    const outflows = new Float64Array(jumps.length);
-    addFieldMoments(
-      degree,
-      new Float64Array(3 * mesh.cellCount).map((_, at) => Number(at % 3 !== 1)),
-      turned,
-      sources,
-      outflows,
-    );
-    sumAcrossEdges(mesh.twins, outflows);
-    addScaled(jumps, 1, outflows);
-  }
-  const joined = { ...residual, mesh, sources, jumps };
+  const joined = withDeviation({ ...residual, mesh, jumps }, field);
   const { work, energy } = await liftResidual(backend, joined, fanChunks(joined, backend.chunk), null, pause);
   return work / Math.sqrt(energy) || 0;
 }
@@ -143,23 +121,14 @@ export async function boundTiled(
   async function distances({ residual, chunks }: PatchedResidual): Promise<Float64Array> {
     mismatch = findMismatch(residual, field, dirichletModes(dirichlet));
     // A continuous solution misses only the Dirichlet data.
-    const { squares, correction } = await reconstructPotential(
+    const potential = await reconstructPotential(
       backend,
       mismatch,
       chunks,
       usesPatches && method !== "lagrange",
       pause,
     );
-    if (!field.deviation && !coefficients.reaction && coefficients.boundary.robin.halfEdges.length === 0)
-      return squares.map(Math.sqrt);
-    const change = correction();
-    const deviation =
-      field.deviation && padded({ ...field, modes: field.deviation }, change.degree).modes.map((mode) => -mode);
-    return addSinkEnergies(
-      deviation ? slopeNorms({ ...change, deviation }, coefficients.metrics).map((norm) => norm * norm) : squares,
-      coefficients,
-      change,
-    ).map(Math.sqrt);
+    return distanceSquares(coefficients, field, potential).map(Math.sqrt);
   }
 
   const { sharpest: bound, patched } = await boundError(backend, solution, pause, {

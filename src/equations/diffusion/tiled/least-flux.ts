@@ -31,6 +31,7 @@ export async function leastFlux(
   residual: Residual,
   weights: Float64Array,
   pause: () => Promise<void>,
+  maxIterations: number = MOST_ITERATIONS,
 ): Promise<PartialFlux & { iterations: number }> {
   const { model, mesh, coefficients, pieces } = setting;
   const {
@@ -63,7 +64,7 @@ export async function leastFlux(
     own,
     skeleton,
     tileBatches(own, "mixed", (cell) => conductivities[cell]),
-    false,
+    true,
   );
   const [kept, load] = [
     new Float64Array(problem.toSlots.rowCount),
@@ -72,7 +73,7 @@ export async function leastFlux(
   for (const { members, degree, size, keep, firstKept, firstInner } of problem.batches) {
     for (let i = 0; i < members.length; i++) {
       const [cell, first] = [members[i], firstKept + i * keep];
-      kept[first] = residual.sources[cell * sourceWidth];
+
       for (let k = 0; k < Math.min(sourceWidth, modeCount(degree - 1)); k++)
         load[skeleton.length + firstInner + i * (size - keep) + k] = residual.sources[cell * sourceWidth + k];
       for (let halfEdge = 3 * cell; halfEdge < 3 * cell + 3; halfEdge++) {
@@ -87,7 +88,7 @@ export async function leastFlux(
   const { correction, iterations } = await withArena(backend, (arena) =>
     skeletonCorrector(backend, arena, problem, typicalConductivity(model)).solve(load, {
       goal: (initial) => REDUCTION * initial,
-      maxIterations: MOST_ITERATIONS,
+      maxIterations,
       pause,
     }),
   );
@@ -97,16 +98,13 @@ export async function leastFlux(
   for (const { members, degree, size, keep, firstInner } of problem.batches) {
     const modes = modeCount(degree - 1);
     for (let i = 0; i < members.length; i++) {
-      const [cell, first] = [members[i], skeleton.length + firstInner + i * (size - keep) + modes];
-      let outflow = 0;
+      const [cell, first] = [members[i], skeleton.length + firstInner + i * (size - keep)];
       for (let at = 0; at < 3 * degree; at++)
         traces[(3 * cell + Math.floor(at / degree)) * stride + (at % degree)] =
-          conductivities[cell] * correction[first + at];
-      for (let edge = 0; edge < 3; edge++) outflow += traces[(3 * cell + edge) * stride];
-      if (!(weights[cell] > 0)) continue;
-      sources[cell * sourceWidth] = outflow;
-      for (let k = 1; k < Math.min(sourceWidth, modes); k++)
-        sources[cell * sourceWidth + k] = conductivities[cell] * correction[first + 3 * degree + k - 1];
+          conductivities[cell] * correction[first + modes + at];
+      // r - div δ is μ² × the potential. On a tiny cell, the flux's own divergence would be all rounding.
+      for (let k = 0; k < Math.min(sourceWidth, modes); k++)
+        sources[cell * sourceWidth + k] -= weights[cell] * coefficients.areas[cell] * correction[first + k];
     }
   }
   // An edge has no more modes than the lower degree of its cells allows.

@@ -11,7 +11,7 @@ import type { Layout, Method, Outcome } from "../../method.ts";
 import type { Coefficients } from "../coefficients.ts";
 import { coarseGaps, diffusionFlux } from "../gradients.ts";
 import type { DiffusionModel } from "../model.ts";
-import { firstAccuracy, solveUntilSharp, stepNotes } from "../step.ts";
+import { assess, firstAccuracy, type Substitute, solveUntilSharp, stepNotes } from "../step.ts";
 import { type TrueError, trueError } from "../true-error.ts";
 import { boundTiled } from "./bound.ts";
 import type { TiledMethod } from "./schemes.ts";
@@ -50,7 +50,12 @@ export function topTileModes(
   };
 }
 
-export function tiledDiffusion(model: DiffusionModel, choice: MethodChoice, maxIterations: number): Method {
+export function tiledDiffusion(
+  model: DiffusionModel,
+  choice: MethodChoice,
+  maxIterations: number,
+  substitute: Substitute | null,
+): Method {
   let last: LastStep | null = null;
 
   async function step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome> {
@@ -67,13 +72,16 @@ export function tiledDiffusion(model: DiffusionModel, choice: MethodChoice, maxI
       solution,
       bound,
       lowerBound: below,
+      certify,
     } = await solveUntilSharp(firstAccuracy(parent?.outcome, maxIterations), async (accuracy) => {
       const own = await solver.solve(backend, accuracy, clock);
       // The solver's error shows in the jumps as well, where it cannot be told from the rest.
       return {
         solution: own,
         hidden: own.residual,
-        ...(await clock.time("estimate", () => boundTiled(backend, own, choice, clock.pause))),
+        ...(await assess(backend, { solution: own, orders: layout.degrees, isPlain: false }, substitute, clock, () =>
+          boundTiled(backend, own, choice, clock.pause),
+        )),
       };
     });
     const lowerBound = await clock.time("lowerBound", below);
@@ -95,7 +103,7 @@ export function tiledDiffusion(model: DiffusionModel, choice: MethodChoice, maxI
       iterations,
     };
     last = { outcome, coefficients: discretisation.coefficients, known, tops: topTileModes(discretisation, modes) };
-    return outcome;
+    return { ...outcome, certify };
   }
 
   return {

@@ -1,0 +1,41 @@
+// How far a solution that may jump is from the gradients of continuous functions.
+
+import { modeCount } from "../../element/modes.ts";
+import { addScaled } from "../../element/vectors.ts";
+import { addFieldMoments, sumAcrossEdges } from "../../reconstruct/moments.ts";
+import type { Potential } from "../../reconstruct/potential.ts";
+import type { Residual } from "../../reconstruct/residual.ts";
+import { type BrokenPolynomial, padded } from "../../space/batches.ts";
+import { slopeNorms } from "../../space/evaluate.ts";
+import type { Coefficients } from "./coefficients.ts";
+import { addSinkEnergies } from "./energy.ts";
+
+/** On each cell, the square of the energy norm of the potential less the solution. */
+export function distanceSquares(
+  coefficients: Coefficients,
+  field: BrokenPolynomial,
+  { squares, correction }: Potential,
+): Float64Array {
+  if (!field.deviation && !coefficients.reaction && coefficients.boundary.robin.halfEdges.length === 0) return squares;
+  const change = correction();
+  const deviation =
+    field.deviation && padded({ ...field, modes: field.deviation }, change.degree).modes.map((mode) => -mode);
+  return addSinkEnergies(
+    deviation ? slopeNorms({ ...change, deviation }, coefficients.metrics).map((norm) => norm * norm) : squares.slice(),
+    coefficients,
+    change,
+  );
+}
+
+/** A mismatch's residual, with the curl and the tangential jumps of a mixed method's deviation added. */
+export function withDeviation(residual: Residual, { degree, deviation }: BrokenPolynomial): Residual {
+  if (!deviation) return residual;
+  const [{ mesh }, size] = [residual, modeCount(degree)];
+  const [sources, jumps] = [residual.sources.slice(), new Float64Array(residual.jumps.length)];
+  const turned = deviation.map((_, at) =>
+    Math.floor(at / size) % 2 === 0 ? -deviation[at + size] : deviation[at - size],
+  );
+  addFieldMoments(degree, null, turned, sources, jumps);
+  sumAcrossEdges(mesh.twins, jumps);
+  return { ...residual, sources, jumps: addScaled(jumps, 1, residual.jumps) };
+}
