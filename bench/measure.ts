@@ -47,10 +47,10 @@ export async function openBackend(name: "cpu" | "webgpu"): Promise<{ backend: Ba
 export async function warmUp(
   backend: Backend,
   degree: number,
-  { method, cellShape, reconstruction }: Problem = {},
+  { method, cellShape, reconstruction, estimator }: Problem = {},
 ): Promise<void> {
   const problem = problemOf(squareInput((RECORDS_BEFORE_UNROLLING / 2) * degree ** 2, degree), degree);
-  await solve({ ...problem, method, cellShape, reconstruction }, { backend });
+  await solve({ ...problem, method, cellShape, reconstruction, estimator }, { backend });
 }
 
 /**

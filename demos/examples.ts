@@ -89,6 +89,13 @@ export const EXAMPLES: readonly Example[] = [
     quantity: "Solution",
   },
   {
+    file: "two-metals.json",
+    title: "Estimate, then certify",
+    description:
+      "A cheap estimator drives the run, and the last step gets its bounds. Choose ZZ to see the interface over-refined.",
+    quantity: "Temperature, °C",
+  },
+  {
     file: "cooled-pipe.json",
     title: "Pipe in a stream",
     description:

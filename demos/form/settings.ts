@@ -1,5 +1,6 @@
+import type { EstimatorName } from "equiflux";
 import { mapOf, type Values, withValue } from "../draft/edit.ts";
-import { menuField, type Section, valueField } from "./fields.ts";
+import { type Field, menuField, type Section, valueField } from "./fields.ts";
 
 const METHODS = [
   ["lagrange", "Lagrange"],
@@ -11,6 +12,48 @@ const METHODS = [
   ["mixed-bdm", "Mixed, BDM"],
   ["finite-volume", "Finite volumes"],
 ] as const;
+
+const ESTIMATOR_TITLES: Readonly<Record<EstimatorName, string>> = {
+  equilibrated: "Equilibrated, guaranteed",
+  functional: "Majorant, guaranteed",
+  residual: "Residual",
+  averaging: "Averaging",
+  zz: "ZZ, gradient",
+  "zz-flux": "ZZ, flux",
+  "improved-zz": "Improved ZZ, RT",
+  "improved-zz-edges": "Improved ZZ, RT by edges",
+  "improved-zz-implicit": "Improved ZZ, RT implicit",
+  "improved-zz-bdm": "Improved ZZ, BDM",
+  "improved-zz-bdm-edges": "Improved ZZ, BDM by edges",
+  "improved-zz-bdm-implicit": "Improved ZZ, BDM implicit",
+  "l2-recovery": "L² recovery, ζ",
+  "hdiv-recovery": "H(div) recovery, ξ",
+  "hdiv-recovery-cycle": "H(div) recovery, one cycle",
+  "hdiv-recovery-eta": "H(div) recovery, η",
+  "dg-recovery": "DG recovery",
+  "dg-recovery-secure": "DG recovery, secured",
+  "dg-recovery-robust": "DG recovery, robust",
+};
+
+function estimatorFields(values: Values): Field[] {
+  if (values.time !== undefined && values.estimator === undefined) return [];
+  const certify = menuField(values, ["certifyLast"], "Last step", [
+    ["false", "Only estimated"],
+    ["true", "Certified"],
+  ]);
+  const write = (text: string, entered: string): string =>
+    withValue(text, certify.path, entered === "true" || undefined);
+  const isBound = [undefined, "equilibrated", "functional"].includes(values.estimator as string);
+  return [
+    menuField(values, ["estimator"], "Estimator", Object.entries(ESTIMATOR_TITLES)),
+    ...(isBound && values.certifyLast === undefined ? [] : [{ ...certify, write }]),
+    menuField(values, ["marking"], "Marking", [
+      ["dorfler", "Dörfler's"],
+      ["maximum", "Maximum"],
+      ["equidistribution", "Equidistribution"],
+    ]),
+  ];
+}
 
 export function settingSection(values: Values): Section {
   const isLed = Object.values(mapOf(values.quantities)).some(
@@ -37,6 +80,7 @@ export function settingSection(values: Values): Section {
       ["uniform", "Everywhere"],
       ["none", "Not at all"],
     ]),
+    ...estimatorFields(values),
     valueField(values, ["maxDofs"], "Most unknowns", values.time === undefined ? "2e6" : "1e5"),
   ];
   return { title: "Method and accuracy", rows: [{ id: "settings", title: null, summary: "", fields }] };

@@ -75,9 +75,10 @@ export class Report {
     for (const id of ["convergence", "history"]) byId(id).hidden = !last;
     byId("error-key").hidden = (last?.error ?? null) === null;
     byId("tolerance-key").hidden = !last?.tolerance;
+    const bounded = last?.steps.filter(({ upperBound }) => upperBound !== null).length;
     say(
       "bound-key",
-      last?.steps.some(({ upperBound }) => upperBound === null) ? "Upper bound or estimate" : "Upper bound",
+      bounded === 0 ? "Estimate" : bounded === last?.steps.length ? "Upper bound" : "Upper bound or estimate",
     );
     Object.assign(this.slider, { min: first + 1, max: results.length, value: index + 1 });
     const isUnsteady = last?.time !== undefined;

@@ -15,7 +15,7 @@ const COLUMNS: Readonly<Record<string, (step: Step, index: number) => string | n
   "True error": ({ error }) => error?.toExponential(3) ?? null,
   "Upper bound": ({ upperBound, estimate }) =>
     upperBound === null ? `(${showUpper(estimate)})` : showUpper(upperBound),
-  Relative: ({ estimate, norm }) => (norm > 0 ? showUpper(estimate / norm, 3) : null),
+  Relative: ({ upperBound, estimate, norm }) => (norm > 0 ? showUpper((upperBound ?? estimate) / norm, 3) : null),
   Iterations: ({ iterations }) => String(iterations),
   Seconds: ({ seconds }) => seconds.total.toFixed(2),
 };

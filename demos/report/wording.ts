@@ -7,7 +7,8 @@ export const showCount = (count: number): string => count.toLocaleString("en");
 
 /** Every bound is rounded to its safe side. `given` names the file of a certified solution. */
 export function sentence({ dofs, norm, estimate, upperBound, lowerBound, time }: Result, given: string | null): string {
-  const share = norm > estimate ? `, or ${Number(showUpper((100 * estimate) / norm, 3))}% of the solution's norm` : "";
+  const figure = upperBound ?? estimate;
+  const share = norm > figure ? `, or ${Number(showUpper((100 * figure) / norm, 3))}% of the solution's norm` : "";
   const subject =
     given === null
       ? `${time === undefined ? `With ${showCount(dofs)} unknowns` : `Up to t = ${Number(time.toPrecision(4))}`}, the error in the energy norm`

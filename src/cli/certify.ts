@@ -25,7 +25,7 @@ export async function certifyCommand(args: string[]): Promise<number> {
     inputs: parts.map(({ path }) => path),
     problem,
     work: (options) => certify(problem, solution, options),
-    row: (number, step) => tableRow(number, step, false),
+    row: (number, step) => tableRow(number, step, {}),
     summary: (own) => certificate(own, name),
   });
   // A certificate of a poor solution is a job well done, unless the command line sets a bar.

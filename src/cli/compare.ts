@@ -2,6 +2,8 @@
 
 import { extname } from "node:path";
 import type { BackendChoice } from "../backend/select.ts";
+import { sum } from "../element/vectors.ts";
+import { ESTIMATORS, isCheap } from "../equations/estimators/catalogue.ts";
 import { AbortError, InputError, showLower, showUpper } from "../errors.ts";
 import { type Course, writeComparison } from "../io/picture/comparison.ts";
 import { writeCsv } from "../io/text-file.ts";
@@ -19,6 +21,8 @@ const FLAGS = {
   json: "boolean",
   out: "list",
   methods: "string",
+  estimators: "string",
+  certify: "boolean",
   backend: "string",
   degree: "string",
   tolerance: "string",
@@ -62,43 +66,67 @@ const WRITERS: Readonly<Record<string, (results: Results) => string>> = {
     ]),
 };
 
-function table(results: Results): string {
+/** Estimators get their own figure, and their own time. */
+function table(results: Results, showsEstimates: boolean): string {
   const rows = Object.entries(results).map(
     ([name, { degree, steps, dofs, lowerBound, upperBound, estimate, error, norm }], run) => ({
-      method: name,
+      [showsEstimates ? "run" : "method"]: name,
       degree,
       steps: steps.length,
       dofs,
+      ...(showsEstimates && { estimate: showUpper(estimate) }),
       "lower bound": showLower(lowerBound),
-      "upper bound": upperBound === null ? `(${showUpper(estimate)})` : showUpper(upperBound),
+      "upper bound": upperBound !== null ? showUpper(upperBound) : showsEstimates ? "-" : `(${showUpper(estimate)})`,
       relative: norm > 0 ? showUpper(estimate / norm, 3) : "-",
       ...(error === null ? {} : { "true error": error.toExponential(3), "over error": (estimate / error).toFixed(2) }),
       seconds: (courses(results)[run].points.at(-1)?.seconds ?? 0).toFixed(2),
+      ...(showsEstimates && {
+        estimating: sum(steps.map(({ seconds }) => seconds.estimate + seconds.lowerBound)).toFixed(2),
+      }),
     }),
   );
   return alignRows(rows);
 }
 
+type Variant = readonly [string, Problem];
+
+/** Of a list that the user gave, all must be able to take the problem; else only the one that is `needed`. */
+function feasible(candidates: readonly Variant[], needed: string | null): Variant[] {
+  return candidates.filter(([name, problem]) => {
+    try {
+      validate(problem);
+      return true;
+    } catch (error) {
+      if (needed === null || name === needed || !(error instanceof InputError)) throw error;
+      print(process.stderr, `${name} is left out: ${error.message}`);
+      return false;
+    }
+  });
+}
+
 /** Each entry is a method, or a method and a degree, as in `sipg:3`. Without a list, all that can take the problem. */
-function variants(problem: Problem, list: string | undefined): [string, Problem][] {
-  return (list?.split(",") ?? Object.keys(METHODS)).flatMap((entry): [string, Problem][] => {
+function byMethod(problem: Problem, list: string | undefined): Variant[] {
+  const candidates = (list?.split(",") ?? Object.keys(METHODS)).map((entry): Variant => {
     const [name, degree] = entry.trim().split(":");
     const { method = "lagrange" } = override("method", name, "methods");
     const fitted = problem.degree && { degree: Math.min(problem.degree, METHODS[method]) };
-    const variant = { ...problem, method, ...fitted, ...override("degree", degree, "methods has a degree that") };
-    try {
-      validate(variant);
-      return [[entry.trim(), variant]];
-    } catch (error) {
-      if (
-        list !== undefined ||
-        method === (problem.time ? "finite-volume" : "lagrange") ||
-        !(error instanceof InputError)
-      )
-        throw error;
-      print(process.stderr, `${method} is left out: ${error.message}`);
-      return [];
-    }
+    return [
+      entry.trim(),
+      { ...problem, method, ...fitted, ...override("degree", degree, "methods has a degree that") },
+    ];
+  });
+  return feasible(candidates, list !== undefined ? null : problem.time ? "finite-volume" : "lagrange");
+}
+
+/** Each estimator with each listed method, or with the problem's own. */
+function byEstimator(problem: Problem, list: string, methods: string | undefined): Variant[] {
+  const names = list === "all" ? ESTIMATORS : list.split(",").map((name) => name.trim());
+  return (methods === undefined ? [["", problem] as const] : byMethod(problem, methods)).flatMap(([method, own]) => {
+    const label = (name: string): string => `${method} ${name}`.trim();
+    const candidates = names.map(
+      (name): Variant => [label(name), { ...own, ...override("estimator", name, "estimators") }],
+    );
+    return feasible(candidates, list === "all" ? label(ESTIMATORS[0]) : null);
   });
 }
 
@@ -109,6 +137,7 @@ export async function compareCommand(args: string[]): Promise<number> {
     ...loadProblem(file),
     ...override("degree", values.degree),
     ...override("tolerance", values.tolerance),
+    ...(values.certify && { certifyLast: true }),
   };
   for (const path of values.out ?? []) {
     if (!WRITERS[extname(path).toLowerCase()])
@@ -119,7 +148,11 @@ export async function compareCommand(args: string[]): Promise<number> {
   const interrupt = new AbortController();
   process.once("SIGINT", () => interrupt.abort());
   try {
-    const chosen = variants({ ...given, mesh: buildMesh(given.mesh) }, values.methods);
+    const posed = { ...given, mesh: buildMesh(given.mesh) };
+    const chosen =
+      values.estimators === undefined
+        ? byMethod(posed, values.methods)
+        : byEstimator(posed, values.estimators, values.methods);
     await withBackend({ backend: values.backend as BackendChoice | undefined }, async (backend) => {
       print(process.stderr, `Backend: ${backend.name} (${backend.description})`);
       for (const [name, problem] of chosen) {
@@ -133,7 +166,13 @@ export async function compareCommand(args: string[]): Promise<number> {
   } catch (error) {
     if (!(error instanceof AbortError)) throw inFile(file, error);
   } finally {
-    if (Object.keys(results).length > 0) deliver(results, values.json ?? false, values.out ?? []);
+    if (Object.keys(results).length > 0)
+      deliver(
+        results,
+        values.json ?? false,
+        values.out ?? [],
+        values.estimators !== undefined || isCheap(given.estimator ?? ""),
+      );
   }
   return !interrupt.signal.aborted &&
     (!asksTolerance(given) || Object.values(results).every(({ converged }) => converged))
@@ -141,14 +180,14 @@ export async function compareCommand(args: string[]): Promise<number> {
     : 3;
 }
 
-function deliver(results: Results, asJson: boolean, paths: readonly string[]): void {
+function deliver(results: Results, asJson: boolean, paths: readonly string[], showsEstimates: boolean): void {
   const notes = Object.values(results).flatMap((result) => result.notes);
   const said = [...new Set(notes)].map((note) => {
     const names = Object.keys(results).filter((name) => results[name].notes.includes(note));
     return `Note${names.length < Object.keys(results).length ? ` on ${names.join(", ")}` : ""}: ${note}`;
   });
   if (asJson) process.stdout.write(`${JSON.stringify(results, null, 2)}\n`);
-  print(asJson ? process.stderr : process.stdout, [table(results), ...said].join("\n"));
+  print(asJson ? process.stderr : process.stdout, [table(results, showsEstimates), ...said].join("\n"));
   for (const path of paths) {
     writeAtomically(path, WRITERS[extname(path).toLowerCase()](results));
     print(process.stderr, `Wrote ${path}.`);

@@ -26,14 +26,15 @@ const USAGE = `Equiflux solves diffusion and transport problems by finite elemen
       --frames N       about how many frames a series gets; by default 100
       --method NAME    override the problem's method
       --estimator NAME override the problem's estimator
+      --certify        give the last step its bounds, if the estimator has none
       --degree N       override the problem's degree
       --tolerance T    override the problem's relative tolerance
 
   equiflux certify PROBLEM.json --solution FILE [--field NAME] [options]
       bound the error of another program's solution, from a VTU, VTK or Gmsh file
-      the options are those of solve, without --method and --degree; with --tolerance, a larger error exits with 3
-  equiflux compare PROBLEM.json [--methods NAME[:DEGREE],...] [--out FILE.svg|FILE.csv] [--json] [--backend NAME] [--degree N] [--tolerance T]
-      solve with several methods, and show their bounds against unknowns and time
+      the options are those of solve, without those that steer a solve; with --tolerance, a larger error exits with 3
+  equiflux compare PROBLEM.json [--methods NAME[:DEGREE],...] [--estimators all|NAME,...] [--certify] [--out FILE.svg|FILE.csv] [--json] [--backend NAME] [--degree N] [--tolerance T]
+      solve with several methods or estimators, and show their bounds against unknowns and time
   equiflux mesh MESH [--json]
       report a mesh's cells, tags and quality
 

@@ -31,7 +31,7 @@ export async function papersCommand(args: string[]): Promise<number> {
     for (const name of given.length > 0 ? given : Object.keys(PAPERS)) {
       found[name] = [];
       print(out, `\n${PAPERS[name].title}`);
-      for await (const experiment of PAPERS[name].repeat((problem) => solve(problem, { backend }))) {
+      for await (const experiment of PAPERS[name].repeat((problem) => solve(problem, { backend }), backend)) {
         const { title, rows, remark } = experiment;
         found[name].push(experiment);
         const table = alignRows(

@@ -2,12 +2,14 @@
 
 import { roundUp, showLower, showNumber, showUpper } from "../errors.ts";
 import { showInterval } from "../problem/intervals.ts";
+import type { Problem } from "../problem/problem.ts";
 import type { Result, Step } from "../problem/result.ts";
 
 /** The cells of one row, by heading. An estimate that is no bound stands in brackets. */
-function stepCells(number: number, step: Step, isHp: boolean): Record<string, string | number> {
+function stepCells(number: number, step: Step, { adapt, certifyLast }: Problem): Record<string, string | number> {
   const { cells, dofs, degree, norm, estimate, lowerBound, upperBound, reductionBound, error, iterations, seconds } =
     step;
+  const [isHp, hasLower] = [adapt === "hp", lowerBound !== null || certifyLast];
   const widths = Object.values(step.quantities).flatMap(({ width, value }) =>
     width === null ? [] : [Math.min(1, width / Math.abs(value)) || 0],
   );
@@ -18,9 +20,9 @@ function stepCells(number: number, step: Step, isHp: boolean): Record<string, st
     dofs,
     ...(isHp ? { degree } : {}),
     norm: norm.toPrecision(7),
-    ...(lowerBound === null ? {} : { "lower bound": showLower(lowerBound) }),
+    ...(hasLower ? { "lower bound": lowerBound === null ? "-" : showLower(lowerBound) } : {}),
     "upper bound": upperBound === null ? `(${showUpper(estimate)})` : showUpper(upperBound),
-    relative: norm > 0 ? showUpper(estimate / norm, 3) : "-",
+    relative: norm > 0 ? showUpper((upperBound ?? estimate) / norm, 3) : "-",
     ...(isHp ? { reduction: reductionBound === null ? "-" : roundUp(reductionBound, 3).toPrecision(3) } : {}),
     ...(widths.length > 0 ? { "widest interval": showUpper(Math.max(...widths), 3) } : {}),
     iter: iterations,
@@ -32,8 +34,8 @@ function stepCells(number: number, step: Step, isHp: boolean): Record<string, st
 const WIDTHS: Readonly<Record<string, number>> = { time: 9, cells: 8, dofs: 8, norm: 12 };
 
 /** The first row comes with the headings. */
-export function tableRow(number: number, step: Step, isHp: boolean): string {
-  const cells = Object.entries(stepCells(number, step, isHp));
+export function tableRow(number: number, step: Step, problem: Problem): string {
+  const cells = Object.entries(stepCells(number, step, problem));
   const line = (part: 0 | 1): string =>
     cells.map((cell) => String(cell[part]).padStart(WIDTHS[cell[0]] ?? cell[0].length)).join("  ");
   return number === 1 ? `${line(0)}\n${line(1)}` : line(1);
@@ -52,7 +54,8 @@ function findings({ quantities, notes }: Result): string[] {
 }
 
 function verdict({ norm, estimate, upperBound }: Result, lower: string): string {
-  const share = norm > estimate ? `, or ${roundUp((100 * estimate) / norm, 3)}% of the solution's norm` : "";
+  const figure = upperBound ?? estimate;
+  const share = norm > figure ? `, or ${roundUp((100 * figure) / norm, 3)}% of the solution's norm` : "";
   return upperBound === null
     ? `is estimated at ${showUpper(estimate)}${share}. This is not guaranteed`
     : `is guaranteed to be ${lower}at most ${showUpper(upperBound)}${share}`;

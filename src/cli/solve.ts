@@ -13,6 +13,7 @@ export async function solveCommand(args: string[]): Promise<number> {
     degree: "string",
     method: "string",
     estimator: "string",
+    certify: "boolean",
     frames: "string",
   });
   const file = onlyFile("solve", files, "problem");
@@ -20,6 +21,7 @@ export async function solveCommand(args: string[]): Promise<number> {
     ...loadProblem(file),
     ...override("method", values.method),
     ...override("estimator", values.estimator),
+    ...(values.certify && { certifyLast: true }),
     ...override("degree", values.degree),
     ...override("tolerance", values.tolerance),
   };
@@ -28,7 +30,7 @@ export async function solveCommand(args: string[]): Promise<number> {
     inputs: [],
     problem,
     work: (options) => solve(problem, options),
-    row: (number, step) => tableRow(number, step, problem.adapt === "hp"),
+    row: (number, step) => tableRow(number, step, problem),
     summary,
   });
   return result && (result.converged || (!asksTolerance(problem) && result.time === problem.time?.end)) ? 0 : 3;

@@ -12,7 +12,7 @@ import { tiledDiffusion } from "../equations/diffusion/tiled/method.ts";
 import { estimateCheaply, isCheap } from "../equations/estimators/catalogue.ts";
 import type { Layout, Method, Outcome } from "../equations/method.ts";
 import { transportMethod } from "../equations/transport/method.ts";
-import { Interruption, showUpper } from "../errors.ts";
+import { Interruption } from "../errors.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
 import { type Interval, intervalOf } from "./intervals.ts";
 import { isPlainLagrange } from "./methods.ts";
@@ -89,9 +89,7 @@ function certificateNotes(
     estimate <= tolerance * norm && upperBound > tolerance * norm
       ? " It meets the tolerance, but the upperBound does not."
       : "";
-  return [
-    `Only the last step has bounds. The estimate that drove the run is that of "${estimator}", ${showUpper(estimate)}.${miss}`,
-  ];
+  return [`Only the last step has bounds. The run was driven by an estimate, which is not guaranteed.${miss}`];
 }
 
 function shortfalls(

@@ -87,7 +87,7 @@ export async function estimateCheaply(
     ...(iterations !== undefined && { recoveryIterations: iterations }),
     upperBound: null,
     notes: [
-      `There is no upperBound: "${name}" gives an estimate, since ${flaw}. For a guarantee, set "certifyLast" to true.`,
+      `There is no upperBound: the estimator gives none, since ${flaw}. For a guarantee, set "certifyLast" to true.`,
       ...(caveat ? [`There is no upperBound: ${caveat}.`] : []),
       ...notes,
     ],

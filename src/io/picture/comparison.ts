@@ -57,7 +57,7 @@ export function writeComparison(courses: readonly Course[]): string {
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${2 * PANEL}" height="${height}" viewBox="0 0 ${2 * PANEL} ${height}" font-family="sans-serif" font-size="13">`,
     `<title>Methods compared</title><rect width="${2 * PANEL}" height="${height}" fill="white"/>`,
-    `<text x="${LEFT}" y="18">Upper bound of the error in the energy norm</text>`,
+    `<text x="${LEFT}" y="18">Upper bound, or estimate, of the error in the energy norm</text>`,
     ...panels,
     ...courses.map(({ name }, index) => {
       const row = BOTTOM + 60 + LEGEND_ROW * index;

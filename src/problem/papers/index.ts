@@ -1,4 +1,7 @@
+import { caiHeZhang } from "./cai-he-zhang.ts";
+import { caiZhang } from "./cai-zhang.ts";
 import { chalhoub } from "./chalhoub.ts";
+import { creuseNicaise } from "./creuse-nicaise.ts";
 import { eigelSamrowski } from "./eigel-samrowski.ts";
 import { ernStephansenVohralik } from "./ern-stephansen-vohralik.ts";
 import type { Paper } from "./paper.ts";
@@ -10,4 +13,7 @@ export const PAPERS: Readonly<Record<string, Paper>> = {
   "eigel-samrowski": eigelSamrowski,
   vohralik,
   chalhoub,
+  "cai-he-zhang": caiHeZhang,
+  "cai-zhang": caiZhang,
+  "creuse-nicaise": creuseNicaise,
 };

@@ -1,5 +1,6 @@
 // A paper's experiments, as `equiflux papers` repeats them.
 
+import type { Backend } from "../../backend/backend.ts";
 import type { Problem } from "../problem.ts";
 import type { Figures, Result } from "../result.ts";
 
@@ -15,7 +16,7 @@ export type Solver = (problem: Problem) => Promise<Result>;
 
 export interface Paper {
   readonly title: string;
-  repeat(solver: Solver): AsyncGenerator<Experiment>;
+  repeat(solver: Solver, backend: Backend): AsyncGenerator<Experiment>;
 }
 
 export const effectivity = ({ estimate, error }: Figures): number => estimate / (error as number);
@@ -32,3 +33,10 @@ export const solvedBy = (exact: string): Problem => ({
   source: "manufactured",
   boundary: { "*": { dirichlet: "exact" } },
 });
+
+/** How fast the error falls with the unknowns, from the last step with at most a quarter of the final ones. */
+export function convergenceRate(steps: readonly Figures[]): number {
+  const { dofs, error } = steps[steps.length - 1];
+  const earlier = steps.filter((step) => step.dofs <= dofs / 4).at(-1) ?? steps[0];
+  return Math.log((earlier.error as number) / (error as number)) / Math.log(dofs / earlier.dofs);
+}
