@@ -8,7 +8,7 @@
 // whatever numbers stand in the third part.
 
 import { memo } from "../memo.ts";
-import { curl, divergence, fieldProduct, onEquilateral } from "./fields.ts";
+import { components, curl, divergence, fieldProduct, onEquilateral } from "./fields.ts";
 import { bubbles, edgeFunction } from "./lagrange.ts";
 import { atDegree, barycentric, expand, expandOnInterval, modeCount } from "./modes.ts";
 import { concatenate, makeTable, packedSize, packSymmetric, type Table } from "./table.ts";
@@ -78,6 +78,17 @@ export const fluxBasis = memo(
     curls: bubbles(degree + 1).map(curl),
   }),
 );
+
+/**
+ * The fields of a recovered flux, in the modes of this degree, with the edges' first. With `width` = degree moments on
+ * an edge they are Raviart-Thomas of one degree less, and with one more they are Brezzi-Douglas-Marini.
+ */
+export function recoveryBasis(degree: number, width: number): Float64Array[] {
+  const { edges, curls } = fluxBasis(width - 1);
+  return [...edges, ...fluxBasis(degree - 1).liftings, ...curls].map((field) =>
+    concatenate(components(field).map((part) => atDegree(part, degree))),
+  );
+}
 
 export function massTable(fields: readonly Float64Array[]): Table {
   return makeTable(3, 1, packedSize(fields.length), (term) =>

@@ -1,12 +1,12 @@
 // Averages a broken vector field at the nodes, by area (Zienkiewicz and Zhu, 1987), and measures the change.
 //
-// With y = √|K| × a cell's value at a node, and s = √(|K| / the area round the node), the change is s Σ s y - y. The
-// host first takes one cell's value off all those at a node, so that rounding is relative to the change.
+// With y = √|K| × a cell's value at a node, and s = √(|K| / the area round the node), the change is s Σ s y - y. For 32
+// bits the host first takes one cell's value off all those at a node, so that rounding is relative to the change.
 
-import { type Backend, withArena } from "../backend/backend.ts";
+import { type Backend, type MapData, withArena } from "../backend/backend.ts";
 import { modeCount } from "../element/modes.ts";
 import { makeTable, type Table } from "../element/table.ts";
-import { largestMagnitude, unitVector } from "../element/vectors.ts";
+import { addScaled, largestMagnitude, unitVector } from "../element/vectors.ts";
 import { memo } from "../memo.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { joinNormals } from "./interfaces.ts";
@@ -17,9 +17,9 @@ export interface NodalField {
   readonly mesh: Mesh;
   readonly areas: Float64Array;
   readonly nodes: Nodes;
-  /** For each cell, x and y at each of its nodes. Averaging uses them up. */
+  /** For each cell, the two parts of y at each of its nodes. Averaging uses them up. */
   readonly values: Float64Array;
-  /** For each cell, the tensor that measures the field: xx, xy and yy, of order one. */
+  /** For each region label, the tensor that measures the field: xx, xy and yy. */
   readonly tensors: Float64Array;
   /** Half of each cut edge across which the normal part is to be continuous. */
   readonly joined: readonly number[];
@@ -32,105 +32,133 @@ export interface Averaged {
   readonly changes: Float64Array | null;
 }
 
-/** The nodes of an edge share a weight, which follows the three of the corners. */
-const weightOfNode = (degree: number, node: number): number =>
-  node < 3 ? node : 3 + Math.floor((node - 3) / (degree - 1));
-
-const tablesOf = memo((degree: number): Record<"weigh" | "toModes" | "fromModes", Table> => {
-  const [width, size, functions] = [6 * degree, modeCount(degree), nodalFunctions(degree)];
-  const toModes = (sign: number): Table =>
-    makeTable(1, width, 2 * size, (_, at) => [
-      ...Array((at % 2) * size).fill(0),
-      ...functions[at >> 1].map((mode) => sign * mode),
-    ]);
+/** The nodes of an edge share an s, which follows the three of the corners. */
+const tablesOf = memo((degree: number): Record<"weigh" | "fromSums" | "fromOwn", Table> => {
+  const [terms, width, size] = [degree > 1 ? 6 : 3, 6 * degree, modeCount(degree)];
+  const termOf = (at: number): number => (at < 6 ? at >> 1 : 3 + Math.floor(((at >> 1) - 3) / (degree - 1)));
+  const modesOf = (at: number): number[] => [...Array((at % 2) * size).fill(0), ...nodalFunctions(degree)[at >> 1]];
   return {
-    weigh: makeTable(degree > 1 ? 6 : 3, width, width, (term, at) =>
-      weightOfNode(degree, at >> 1) === term ? unitVector(width, at) : [],
-    ),
-    toModes: toModes(1),
-    fromModes: toModes(-1),
+    weigh: makeTable(terms, width, width, (term, at) => (termOf(at) === term ? unitVector(width, at) : [])),
+    fromSums: makeTable(terms, width, 2 * size, (term, at) => (termOf(at) === term ? modesOf(at) : [])),
+    fromOwn: makeTable(1, width, 2 * size, (_, at) => modesOf(at).map((mode) => -mode)),
   };
 });
 
-/** The root of the area round each node. */
-function nodeSizes({ areas, nodes: { degree, count, ofCells } }: NodalField): Float64Array {
-  const sizes = new Float64Array(count);
+function areasRound({ areas, nodes: { degree, count, ofCells } }: NodalField): Float64Array {
+  const totals = new Float64Array(count);
   for (let cell = 0, at = 0; cell < areas.length; cell++)
-    for (const end = at + 3 * degree; at < end; at++) sizes[ofCells[at]] += areas[cell];
-  for (let node = 0; node < count; node++) sizes[node] = Math.sqrt(sizes[node]);
-  return sizes;
+    for (const end = at + 3 * degree; at < end; at++) totals[ofCells[at]] += areas[cell];
+  return totals;
 }
 
-/** Turns the values into y. Returns s, and what the interfaces add to each node's Σ s y. */
-function balance(field: NodalField): { weights: Float64Array; start: Float64Array } {
-  const { mesh, areas, nodes, values, joined } = field;
-  const { degree, count, ofCells } = nodes;
-  const [sizes, terms] = [nodeSizes(field), degree > 1 ? 6 : 3];
-  const [weights, levels] = [new Float64Array(terms * areas.length), new Float64Array(2 * count)];
-  const [isSeen, means] = [new Uint8Array(count), joined.length > 0 ? new Float64Array(2 * count) : null];
+function sharesOf({ areas, nodes: { degree, ofCells } }: NodalField, totals: Float64Array): Float64Array {
+  const terms = degree > 1 ? 6 : 3;
+  const shares = new Float64Array(terms * areas.length);
+  for (let cell = 0, at = 0, first = 0; cell < areas.length; cell++, first += 3 * degree)
+    for (let term = 0, node = first; term < terms; node += term < 3 ? 1 : degree - 1, term++)
+      shares[at++] = Math.sqrt(areas[cell] / totals[ofCells[node]]);
+  return shares;
+}
+
+/** What joining the normal parts adds to each node's Σ s y. */
+function interfaceSums({ mesh, areas, nodes, values, joined }: NodalField, totals: Float64Array): Float64Array {
+  const [sums, { ofCells, degree }] = [new Float64Array(2 * nodes.count), nodes];
+  if (joined.length === 0) return sums;
   for (let cell = 0, at = 0; cell < areas.length; cell++) {
-    const root = Math.sqrt(areas[cell]);
-    for (let term = 0; term < terms; term++)
-      weights[terms * cell + term] = root / sizes[ofCells[at + (term < 3 ? term : 3 + (term - 3) * (degree - 1))]];
     for (const end = at + 3 * degree; at < end; at++) {
-      const node = ofCells[at];
-      for (let axis = 0; axis < 2; axis++) {
-        const value = values[2 * at + axis];
-        if (!isSeen[node]) levels[2 * node + axis] = value;
-        if (means) means[2 * node + axis] += (areas[cell] / sizes[node]) * value;
-        values[2 * at + axis] = root * (value - levels[2 * node + axis]);
-      }
-      isSeen[node] = 1;
+      const share = Math.sqrt(areas[cell] / totals[ofCells[at]]);
+      sums[2 * ofCells[at]] += share * values[2 * at];
+      sums[2 * ofCells[at] + 1] += share * values[2 * at + 1];
     }
   }
-  return { weights, start: means ? joinNormals(mesh, nodes, joined, sizes, means) : levels.fill(0) };
+  return joinNormals(mesh, nodes, joined, totals.map(Math.sqrt), sums);
+}
+
+function removeLevels({ areas, nodes: { degree, count, ofCells }, values }: NodalField): void {
+  const levels = new Float64Array(2 * count).fill(Number.NaN);
+  for (let cell = 0, at = 0; cell < areas.length; cell++) {
+    const root = Math.sqrt(areas[cell]);
+    for (const end = at + 6 * degree; at < end; at++) {
+      const entry = 2 * ofCells[at >> 1] + (at & 1);
+      if (Number.isNaN(levels[entry])) levels[entry] = values[at] / root;
+      values[at] -= root * levels[entry];
+    }
+  }
+}
+
+function nodeMap({ degree, count: nodeCount, ofCells }: Nodes, first: number, count: number): MapData {
+  const stride = 6 * degree;
+  const codes = new Int32Array(count * stride);
+  for (let at = 0, from = 3 * degree * first; at < codes.length; from++) {
+    codes[at++] = 4 * ofCells[from];
+    codes[at++] = 4 * ofCells[from] + 2;
+  }
+  return {
+    count,
+    slots: Int32Array.from({ length: stride }, (_, k) => k),
+    codes,
+    stride,
+    length: 2 * nodeCount,
+    anchored: false,
+  };
+}
+
+function writeTensors(
+  {
+    mesh: {
+      regions: { labels },
+    },
+    tensors,
+  }: NodalField,
+  first: number,
+  out: Float64Array,
+): Float64Array {
+  for (let at = 0, cell = first; at < out.length; cell++) {
+    const from = 3 * labels[cell];
+    for (let k = 0; k < 3; k++) out[at++] = tensors[from + k];
+  }
+  return out;
 }
 
 export function averageAtNodes(backend: Backend, field: NodalField, keepsChanges: boolean): Promise<Averaged> {
-  const { areas, values, tensors, nodes } = field;
-  const { weigh, toModes, fromModes } = tablesOf(nodes.degree);
-  const { weights, start } = balance(field);
-  const [width, step] = [weigh.inputs, chunkLength(backend, Math.max(weigh.inputs, toModes.outputs))];
+  const { areas, values, nodes } = field;
+  const { weigh, fromSums, fromOwn } = tablesOf(nodes.degree);
+  const [{ terms, inputs: width, outputs: size }, totals] = [fromSums, areasRound(field)];
+  const [shares, start] = [sharesOf(field, totals), interfaceSums(field, totals)];
+  if (backend.precision === 32) removeLevels(field);
+  const step = Math.min(areas.length, chunkLength(backend, Math.max(width, size)));
   const scale = backend.scaleFor(() => Math.max(largestMagnitude(values), largestMagnitude(start)));
-  const slots = Int32Array.from({ length: width }, (_, k) => k);
+  const tensorScale = backend.scaleFor(() => largestMagnitude(field.tensors));
   return withArena(backend, async (arena) => {
-    const sums = arena.upload(start, 1, scale);
+    const [sums, tensors] = [arena.upload(start, 1, scale), new Float64Array(3 * step)];
     const parts = [];
     for (let first = 0; first < areas.length; first += step) {
       const count = Math.min(step, areas.length - first);
-      const codes = new Int32Array(count * width);
-      for (let at = 0, from = (first * width) / 2; at < codes.length; at++)
-        codes[at] = 4 * nodes.ofCells[from + (at >> 1)] + 2 * (at & 1);
-      const part = {
-        first,
-        count,
-        map: arena.cellMap({ count, slots, codes, stride: width, length: start.length, anchored: false }),
-        shares: arena.upload(weights.subarray(first * weigh.terms, (first + count) * weigh.terms), weigh.terms),
-        own: arena.upload(values.subarray(first * width, (first + count) * width), width, scale),
-      };
-      const temporary = backend.arena();
+      const [map, temporary] = [arena.cellMap(nodeMap(nodes, first, count)), backend.arena()];
+      const weights = arena.upload(shares.subarray(first * terms, (first + count) * terms), terms);
+      const own = arena.upload(values.subarray(first * width, (first + count) * width), width, scale);
       const weighed = temporary.reals(count, width);
-      backend.contract(weigh, part.shares, part.own, weighed);
-      backend.scatter(part.map, weighed, sums);
+      backend.contract(weigh, weights, own, weighed);
+      backend.scatter(map, weighed, sums);
       temporary.release();
-      parts.push(part);
+      parts.push({ first, count, map, weights, own });
     }
     const squares = new Float64Array(areas.length);
-    const changes = keepsChanges ? new Float64Array(areas.length * toModes.outputs) : null;
-    for (const { first, count, map, shares, own } of parts) {
+    const changes = keepsChanges ? new Float64Array(areas.length * size) : null;
+    for (const { first, count, map, weights, own } of parts) {
       await withArena(backend, async (temporary) => {
-        const [means, weighed, modes, norms] = [width, width, toModes.outputs, 1].map((size) =>
-          temporary.reals(count, size),
-        );
+        const [means, modes, norms] = [width, size, 1].map((length) => temporary.reals(count, length));
         backend.gather(map, sums, means);
-        backend.contract(weigh, shares, means, weighed);
-        backend.contract(toModes, null, weighed, modes);
-        backend.contract(fromModes, null, own, modes, true);
-        backend.cellNorms(temporary.upload(tensors.subarray(3 * first, 3 * (first + count)), 3), modes, norms);
-        const [found, change] = await backend.read(changes ? [norms, modes] : [norms], 1 / scale);
+        backend.contract(fromSums, weights, means, modes);
+        backend.contract(fromOwn, null, own, modes, true);
+        backend.cellNorms(
+          temporary.upload(writeTensors(field, first, tensors.subarray(0, 3 * count)), 3, tensorScale),
+          modes,
+          norms,
+        );
         // The kernel integrates over the reference triangle, whose area is a half.
-        for (let i = 0; i < count; i++) squares[first + i] = (2 * found[i]) / scale;
-        changes?.set(change, first * toModes.outputs);
+        addScaled(squares.subarray(first), 2 / scale / scale / tensorScale, (await backend.read([norms]))[0]);
+        changes?.set((await backend.read([modes], 1 / scale))[0], first * size);
       });
     }
     return { squares, changes };

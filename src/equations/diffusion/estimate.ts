@@ -94,11 +94,12 @@ export function roundingLevels({
   const levelEnergy = (cell: number): number => (metrics[3 * cell] + metrics[3 * cell + 2]) * modes[cell * size] ** 2;
   let slopes = 0;
   let levels = 0;
-  for (let cell = 0; cell < field.mesh.cellCount; cell++) {
+  for (let cell = 0; 3 * cell < metrics.length; cell++) {
     let variation = 0;
     for (let k = cell * size + 1; k < (cell + 1) * size; k++) variation += modes[k] * modes[k];
-    slopes += (metrics[3 * cell] + metrics[3 * cell + 2]) * variation;
-    levels += levelEnergy(cell);
+    const stiffness = metrics[3 * cell] + metrics[3 * cell + 2];
+    slopes += stiffness * variation;
+    levels += stiffness * modes[cell * size] * modes[cell * size];
   }
   const boundaryLevels = sum(boundary.dirichlet.halfEdges.map((halfEdge) => levelEnergy(cellOf(halfEdge))));
   const allowance =
@@ -166,9 +167,12 @@ export function combineEstimate(
   const { indicators } = norm;
   const apart = distances?.slice() ?? new Float64Array(indicators.length);
   for (const [cell, own] of lifting.norms) apart[cell] += own;
-  for (let cell = 0; cell < apart.length; cell++)
-    if (apart[cell] > 0) indicators[cell] = Math.sqrt(indicators[cell] ** 2 + apart[cell] ** 2);
-  let estimate = Math.hypot(norm.total, euclidean(apart), allowance);
+  let apartSquare = 0;
+  for (const cell of distances ? apart.keys() : lifting.norms.keys()) {
+    indicators[cell] = Math.sqrt(indicators[cell] ** 2 + apart[cell] ** 2);
+    apartSquare += apart[cell] ** 2;
+  }
+  let estimate = Math.hypot(norm.total, Math.sqrt(apartSquare), allowance);
 
   const doubts = [...residual.doubts, ...lifting.doubts, ...norm.doubts];
   const notes = doubts.length > 0 ? [`There is no upperBound: ${doubts[0].reason}.`] : [];

@@ -1,9 +1,12 @@
 // The estimators that compare a gradient or a flux with its average.
 
 import { modeCount } from "../../element/modes.ts";
-import { shapeFactor } from "../diffusion/residual.ts";
+import { addScaled, sequence } from "../../element/vectors.ts";
+import type { Mesh } from "../../mesh/mesh.ts";
+import type { Residual } from "../../reconstruct/residual.ts";
+import { type DiffusionResidual, shapeFactor } from "../diffusion/residual.ts";
 import type { Evidence } from "./evidence.ts";
-import { cellFactors, curlSquares, jumpFactors, jumpSquares, sourceSquares } from "./residual.ts";
+import { cellFactors, curlSquares, jumpSquares, sourceSquares } from "./residual.ts";
 import { type Smoothing, smooth } from "./smoothing.ts";
 import { type Finding, inSquares } from "./terms.ts";
 
@@ -17,6 +20,36 @@ export async function classicalZz(
   });
 }
 
+/** Verfürth's weight min(1, p / (h √c)), in place. */
+function cutOff({ measure, orders, sinks }: Evidence, { metrics }: Residual, squares: Float64Array): Float64Array {
+  const [{ areas, reaction }, { cells }] = [measure.coefficients, sinks()];
+  for (let cell = 0; reaction && cell < areas.length; cell++)
+    squares[cell] *= Math.min(1, orders[cell] / Math.sqrt(cells[cell] * areas[cell] * shapeFactor(metrics, cell)));
+  return squares;
+}
+
+/** The residual's modes from the order on, or null if it has none. A mixed flux leaves only such, of whatever order. */
+function upperModes({ solution, orders }: Evidence, residual: DiffusionResidual): DiffusionResidual | null {
+  const { sourceWidth, sourceRemainders } = residual;
+  if (solution.field.deviation) return residual;
+  const least = sequence(residual.degree + 1, (order) => orders.includes(order)).indexOf(true);
+  if (!sourceRemainders && sourceWidth <= modeCount(least - 1)) return null;
+  const sources = residual.sources.slice();
+  for (let cell = 0; cell < orders.length; cell++)
+    for (let k = Math.min(sourceWidth, modeCount(orders[cell] - 1)) - 1; k >= 0; k--)
+      sources[cell * sourceWidth + k] = 0;
+  return { ...residual, sources };
+}
+
+function outerEdges({ twins }: Mesh): number[] {
+  const outer: number[] = [];
+  for (let halfEdge = 0; halfEdge < twins.length; halfEdge++) if (twins[halfEdge] < 0) outer.push(halfEdge);
+  return outer;
+}
+
+const overPi = (squares: Float64Array): Float64Array =>
+  addScaled(new Float64Array(squares.length), Math.PI ** -2, squares);
+
 /**
  * Carstensen's, with an average for each material. What that cannot see is measured as by the residual estimator, with
  * h/π for h: the jumps on interfaces and on the boundary, and the part of the residual above the order.
@@ -28,46 +61,15 @@ export async function averagingEstimator(evidence: Evidence): Promise<Finding> {
     orders,
     isPlain,
   } = evidence;
-  const [
-    {
-      mesh: { twins },
-      coefficients: { areas },
-    },
-    residual,
-    sinks,
-  ] = [discretisation, await evidence.residual(), evidence.sinks()];
+  const [residual, sinks] = [await evidence.residual(), evidence.sinks()];
   const { squares, cuts } = await smooth(backend, discretisation, field, orders, { of: "flux", interfaces: "cut" });
-  const { sourceWidth, metrics } = residual;
-  const sources = residual.sources.slice();
-  for (let cell = 0; cell < areas.length; cell++) {
-    // A mixed flux leaves nothing but such a part, of whatever order.
-    const seen = field.deviation ? 0 : Math.min(sourceWidth, modeCount(orders[cell] - 1));
-    for (let k = 0; k < seen; k++) sources[cell * sourceWidth + k] = 0;
-    if (sinks.cells[cell] > 0)
-      squares[cell] *= Math.min(
-        1,
-        orders[cell] / Math.sqrt(sinks.cells[cell] * areas[cell] * shapeFactor(metrics, cell)),
-      );
-  }
-  const onCuts = (factors: Float64Array): Float64Array => {
-    const kept = new Float64Array(factors.length);
-    for (let halfEdge = 0; halfEdge < twins.length; halfEdge++)
-      if (twins[halfEdge] < 0) kept[halfEdge] = factors[halfEdge];
-    for (const halfEdge of cuts) kept[halfEdge] = factors[halfEdge];
-    return kept;
-  };
-  const overPi = (own: Float64Array): Float64Array => {
-    for (let cell = 0; cell < own.length; cell++) own[cell] /= Math.PI ** 2;
-    return own;
-  };
+  const [edges, upper] = [Int32Array.from([...cuts, ...outerEdges(field.mesh)]), upperModes(evidence, residual)];
   return inSquares({
-    flux: squares,
-    interfaces: overPi(await jumpSquares(backend, residual, onCuts(jumpFactors(evidence, residual, sinks)))),
-    oscillation: await sourceSquares(
-      evidence,
-      { ...residual, sources },
-      cellFactors(evidence, residual, sinks, Math.PI),
-    ),
-    ...(!isPlain && { nonconformity: overPi(await curlSquares(evidence, onCuts)) }),
+    flux: cutOff(evidence, residual, squares),
+    interfaces: overPi(await jumpSquares(evidence, residual, sinks, edges)),
+    ...(upper && {
+      oscillation: await sourceSquares(evidence, upper, cellFactors(evidence, residual, sinks, Math.PI)),
+    }),
+    ...(!isPlain && { nonconformity: overPi(await curlSquares(evidence, edges)) }),
   });
 }

@@ -10,7 +10,7 @@ import { type Evidence, gatherEvidence } from "./evidence.ts";
 import { hdivRecovery, hdivResidual, improvedZz, l2Recovery, recoverInHdiv } from "./flux-recovery.ts";
 import { gradientRecovery } from "./gradient-recovery.ts";
 import { residualEstimator } from "./residual.ts";
-import type { Finding } from "./terms.ts";
+import { type Finding, takeRoots } from "./terms.ts";
 
 interface Estimator {
   /** Why it is no bound. */
@@ -67,10 +67,10 @@ export async function estimateCheaply(
   const { squares, parts, iterations } = await find(evidence);
   const { coefficients, dirichlet } = solution.discretisation;
   const total = Math.hypot(Math.sqrt(sum(squares)), solution.residual);
-  for (let cell = 0; cell < squares.length; cell++) squares[cell] = Math.sqrt(squares[cell]);
+
   const norm = {
     total,
-    indicators: squares,
+    indicators: takeRoots(squares),
     parts: { flux: 0, oscillation: 0, quadrature: 0, ...parts, algebraic: solution.residual },
     doubts: [],
   };

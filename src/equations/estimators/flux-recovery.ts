@@ -4,8 +4,9 @@ import { modeCount } from "../../element/modes.ts";
 import { boundingBox, boxSize } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import { completeCells } from "../../reconstruct/cell-flux.ts";
-import { type EdgeRecovery, recoverOnEdges } from "../../reconstruct/edge-recovery.ts";
+import { projectFlux } from "../../reconstruct/project-flux.ts";
 import type { Residual } from "../../reconstruct/residual.ts";
+import { splitJumps } from "../../reconstruct/split-jumps.ts";
 import { Cutoffs } from "../diffusion/cutoffs.ts";
 import { type PartialFlux, settleFlux } from "../diffusion/damped.ts";
 import type { Setting } from "../diffusion/discretise.ts";
@@ -16,12 +17,16 @@ import type { Evidence } from "./evidence.ts";
 import { cellFactors, sourceSquares } from "./residual.ts";
 import { type Finding, inSquares } from "./terms.ts";
 
-export async function improvedZz(evidence: Evidence, recovery: EdgeRecovery): Promise<Finding> {
-  const { squares, iterations } = await recoverOnEdges(evidence.backend, evidence.still(), recovery, evidence.pause);
-  return {
-    ...inSquares({ flux: squares, ...(await evidence.distance()) }),
-    ...(recovery.reach === "mesh" && { iterations }),
-  };
+/** `edges` and `cells` are explicit, and say what an indicator measures. `mesh` is the implicit recovery. */
+export async function improvedZz(
+  evidence: Evidence,
+  { isBdm, reach }: { isBdm: boolean; reach: "edges" | "cells" | "mesh" },
+): Promise<Finding> {
+  const [{ backend, pause }, residual, distance] = [evidence, evidence.still(), await evidence.distance()];
+  if (reach !== "mesh")
+    return inSquares({ flux: await splitJumps(backend, residual, isBdm, reach === "edges"), ...distance });
+  const { squares, iterations } = await projectFlux(backend, residual, isBdm, pause);
+  return { ...inSquares({ flux: squares, ...distance }), iterations };
 }
 
 /** The residual less some moments of each cell, which go to one degree below its own. */
@@ -39,16 +44,10 @@ function lessMoments(residual: DiffusionResidual, moments: Float64Array): Diffus
 /** ζ² = ‖A^-½ δ‖² + ‖β (r - div δ)‖², for the least δ. */
 export async function l2Recovery(evidence: Evidence): Promise<Finding> {
   const residual = await evidence.residual();
-  const recovery = { isBdm: false, reach: "mesh", keepsDivergence: true } as const;
-  const { squares, divergences, iterations } = await recoverOnEdges(
-    evidence.backend,
-    residual,
-    recovery,
-    evidence.pause,
-  );
+  const { squares, divergences, iterations } = await projectFlux(evidence.backend, residual, false, evidence.pause);
   const left = await sourceSquares(
     evidence,
-    lessMoments(residual, divergences as Float64Array),
+    lessMoments(residual, divergences),
     cellFactors(evidence, residual, evidence.sinks()),
   );
   return { ...inSquares({ flux: squares, residual: left, ...(await evidence.distance()) }), iterations };

@@ -1,10 +1,10 @@
 // The explicit residual estimator (Carstensen, 2005), with the weights of Bernardi and Verfürth (2000) for jumping
 // coefficients and of Verfürth (1998) for dominant reaction. Lengths are measured by A⁻¹, and divided by the degree.
 
-import type { Backend } from "../../backend/backend.ts";
 import { addScaled } from "../../element/vectors.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
+import { pickRecords } from "../../reconstruct/degrees.ts";
 import type { Residual } from "../../reconstruct/residual.ts";
 import { recordSquares, scalingTable } from "../../reconstruct/squares.ts";
 import type { Sinks } from "../diffusion/cutoffs.ts";
@@ -57,45 +57,62 @@ export function edgeFactor(metrics: Float64Array, halfEdge: number): number {
   return edge === 0 ? metrics[at] : edge === 2 ? metrics[at + 2] : metrics[at] - 2 * metrics[at + 1] + metrics[at + 2];
 }
 
-/** For each half-edge, the root of its part of min(1/p, 1/(h √c)) / a, where a is the better conductor's. */
-export function jumpFactors(
+/** For each half-edge, the root of its part of min(1/p, 1/(h √c)) / a, where the better conductor gives a p. */
+function jumpFactors(
   { measure, orders }: Evidence,
-  { mesh, free, metrics, conductivities }: Residual,
+  { mesh, degree, free, metrics, conductivities }: Residual,
   sinks: Sinks | null,
+  listed: Int32Array | null = null,
 ): Float64Array {
-  const [
-    {
-      twins,
-      regions: { labels },
-    },
-    { areas },
-  ] = [mesh, measure.coefficients];
-  const factors = new Float64Array(twins.length);
-  for (let halfEdge = 0; halfEdge < twins.length; halfEdge++) {
+  const { twins } = mesh;
+  const { labels } = mesh.regions;
+  const { areas, reaction } = measure.coefficients;
+  const width = degree + 1;
+  const roots = Float64Array.from(
+    { length: conductivities.length * width },
+    (_, at) => (conductivities[Math.floor(at / width)] * (at % width)) ** -0.5,
+  );
+  const factors = new Float64Array((listed ?? twins).length);
+  for (let i = 0; i < factors.length; i++) {
+    const halfEdge = listed ? listed[i] : i;
     if (free[halfEdge]) continue;
     const cell = cellOf(halfEdge);
-    const other = twins[halfEdge] < 0 ? cell : cellOf(twins[halfEdge]);
-    const sink = sinks ? sinks.cells[cell] : 0;
-    const cutoff = sink > 0 ? Math.sqrt(2 * sink * areas[cell] * edgeFactor(metrics, halfEdge)) : 0;
-    const conductance =
-      Math.max(conductivities[labels[cell]], conductivities[labels[other]]) *
-      Math.max(orders[cell], orders[other], cutoff);
-    factors[halfEdge] = Math.sqrt((other === cell ? 1 : 0.5) / conductance);
+    const twin = twins[halfEdge];
+    let factor = roots[labels[cell] * width + orders[cell]];
+    if (twin >= 0) factor = Math.SQRT1_2 * Math.min(factor, roots[labels[cellOf(twin)] * width + orders[cellOf(twin)]]);
+    if (sinks && reaction)
+      factor *= Math.min(
+        1,
+        Math.sqrt(orders[cell] / Math.sqrt(2 * sinks.cells[cell] * areas[cell] * edgeFactor(metrics, halfEdge))),
+      );
+    // A Robin edge is a sink too.
+    if (sinks && twin < 0)
+      factor = Math.min(factor, ((sinks.edges.get(halfEdge) ?? 0) * edgeLength(mesh, halfEdge)) ** -0.5);
+    factors[i] = factor;
   }
-  for (const [halfEdge, transfer] of sinks?.edges ?? [])
-    factors[halfEdge] = Math.min(factors[halfEdge], (transfer * edgeLength(mesh, halfEdge)) ** -0.5);
   return factors;
 }
 
-/** On each cell, the sum over its edges of (factor × √|e| ‖jump‖)². */
+/** On each cell, the sum over its edges, or those that are listed, of that weight × |e| ‖jump‖². */
 export async function jumpSquares(
-  backend: Backend,
-  { mesh, degree, jumps, inflowRemainders }: Residual & Partial<DiffusionResidual>,
-  factors: Float64Array,
+  evidence: Evidence,
+  residual: Residual & Partial<DiffusionResidual>,
+  sinks: Sinks | null,
+  listed: Int32Array | null = null,
 ): Promise<Float64Array> {
-  const squares = await recordSquares(backend, scalingTable(3, degree + 1), factors, jumps);
-  for (const [halfEdge, remainder] of inflowRemainders ?? [])
-    squares[cellOf(halfEdge)] += (factors[halfEdge] * edgeLength(mesh, halfEdge) * remainder) ** 2;
+  const { mesh, degree, jumps, inflowRemainders = new Map<number, number>() } = residual;
+  const factors = jumpFactors(evidence, residual, sinks, listed);
+  const found = await recordSquares(
+    evidence.backend,
+    scalingTable(listed ? 1 : 3, degree + 1),
+    factors,
+    listed ? pickRecords(jumps, degree + 1, listed) : jumps,
+  );
+  const squares = listed ? new Float64Array(mesh.cellCount) : found;
+  for (const [i, halfEdge] of listed?.entries() ?? []) squares[cellOf(halfEdge)] += found[i];
+  const inflowFactors = jumpFactors(evidence, residual, sinks, Int32Array.from(inflowRemainders.keys()));
+  for (const [i, [halfEdge, remainder]] of [...inflowRemainders].entries())
+    squares[cellOf(halfEdge)] += (inflowFactors[i] * edgeLength(mesh, halfEdge) * remainder) ** 2;
   return squares;
 }
 
@@ -118,15 +135,11 @@ export function valueJumpSquares(
 }
 
 /**
- * The residual of the curl: the gradient's tangential jumps, on the half-edges that `keep` leaves a factor, and a mixed
- * flux's curl. Neither sees the mean of a jump of u_h, nor what it costs in a sink, so those are added.
+ * The residual of the curl: the gradient's tangential jumps, and a mixed flux's curl; or only the jumps on
+ * the listed half-edges. Neither sees the mean of a jump of u_h, nor what it costs in a sink, so those are added.
  */
-export async function curlSquares(
-  evidence: Evidence,
-  keep?: (factors: Float64Array) => Float64Array,
-): Promise<Float64Array> {
+export async function curlSquares(evidence: Evidence, listed: Int32Array | null = null): Promise<Float64Array> {
   const {
-    backend,
     orders,
     measure,
     solution: { field },
@@ -134,8 +147,8 @@ export async function curlSquares(
   const [{ jumps, residual: plain }, { areas, reaction }] = [evidence.mismatch(), measure.coefficients];
   const residual = withDeviation(plain, field);
   const factors = jumpFactors(evidence, residual, null);
-  const squares = await jumpSquares(backend, residual, keep?.(factors) ?? factors);
-  if (field.deviation && !keep)
+  const squares = await jumpSquares(evidence, residual, null, listed);
+  if (field.deviation && !listed)
     addScaled(squares, 1, await sourceSquares(evidence, residual, cellFactors(evidence, residual, null)));
   for (let halfEdge = 0; !field.deviation && halfEdge < factors.length; halfEdge++)
     squares[cellOf(halfEdge)] +=
@@ -150,10 +163,10 @@ export async function curlSquares(
 }
 
 export async function residualEstimator(evidence: Evidence): Promise<Finding> {
-  const { backend, isPlain } = evidence;
+  const { isPlain } = evidence;
   const [residual, sinks] = [await evidence.residual(), evidence.sinks()];
   return inSquares({
-    flux: await jumpSquares(backend, residual, jumpFactors(evidence, residual, sinks)),
+    flux: await jumpSquares(evidence, residual, sinks),
     residual: await sourceSquares(evidence, residual, cellFactors(evidence, residual, sinks)),
     ...(!isPlain && { nonconformity: await curlSquares(evidence) }),
   });

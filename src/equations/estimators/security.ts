@@ -17,7 +17,7 @@ import type { Sinks } from "../diffusion/cutoffs.ts";
 import { addSinkEnergies } from "../diffusion/energy.ts";
 import type { DiffusionResidual } from "../diffusion/residual.ts";
 import type { Evidence } from "./evidence.ts";
-import { edgeFactor, jumpFactors, jumpSquares } from "./residual.ts";
+import { edgeFactor, jumpSquares } from "./residual.ts";
 import type { Terms } from "./terms.ts";
 
 /** The residual with the smoothed flux in the place of the solution's. */
@@ -105,11 +105,7 @@ export async function securityTerms(evidence: Evidence, smoothed: BrokenPolynomi
   } = evidence;
   const [residual, sinks, { coefficients }] = [await leftover(evidence, smoothed), evidence.sinks(), discretisation];
   const stars = await starSquares(evidence, residual, isRobust ? sinks : null);
-  addScaled(
-    stars,
-    Math.PI ** -2,
-    await jumpSquares(backend, residual, jumpFactors(evidence, residual, isRobust ? sinks : null)),
-  );
+  addScaled(stars, Math.PI ** -2, await jumpSquares(evidence, residual, isRobust ? sinks : null));
   const { field } = await liftToHats(backend, discretisation, residual, pause, sinks);
   const slopes = slopeNorms(field, coefficients.metrics).map((norm) => norm * norm);
   return { stars, hats: addSinkEnergies(slopes, withSinks(coefficients, sinks), field) };

@@ -40,7 +40,7 @@ const valueTable = memo((degree: number, nodeDegree: number, isField: boolean): 
   });
 });
 
-/** For each cell, its material's symmetric tensor times J⁻ᵀ, by rows. */
+/** For each cell, √|K| × its material's symmetric tensor × J⁻ᵀ, by rows. */
 function pushForwards({ points, cells, cellCount, regions }: Mesh, tensors: Float64Array): Float64Array {
   const matrices = new Float64Array(4 * cellCount);
   for (let cell = 0; cell < cellCount; cell++) {
@@ -49,7 +49,7 @@ function pushForwards({ points, cells, cellCount, regions }: Mesh, tensors: Floa
     const ay = points[2 * cells[3 * cell + 1] + 1] - points[origin + 1];
     const bx = points[2 * cells[3 * cell + 2]] - points[origin];
     const by = points[2 * cells[3 * cell + 2] + 1] - points[origin + 1];
-    const reciprocal = 1 / (ax * by - ay * bx);
+    const reciprocal = 1 / Math.sqrt(2 * (ax * by - ay * bx));
     for (let row = 0, from = 3 * regions.labels[cell]; row < 2; row++, from++) {
       matrices[4 * cell + 2 * row] = (tensors[from] * by - tensors[from + 1] * bx) * reciprocal;
       matrices[4 * cell + 2 * row + 1] = (tensors[from + 1] * ax - tensors[from] * ay) * reciprocal;
@@ -82,6 +82,30 @@ function findCuts(
   return { cuts, joined };
 }
 
+function copyOfOrder(orders: Uint8Array, order: number, from: Float64Array, to: Float64Array): void {
+  for (let cell = 0; cell < orders.length; cell++) if (orders[cell] === order) to[cell] = from[cell];
+}
+
+/** Adds, on the cells of this order, the fields that the matrices take to the changes. */
+function pullBack(
+  orders: Uint8Array,
+  order: number,
+  matrices: Float64Array,
+  changes: Float64Array,
+  fields: Float64Array,
+): void {
+  const [width, size] = [modeCount(order), fields.length / orders.length / 2];
+  for (let cell = 0; cell < orders.length; cell++) {
+    if (orders[cell] !== order) continue;
+    const [xx, xy, yx, yy] = matrices.subarray(4 * cell, 4 * cell + 4);
+    const determinant = xx * yy - xy * yx;
+    for (let k = 0, from = 2 * width * cell, to = 2 * size * cell; k < width; k++) {
+      fields[to + k] += (yy * changes[from + k] - xy * changes[from + width + k]) / determinant;
+      fields[to + size + k] += (xx * changes[from + width + k] - yx * changes[from + k]) / determinant;
+    }
+  }
+}
+
 /** Each cell takes the nodes of its own order of convergence. */
 export async function smooth(
   backend: Backend,
@@ -95,40 +119,26 @@ export async function smooth(
     mesh,
     coefficients: { areas },
   } = setting;
-  const [
-    {
-      cellCount,
-      regions: { labels },
-    },
-    isFlux,
-    size,
-  ] = [mesh, smoothing.of === "flux", modeCount(field.degree)];
+  const [{ cellCount }, isFlux, _size] = [mesh, smoothing.of === "flux", modeCount(field.degree)];
   const { cuts, joined } = findCuts(setting, smoothing);
   const matrices = pushForwards(
     mesh,
     Float64Array.from(materials.flatMap(({ tensor }) => (isFlux ? tensor : [1, 0, 1]))),
   );
-  // The energy's tensor is a weight times one of determinant 1.
-  const weights = Float64Array.from(materials, (material) => conductivity(material) ** (isFlux ? -1 : 1));
-  const shapes = Float64Array.from(
+  const tensors = Float64Array.from(
     materials.flatMap((material) => {
-      const [xx, xy, yy] = material.tensor.map((entry) => entry / conductivity(material));
-      return isFlux ? [yy, -xy, xx] : [xx, xy, yy];
+      const [[xx, xy, yy], size] = [material.tensor, conductivity(material)];
+      return isFlux ? [yy, -xy, xx].map((entry) => entry / size / size) : [xx, xy, yy];
     }),
   );
-  const [tensors, isPresent] = [new Float64Array(3 * cellCount), new Uint8Array(256)];
-  for (let cell = 0; cell < cellCount; cell++) {
-    for (let k = 0; k < 3; k++) tensors[3 * cell + k] = shapes[3 * labels[cell] + k];
-    isPresent[orders[cell]] = 1;
-  }
   const squares = new Float64Array(cellCount);
   const deviation = smoothing.keepsChange
     ? (field.deviation?.slice() ?? new Float64Array(2 * field.modes.length))
     : null;
   for (let order = 1; order <= field.degree; order++) {
-    if (!isPresent[order]) continue;
+    if (!orders.includes(order)) continue;
     const values = new Float64Array(6 * order * cellCount);
-    contract(valueTable(field.degree, order, false), cellCount, matrices, field.modes, values);
+    contract(valueTable(field.degree, order, false), cellCount, matrices, field.modes, values, true);
     if (field.deviation)
       contract(valueTable(field.degree, order, true), cellCount, matrices, field.deviation, values, true);
     const nodes = numberNodes(mesh, order, cuts);
@@ -137,17 +147,8 @@ export async function smooth(
       { mesh, areas, nodes, values, tensors, joined },
       deviation !== null,
     );
-    for (let cell = 0, width = modeCount(order); cell < cellCount; cell++) {
-      if (orders[cell] !== order) continue;
-      squares[cell] = weights[labels[cell]] * found[cell];
-      if (!deviation || !changes) continue;
-      const [xx, xy, yx, yy] = matrices.subarray(4 * cell, 4 * cell + 4);
-      const factor = 1 / (xx * yy - xy * yx) / Math.sqrt(areas[cell]);
-      for (let k = 0, from = 2 * width * cell, to = 2 * size * cell; k < width; k++) {
-        deviation[to + k] += factor * (yy * changes[from + k] - xy * changes[from + width + k]);
-        deviation[to + size + k] += factor * (xx * changes[from + width + k] - yx * changes[from + k]);
-      }
-    }
+    copyOfOrder(orders, order, found, squares);
+    if (deviation && changes) pullBack(orders, order, matrices, changes, deviation);
   }
   return { squares, cuts, field: deviation && { ...field, deviation } };
 }

@@ -33,3 +33,8 @@ export function inSum(terms: Terms, factorOf: (name: string) => number): Finding
     if (norms[k] > 0) addScaled(squares, (total * factorOf(name)) / norms[k], own);
   return { parts, squares };
 }
+
+export function takeRoots(squares: Float64Array): Float64Array {
+  for (let cell = 0; cell < squares.length; cell++) squares[cell] = Math.sqrt(squares[cell]);
+  return squares;
+}

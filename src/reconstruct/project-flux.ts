@@ -1,12 +1,12 @@
-// The least broken δ that makes a flux's normal part continuous, edge by edge (Cai, He and Zhang, 2016) or over the
-// whole mesh (Cai and Zhang, 2010). Inside the cells δ is always the least for its traces, so the unknowns are the
-// edges' moments, and their matrix is a condensed mass matrix. Solving its diagonal blocks alone is the explicit recovery.
+// The L² projection of a flux onto the fields with continuous normal parts (Cai and Zhang, 2010), as the least broken δ
+// with the residual's jumps. Inside the cells δ is the least for its traces, so the unknowns are the edges' moments, and
+// their matrix is a condensed mass matrix, which its diagonal blocks precondition.
 
 import { type Arena, type Backend, type Blocks, type CellMap, type Reals, withArena } from "../backend/backend.ts";
-import { components, divergence } from "../element/fields.ts";
+import { divergence } from "../element/fields.ts";
 import { atDegree, modeCount } from "../element/modes.ts";
-import { fluxBasis, massTable } from "../element/raviart-thomas.ts";
-import { concatenate, makeTable, type Table } from "../element/table.ts";
+import { massTable, recoveryBasis } from "../element/raviart-thomas.ts";
+import { makeTable, type Table } from "../element/table.ts";
 import { largestMagnitude } from "../element/vectors.ts";
 import { edgeBlockMap, layOutBlocks } from "../linear/condensed.ts";
 import { ConjugateGradients } from "../linear/conjugate-gradients.ts";
@@ -23,27 +23,16 @@ import { chunkLength } from "./squares.ts";
 const REDUCTION = 1e-4;
 const MOST_ITERATIONS = 200;
 
-export interface EdgeRecovery {
-  /** At degree p, δ is Raviart-Thomas of index p - 1, or Brezzi-Douglas-Marini of index p. */
-  readonly isBdm: boolean;
-  /** `edges` and `cells` are explicit, and say what the indicators measure: each edge's own δ, or their sum. */
-  readonly reach: "edges" | "cells" | "mesh";
-  readonly keepsDivergence?: boolean;
-}
-
 export interface Recovered {
   readonly squares: Float64Array;
-  /** If asked for: the moments of div δ, to one degree below the residual's. */
-  readonly divergences: Float64Array | null;
+  /** The moments of div δ, to one degree below the residual's. */
+  readonly divergences: Float64Array;
   readonly iterations: number;
 }
 
 /** An edge has `width` moments. */
 const tablesOf = memo((degree: number, width: number): Record<"mass" | "toModes" | "toDivergence", Table> => {
-  const { edges, curls } = fluxBasis(width - 1);
-  const fields = [...edges, ...fluxBasis(degree - 1).liftings, ...curls].map((field) =>
-    concatenate(components(field).map((part) => atDegree(part, degree))),
-  );
+  const fields = recoveryBasis(degree, width);
   return {
     mass: massTable(fields),
     toModes: makeTable(1, fields.length, 2 * modeCount(degree), (_, k) => fields[k]),
@@ -61,15 +50,14 @@ interface EdgeUnknowns {
   readonly widths: Uint8Array;
 }
 
-/** The explicit recovery leaves the flux through the Dirichlet edges as it is. */
-function numberEdges({ mesh: { twins }, degrees, free }: Residual, { isBdm, reach }: EdgeRecovery): EdgeUnknowns {
+function numberEdges({ mesh: { twins }, degrees, free }: Residual, isBdm: boolean): EdgeUnknowns {
   const [firsts, widths, { ofCell }] = [new Int32Array(twins.length), new Uint8Array(twins.length), degrees];
   let count = 0;
   const runs = degrees.present.map((degree) => {
     const [first, size] = [count, degree + Number(isBdm)];
     for (let halfEdge = 0; halfEdge < twins.length; halfEdge++) {
       const other = free[halfEdge] ? halfEdge : twins[halfEdge];
-      if (other < halfEdge || (other === halfEdge && reach !== "mesh")) continue;
+      if (other < halfEdge) continue;
       if (Math.min(ofCell[cellOf(halfEdge)], ofCell[cellOf(other)]) !== degree) continue;
       firsts[halfEdge] = firsts[other] = count;
       widths[halfEdge] = widths[other] = size;
@@ -108,8 +96,6 @@ interface Part {
   readonly traces: Reals;
   readonly run: CellMap;
   readonly shared: CellMap;
-  /** out = the matrices, or for the explicit recovery their diagonal blocks, times the traces. */
-  multiply(out: Reals): void;
 }
 
 class EdgeSystem {
@@ -124,16 +110,16 @@ class EdgeSystem {
     private readonly backend: Backend,
     private readonly arena: Arena,
     private readonly residual: Residual,
-    private readonly recovery: EdgeRecovery,
+    isBdm: boolean,
   ) {
     const start = sharedJumps(residual);
     this.scale = backend.scaleFor(() => largestMagnitude(start));
     this.metricScale = backend.scaleFor(() => residual.metricSize);
-    this.unknowns = numberEdges(residual, recovery);
+    this.unknowns = numberEdges(residual, isBdm);
     const { blocks, entries } = layOutBlocks(this.unknowns.runs);
     [this.blocks, this.inverses] = [blocks, arena.reals(entries)];
     for (const degree of residual.degrees.present) {
-      const width = degree + Number(recovery.isBdm);
+      const width = degree + Number(isBdm);
       const tables = tablesOf(degree, width);
       for (const cells of cellsOfDegree(residual.degrees, degree, chunkLength(backend, tables.mass.outputs)))
         this.parts.push(this.assemble(cells.slice(), tables, width, start));
@@ -158,17 +144,8 @@ class EdgeSystem {
     const joint = { ...own, codes: edgeCodes(residual, unknowns, cells, width), length: unknowns.count };
     const temporary = backend.arena();
     backend.scatter(temporary.cellMap(edgeBlockMap(joint, 0, width, this.blocks, inverses.count)), matrices, inverses);
-    const halves = { count: 3 * count, size: width, offset: 0, first: 0 };
-    const diagonal = this.recovery.reach === "mesh" ? null : arena.reals(given.length * width);
-    if (diagonal)
-      backend.scatter(temporary.cellMap(edgeBlockMap(own, 0, width, [halves], diagonal.count)), matrices, diagonal);
     temporary.release();
-    const run = arena.cellMap(own);
-    const multiply = (out: Reals): void =>
-      diagonal
-        ? backend.multiplyBlocks(halves, diagonal, traces, out)
-        : backend.multiplyCells(run, matrices, traces, out);
-    return { cells, tables, width, metrics, matrices, traces, run, shared: arena.cellMap(joint), multiply };
+    return { cells, tables, width, metrics, matrices, traces, run: arena.cellMap(own), shared: arena.cellMap(joint) };
   }
 
   /** Moves the traces to the least δ, and returns the iterations. */
@@ -183,8 +160,8 @@ class EdgeSystem {
         temporary.release();
       }
     };
-    withScratch(({ multiply, run, shared }, image, records) => {
-      multiply(image);
+    withScratch(({ matrices, traces, run, shared }, image, records) => {
+      backend.multiplyCells(run, matrices, traces, image);
       backend.gather(run, image, records);
       backend.scatter(shared, records, slope);
     });
@@ -195,15 +172,12 @@ class EdgeSystem {
       backend.clear(y);
       for (const { shared, matrices } of parts) backend.multiplyCells(shared, matrices, x, y);
     };
-    let iterations = 0;
-    if (this.recovery.reach === "mesh") {
-      const krylov = new ConjugateGradients(backend, arena, unknowns.count, operator, precondition);
-      ({ iterations } = await krylov.solve(slope, step, {
-        goal: (initial) => REDUCTION * initial,
-        maxIterations: MOST_ITERATIONS,
-        pause,
-      }));
-    } else precondition(slope, step);
+    const krylov = new ConjugateGradients(backend, arena, unknowns.count, operator, precondition);
+    const { iterations } = await krylov.solve(slope, step, {
+      goal: (initial) => REDUCTION * initial,
+      maxIterations: MOST_ITERATIONS,
+      pause,
+    });
     const add = adder(backend, arena);
     withScratch(({ run, shared, traces }, change, records) => {
       backend.gather(shared, step, records);
@@ -214,21 +188,8 @@ class EdgeSystem {
   }
 }
 
-/** Each edge's own δ on the cells beside it. */
-async function edgeSquares(
-  backend: Backend,
-  arena: Arena,
-  { cells, width, traces, multiply }: Part,
-): Promise<Float64Array[]> {
-  const image = arena.reals(traces.count);
-  multiply(image);
-  const [[moments, products], squares] = [await backend.read([traces, image]), new Float64Array(cells.length)];
-  for (let i = 0, at = 0; i < cells.length; i++)
-    for (const end = at + 3 * width; at < end; at++) squares[i] += moments[at] * products[at];
-  return [squares];
-}
-
-function cellSquares(backend: Backend, arena: Arena, part: Part, keepsDivergence: boolean): Promise<Float64Array[]> {
+/** The squared norms of δ, and the moments of its divergence. */
+function measure(backend: Backend, arena: Arena, part: Part): Promise<Float64Array[]> {
   const { toModes, toDivergence } = part.tables;
   const [weights, fields, squares] = [toModes.inputs, toModes.outputs, 1].map((width) =>
     arena.reals(part.cells.length, width),
@@ -237,43 +198,37 @@ function cellSquares(backend: Backend, arena: Arena, part: Part, keepsDivergence
   backend.expand(part.matrices, weights.width, 3 * part.width, weights);
   backend.contract(toModes, null, weights, fields);
   backend.cellNorms(part.metrics, fields, squares);
-  if (!keepsDivergence) return backend.read([squares]);
+
   const moments = arena.reals(part.cells.length, toDivergence.outputs);
   backend.contract(toDivergence, null, weights, moments);
   return backend.read([squares, moments]);
 }
 
-export function recoverOnEdges(
+export function projectFlux(
   backend: Backend,
   residual: Residual,
-  recovery: EdgeRecovery,
+  isBdm: boolean,
   pause: () => Promise<void>,
 ): Promise<Recovered> {
-  const [{ cellCount }, stride, { reach, keepsDivergence = false }] = [
-    residual.mesh,
-    modeCount(residual.degree - 1),
-    recovery,
-  ];
+  const [{ cellCount }, stride] = [residual.mesh, modeCount(residual.degree - 1)];
   return withArena(backend, async (lasting) => {
-    const system = new EdgeSystem(backend, lasting, residual, recovery);
+    const system = new EdgeSystem(backend, lasting, residual, isBdm);
     const [iterations, { parts, scale, metricScale }] = [await system.minimise(pause), system];
-    const [squares, divergences] = [
-      new Float64Array(cellCount),
-      keepsDivergence ? new Float64Array(cellCount * stride) : null,
-    ];
+    const [squares, divergences] = [new Float64Array(cellCount), new Float64Array(cellCount * stride)];
     for (const part of parts) {
-      const [found, moments] = await withArena(backend, (arena) =>
-        reach === "edges" ? edgeSquares(backend, arena, part) : cellSquares(backend, arena, part, keepsDivergence),
+      const [found, moments] = await withArena(backend, (arena) => measure(backend, arena, part));
+      placeRecords(
+        found.map((square) => square / scale / scale / metricScale),
+        part.cells,
+        squares,
+        1,
       );
-      for (let i = 0; i < found.length; i++)
-        squares[part.cells[i]] = Math.max(0, found[i]) / scale / scale / metricScale;
-      if (divergences)
-        placeRecords(
-          moments.map((moment) => moment / scale),
-          part.cells,
-          divergences,
-          stride,
-        );
+      placeRecords(
+        moments.map((moment) => moment / scale),
+        part.cells,
+        divergences,
+        stride,
+      );
       await pause();
     }
     return { squares, divergences, iterations };
