@@ -29,7 +29,7 @@ export function rule(what: string, test: (input: unknown) => boolean): Schema {
 }
 
 export function object(shape: Record<string, Schema>, required: readonly string[] = []): Schema {
-  const keys = showList(quoted(Object.keys(shape).filter((key) => key !== "$schema")));
+  const keys = showList(quoted(Object.keys(shape).filter((key) => key !== "$schema")), Infinity);
   const fields = Object.entries(shape).map(([key, schema]) => [
     key,
     required.includes(key) ? schema : z.optional(schema),
