@@ -88,12 +88,19 @@ export interface Accuracy {
 export class Stages {
   target = Number.NaN;
   private readonly reach: number;
+  private readonly rounding: number;
 
   constructor(
     { precision }: Backend,
     private readonly accuracy: Accuracy,
   ) {
     this.reach = precision === 32 ? 1e-5 : 1e-12;
+    this.rounding = precision === 32 ? 2 ** -23 : Number.EPSILON;
+  }
+
+  /** A nearly exact preconditioner takes the recurrence's residual below the rounding of the correction itself. */
+  left({ initial, final }: Progress): number {
+    return Math.max(final, this.rounding * initial);
   }
 
   readonly goal = (initial: number): number => {

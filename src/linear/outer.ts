@@ -38,25 +38,26 @@ export class OuterIteration {
   async correct(system: Corrector, stages: Stages, maxIterations: number, pause: () => Promise<void>): Promise<number> {
     let residual = this.levelledResidual();
     for (let round = 1, before = Infinity; ; round++) {
-      const { correction, iterations, initial, final } = await system.solve(residual, {
+      const { correction, ...progress } = await system.solve(residual, {
         goal: stages.goal,
         maxIterations: maxIterations - this.iterations,
         pause,
       });
-      this.iterations += iterations;
+      this.iterations += progress.iterations;
+      const left = stages.left(progress);
       zeroNonFinite(correction);
       const work = Math.abs(dot(residual, correction));
       addScaled(this.x, 1, correction);
       residual = this.levelledResidual();
       const faithful = Math.abs(dot(residual, correction)) <= 0.01 * work;
       if (
-        (final <= stages.target && faithful) ||
+        (left <= stages.target && faithful) ||
         this.iterations >= maxIterations ||
-        !(initial <= 0.7 * before) ||
+        !(progress.initial <= 0.7 * before) ||
         round === MOST_CORRECTIONS
       )
-        return final;
-      before = initial;
+        return left;
+      before = progress.initial;
     }
   }
 

@@ -123,13 +123,13 @@ export class DiffusionSolver {
     for (let round = 0, before = Infinity; round < MOST_CORRECTIONS; round++) {
       if (sinks) this.level(image, sinks);
       for (let dof = 0; dof < residual.length; dof++) residual[dof] = load[dof] - image[dof];
-      const { correction, iterations, initial, final } = await system.solve(residual, {
+      const { correction, ...progress } = await system.solve(residual, {
         goal: stages.goal,
         maxIterations: maxIterations - this.iterations,
         pause,
       });
-      this.iterations += iterations;
-      left = final;
+      this.iterations += progress.iterations;
+      left = stages.left(progress);
       // The best step along the correction never raises the error, whatever the backend returned.
       const change = applyMatrix(batches, correction);
       const step = dot(residual, correction) / dot(change, correction);
@@ -137,8 +137,9 @@ export class DiffusionSolver {
       addScaled(coefficients, step, correction);
       addScaled(image, step, change);
       const faithful = Math.abs(step - 1) < 0.01;
-      if ((final <= stages.target && faithful) || this.iterations >= maxIterations || initial > 0.7 * before) break;
-      before = initial;
+      if ((left <= stages.target && faithful) || this.iterations >= maxIterations || progress.initial > 0.7 * before)
+        break;
+      before = progress.initial;
     }
     if (sinks) this.level(image, sinks);
     const field = toModes(space, batches, coefficients);
