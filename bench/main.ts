@@ -1,7 +1,7 @@
 // npm run bench: the product beside its peers on the same meshes. Prints tables, and writes the figures as JSON.
 //
 //   --unknowns N   the size of each problem (a million)      --repeats N   runs for each median (3)
-//   --only a,b     some of cpu, webgpu, DOLFINx, FreeFEM     --parts a,b   some of peers, methods, iterations, adaptive, hp, large, reading
+//   --only a,b     some of cpu, webgpu, DOLFINx, FreeFEM     --parts a,b   some of peers, methods, estimators, iterations, adaptive, hp, large, reading
 //   --json         the JSON on standard output, and the tables on standard error
 
 import { mkdirSync, writeFileSync } from "node:fs";
@@ -10,6 +10,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import type { Problem } from "../src/index.ts";
 import { ADAPTMESH, CONTENDERS, type Contender, PYTHON, runOnce, succeeds } from "./contenders.ts";
+import { effectivities } from "./estimators.ts";
 import { CACHE, gradedFile, lShapeFile, plateFile, squareFile } from "./inputs.ts";
 import { type Measurement, median } from "./measure.ts";
 import { type ReadingTime, readingTimes } from "./reading.ts";
@@ -20,7 +21,7 @@ const { values } = parseArgs({
     unknowns: { type: "string", default: "1e6" },
     repeats: { type: "string", default: "3" },
     only: { type: "string", default: CONTENDERS.map(({ name }) => name).join() },
-    parts: { type: "string", default: "peers,methods,iterations,adaptive,hp,large,reading" },
+    parts: { type: "string", default: "peers,methods,estimators,iterations,adaptive,hp,large,reading" },
     json: { type: "boolean", default: false },
   },
 });
@@ -167,6 +168,19 @@ function methods(): Row[] {
   return rows;
 }
 
+async function estimators(): Promise<string[][]> {
+  const table = await effectivities();
+  for (const { name, command } of product) {
+    for (const degree of [1, 2]) {
+      const outcome = runOnce([...command(squareFile(unknowns, degree), degree), "estimators"]);
+      if (typeof outcome === "string") note(`${name} failed to time the estimators at degree ${degree}: ${outcome}`);
+      else for (const row of table) row.push(outcome.costs?.[row[0]]?.toFixed(2) ?? `cost, ${name}, degree ${degree}`);
+    }
+  }
+  show("Estimators: effectivity, and time over that of assembly and solve", table);
+  return table;
+}
+
 function iterations(): Row[] {
   const size = unknowns / 4;
   const degrees = [1, 2, 3, 4, 5, 6];
@@ -265,10 +279,11 @@ function large(): Row[] {
   return rows;
 }
 
-const parts = Object.entries({ peers, methods, iterations, adaptive, hp, large, reading }).filter(([name]) =>
-  values.parts.split(",").includes(name),
+const parts = Object.entries({ peers, methods, estimators, iterations, adaptive, hp, large, reading }).filter(
+  ([name]) => values.parts.split(",").includes(name),
 );
-const figures = Object.fromEntries(parts.map(([name, part]) => [name, part()]));
+const figures: Record<string, unknown> = {};
+for (const [name, part] of parts) figures[name] = await part();
 const machine = `${cpus()[0]?.model}, ${cpus().length} cores, ${(totalmem() / 2 ** 30).toFixed(0)} GiB, Node ${process.versions.node}`;
 say(
   ["", machine, ...Object.entries(versions).map(([name, description]) => `${name}: ${description}`), ...notes].join(

@@ -25,6 +25,8 @@ export interface Measurement extends Partial<Traffic> {
   readonly hostSeconds?: number;
   readonly peakBytes?: number;
   readonly lastStepSeconds?: number;
+  /** Of each estimator, over assembly and solve. */
+  readonly costs?: Readonly<Record<string, number>>;
 }
 
 /** A device within WebGPU's default limits, with timestamp queries if the adapter has them. */
@@ -47,10 +49,10 @@ export async function openBackend(name: "cpu" | "webgpu"): Promise<{ backend: Ba
 export async function warmUp(
   backend: Backend,
   degree: number,
-  { method, cellShape, reconstruction, estimator }: Problem = {},
+  { method, cellShape, reconstruction }: Problem = {},
 ): Promise<void> {
   const problem = problemOf(squareInput((RECORDS_BEFORE_UNROLLING / 2) * degree ** 2, degree), degree);
-  await solve({ ...problem, method, cellShape, reconstruction, estimator }, { backend });
+  await solve({ ...problem, method, cellShape, reconstruction }, { backend });
 }
 
 /**

@@ -3,6 +3,7 @@
 import { readFileSync } from "node:fs";
 import process from "node:process";
 import "../src/node/index.ts";
+import { estimatorCosts } from "./estimators.ts";
 import { measure, openBackend, warmUp } from "./measure.ts";
 import { decodeInput } from "./workloads.ts";
 
@@ -17,7 +18,7 @@ function threadSeconds(): number {
   return Number(readFileSync(`/proc/self/task/${process.pid}/schedstat`, "utf8").split(" ")[0]) / 1e9;
 }
 
-const [name, file, degree, changes = "{}"] = process.argv.slice(2);
+const [name, file, degree, changes = "{}", task] = process.argv.slice(2);
 const input = decodeInput(readFileSync(file));
 const { backend, close } = await openBackend(name as "cpu" | "webgpu");
 await warmUp(backend, Number(degree), JSON.parse(changes));
@@ -28,5 +29,6 @@ const measurement = await measure(
   JSON.parse(changes),
   process.platform === "linux" ? threadSeconds : null,
 );
-console.log(JSON.stringify({ ...measurement, peakBytes: peakBytes(), description: backend.description }));
+const costs = task === "estimators" ? await estimatorCosts(backend, input, Number(degree)) : undefined;
+console.log(JSON.stringify({ ...measurement, costs, peakBytes: peakBytes(), description: backend.description }));
 close();

@@ -247,6 +247,18 @@ test("compare gives a row and a curve for each method", () => {
   });
 });
 
+test("compare sets estimators side by side, and calls none of them a bound until it is certified", () => {
+  const problem = file("guesses.json", { ...poisson, degree: 1, tolerance: 0.2 });
+  const compared = (...flags) =>
+    JSON.parse(equiflux("compare", problem, "--estimators", "equilibrated,zz", "--json", ...flags).stdout);
+  const bound = { upperBound: expect.any(Number) };
+  expect(compared()).toMatchObject({ equilibrated: bound, zz: { upperBound: null, estimate: expect.any(Number) } });
+  expect(compared("--certify")).toMatchObject({ zz: bound });
+  expect(JSON.parse(equiflux("solve", problem, "--estimator", "residual", "--certify", "--json").stdout)).toMatchObject(
+    bound,
+  );
+});
+
 test("an unsteady problem is written as a series, from its first value to its last", () => {
   const problem = file("warming.json", { source: 2, time: { end: 1, initial: 3, step: 0.125 }, adapt: "none" });
   equiflux("solve", problem, "--backend", "cpu", "--out", "a & b.pvd", "--frames", "4");

@@ -2,14 +2,11 @@
 
 import { expect, test } from "vitest";
 import { discretise, solveSystem } from "../src/node/index.ts";
-import { PAPERS } from "../src/problem/papers/index.ts";
-import { backends, open, run } from "./support/backends.ts";
+import { backends, open, repeatPaper } from "./support/backends.ts";
 import { square } from "./support/problems.ts";
 
 async function repeat(name, backend) {
-  const tables = [];
-  for await (const { rows } of PAPERS[name].repeat((problem) => run(backend, problem))) tables.push(rows);
-  for (const rows of tables) console.table(rows);
+  const tables = await repeatPaper(name, backend);
   for (const row of tables.flat())
     expect(row.least ?? Math.min(row.effectivity, row["by patches"])).toBeGreaterThanOrEqual(1);
   return tables;

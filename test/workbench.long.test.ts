@@ -79,6 +79,21 @@ test("a run goes step by step, and a long one stops with its last bound", async 
   expect(await page.isVisible("#stale")).toBe(false);
 });
 
+test("a cheaper estimator promises nothing until its last step is certified", async () => {
+  const page = await visit();
+  await drop(page, square({ degree: 1, tolerance: 0.1 }));
+  await until(page, "#progress", "Done: the tolerance is met");
+  await page.getByLabel("Estimator").selectOption("zz");
+  await page.getByLabel("Marking").selectOption("maximum");
+  await press(page, "Run");
+  expect(await until(page, "#verdict", /not guaranteed/i)).not.toMatch(GUARANTEE);
+  await until(page, "#progress", "Done: the tolerance is met");
+  await page.getByLabel("Last step").selectOption("true");
+  expect(await page.inputValue("#text")).toMatch(/"certifyLast": true/);
+  await press(page, "Run");
+  await until(page, "#verdict", GUARANTEE);
+});
+
 test("an unsteady run is played from its first step to its last", async () => {
   const page = await visit();
   expect(await page.isVisible("#play")).toBe(false);

@@ -1,6 +1,7 @@
 import { afterAll } from "vitest";
 import { createBackend } from "../../src/backend/select.ts";
 import { solve } from "../../src/index.ts";
+import { PAPERS } from "../../src/problem/papers/index.ts";
 
 export const backends = ["cpu", "webgpu"];
 
@@ -18,4 +19,13 @@ afterAll(async () => {
 
 export async function run(name, problem, options = {}) {
   return solve(problem, { backend: await open(name), ...options });
+}
+
+/** The rows of each of a paper's experiments, which are printed too. */
+export async function repeatPaper(name, backend) {
+  const tables = [];
+  for await (const { rows } of PAPERS[name].repeat((problem) => run(backend, problem), await open(backend)))
+    tables.push(rows);
+  for (const rows of tables) console.table(rows);
+  return tables;
 }

@@ -109,7 +109,7 @@ export function formResidual(
   }
 
   const jumps = new Float64Array(twins.length * moments);
-  contract(tables.outflow, cellCount, coefficients.metrics, field.modes, jumps, true);
+  contract(tables.outflow, cellCount, coefficients.metrics, field.modes, jumps);
   if (field.deviation) addFieldMoments(degree, coefficients.metrics, field.deviation, sources, jumps);
   const dirichletInflows = pickRecords(jumps, moments, Int32Array.from(boundary.dirichlet.halfEdges));
   for (const { halfEdges, data } of inflows) {

@@ -32,12 +32,11 @@ export async function sourceSquares(
   return squares;
 }
 
-/** For `sourceSquares`: the weights min(h / (divisor × degree), c^-½).  */
+/** For `sourceSquares`: the weights min(h / (divisor × degree), c^-½). */
 export function cellFactors(
   { measure, orders }: Evidence,
   { metrics }: Residual,
   sinks: Sinks | null,
-
   divisor: number = 1,
 ): Float64Array {
   const { areas } = measure.coefficients;

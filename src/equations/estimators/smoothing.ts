@@ -119,7 +119,7 @@ export async function smooth(
     mesh,
     coefficients: { areas },
   } = setting;
-  const [{ cellCount }, isFlux, _size] = [mesh, smoothing.of === "flux", modeCount(field.degree)];
+  const [{ cellCount }, isFlux] = [mesh, smoothing.of === "flux"];
   const { cuts, joined } = findCuts(setting, smoothing);
   const matrices = pushForwards(
     mesh,
@@ -138,7 +138,7 @@ export async function smooth(
   for (let order = 1; order <= field.degree; order++) {
     if (!orders.includes(order)) continue;
     const values = new Float64Array(6 * order * cellCount);
-    contract(valueTable(field.degree, order, false), cellCount, matrices, field.modes, values, true);
+    contract(valueTable(field.degree, order, false), cellCount, matrices, field.modes, values);
     if (field.deviation)
       contract(valueTable(field.degree, order, true), cellCount, matrices, field.deviation, values, true);
     const nodes = numberNodes(mesh, order, cuts);
