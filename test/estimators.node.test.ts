@@ -160,6 +160,13 @@ test.for(backends)("on a coarse strip the plain recovery misses the error, and �
   }
 });
 
+test("averaging sees the source in a channel that is too thin to have an unknown", async () => {
+  const mesh = { shape: "rectangle", max: [8, 1], cells: [8, 1] };
+  const { averaging } = await estimates("cpu", { ...manufactured("y * (1 - y)"), mesh, degree: 1 }, ["averaging"]);
+  expect(averaging.estimate).toBeGreaterThan(averaging.error);
+  expect(averaging.estimate).toBeLessThan(2 * averaging.error);
+});
+
 // For A = c = 1 on (-1, 1)², η² = error² + ‖σ - recovered‖² in H(div). This σ is a Raviart-Thomas field, so it is found.
 test.for(backends)("η is the error itself where the exact flux can be recovered (%s)", async (backend) => {
   const { estimate, error } = await run(backend, {

@@ -2,11 +2,11 @@
 
 import { modeCount } from "../../element/modes.ts";
 import { addScaled, sequence } from "../../element/vectors.ts";
-import type { Mesh } from "../../mesh/mesh.ts";
+import { cellOf, type Mesh, next } from "../../mesh/mesh.ts";
 import type { Residual } from "../../reconstruct/residual.ts";
 import { type DiffusionResidual, shapeFactor } from "../diffusion/residual.ts";
 import type { Evidence } from "./evidence.ts";
-import { cellFactors, curlSquares, jumpSquares, sourceSquares } from "./residual.ts";
+import { cellFactors, cellWeight, curlSquares, jumpSquares, sourceSquares } from "./residual.ts";
 import { type Smoothing, smooth } from "./smoothing.ts";
 import { type Finding, inSquares } from "./terms.ts";
 
@@ -41,6 +41,31 @@ function upperModes({ solution, orders }: Evidence, residual: DiffusionResidual)
   return { ...residual, sources };
 }
 
+/** The cells with every corner on a Dirichlet edge. No hat function tests their residual, so no jump need show it. */
+function heldCells({ mesh: { cells, vertexCount }, free }: Residual): number[] {
+  const [isHeld, held] = [new Uint8Array(vertexCount), [] as number[]];
+  for (let halfEdge = free.indexOf(1); halfEdge >= 0; halfEdge = free.indexOf(1, halfEdge + 1))
+    isHeld[cells[halfEdge]] = isHeld[cells[next(halfEdge)]] = 1;
+  for (let first = 0; first < cells.length; first += 3)
+    if (isHeld[cells[first]] && isHeld[cells[first + 1]] && isHeld[cells[first + 2]]) held.push(cellOf(first));
+  return held;
+}
+
+/** Adds, on those cells, the modes of the residual that `upperModes` drops. */
+function addHeldResidual(
+  { measure, orders, sinks }: Evidence,
+  residual: Residual,
+  squares: Float64Array,
+): Float64Array {
+  const { sources, sourceWidth, metrics } = residual;
+  for (const cell of heldCells(residual)) {
+    const weight = cellWeight(metrics, measure.coefficients.areas, sinks(), cell, Math.PI * orders[cell]);
+    for (let k = Math.min(sourceWidth, modeCount(orders[cell] - 1)) - 1; k >= 0; k--)
+      squares[cell] += weight * sources[cell * sourceWidth + k] ** 2;
+  }
+  return squares;
+}
+
 function outerEdges({ twins }: Mesh): number[] {
   const outer: number[] = [];
   for (let halfEdge = 0; halfEdge < twins.length; halfEdge++) if (twins[halfEdge] < 0) outer.push(halfEdge);
@@ -64,9 +89,10 @@ export async function averagingEstimator(evidence: Evidence): Promise<Finding> {
   const [residual, sinks] = [await evidence.residual(), evidence.sinks()];
   const { squares, cuts } = await smooth(backend, discretisation, field, orders, { of: "flux", interfaces: "cut" });
   const [edges, upper] = [Int32Array.from([...cuts, ...outerEdges(field.mesh)]), upperModes(evidence, residual)];
+  const interfaces = overPi(await jumpSquares(evidence, residual, sinks, edges));
   return inSquares({
     flux: cutOff(evidence, residual, squares),
-    interfaces: overPi(await jumpSquares(evidence, residual, sinks, edges)),
+    interfaces: isPlain ? addHeldResidual(evidence, residual, interfaces) : interfaces,
     ...(upper && {
       oscillation: await sourceSquares(evidence, upper, cellFactors(evidence, residual, sinks, Math.PI)),
     }),

@@ -32,6 +32,18 @@ export async function sourceSquares(
   return squares;
 }
 
+/** min((h / divisor)², 1/c) / |K| */
+export function cellWeight(
+  metrics: Float64Array,
+  areas: Float64Array,
+  sinks: Sinks | null,
+  cell: number,
+  divisor: number,
+): number {
+  const square = shapeFactor(metrics, cell) / divisor ** 2;
+  return sinks && sinks.cells[cell] > 0 ? Math.min(square, 1 / (sinks.cells[cell] * areas[cell])) : square;
+}
+
 /** For `sourceSquares`: the weights min(h / (divisor × degree), c^-½). */
 export function cellFactors(
   { measure, orders }: Evidence,
@@ -41,12 +53,8 @@ export function cellFactors(
 ): Float64Array {
   const { areas } = measure.coefficients;
   const factors = new Float64Array(areas.length);
-  for (let cell = 0; cell < areas.length; cell++) {
-    const square = shapeFactor(metrics, cell) / (divisor * orders[cell]) ** 2;
-    factors[cell] = Math.sqrt(
-      sinks && sinks.cells[cell] > 0 ? Math.min(square, 1 / (sinks.cells[cell] * areas[cell])) : square,
-    );
-  }
+  for (let cell = 0; cell < areas.length; cell++)
+    factors[cell] = Math.sqrt(cellWeight(metrics, areas, sinks, cell, divisor * orders[cell]));
   return factors;
 }
 
