@@ -33,7 +33,10 @@ test.for(backends)("Creusé and Nicaise: a superconvergent gradient and steady e
   }
   // A superconvergent recovery makes the estimator exact in the limit.
   expectClose(stated.at(-1).effectivity, 1, 0.05);
-  for (const row of fitted) expectClose(row.error, row["their error"], 0.15);
+  for (const row of fitted) {
+    expectClose(row.error, row["their error"], 0.15);
+    expectClose(row["with η_NC unweighted"], row["their effectivity"], 0.15);
+  }
   for (const { least, most, problem } of adaptive)
     expect(most / least, problem).toBeLessThan(problem === "boundary layer" ? 2 : 1.25);
 });

@@ -10,7 +10,7 @@ import type { Figures, Result } from "../result.ts";
 import { Solution } from "../solution.ts";
 import { innerLayer } from "./ern-stephansen-vohralik.ts";
 import type { Experiment, Paper, Solver } from "./paper.ts";
-import { ENDLESS, effectivity, solvedBy } from "./paper.ts";
+import { ENDLESS, solvedBy } from "./paper.ts";
 
 /** Their error, effectivity and error of the recovered gradient, on 512 to 131,072 triangles. */
 const TABLE = [
@@ -34,6 +34,12 @@ const ADAPTIVE: Problem = { adapt: "h", marking: "maximum", markingThreshold: 0.
 /** Their norm, and so their estimator, adds the jumps η_J. */
 const errorWithJumps = ({ error, parts }: Figures): number => (error as number) + (parts.jumps as number);
 const withJumps = (step: Figures): number => (step.estimate + (step.parts.jumps as number)) / errorWithJumps(step);
+
+const DIFFUSION = 1e-2;
+
+/** The effectivity if η_NC lacked its factor A^½. */
+const unweighted = (step: Figures): number =>
+  withJumps(step) + ((DIFFUSION ** -0.5 - 1) * (step.parts.nonconformity as number)) / errorWithJumps(step);
 
 /** ‖A^-½ (G - A∇u)‖ */
 export async function recoveredError(backend: Backend, problem: Problem, result: Result): Promise<number> {
@@ -76,7 +82,7 @@ const READINGS: readonly (readonly [string, Problem, string])[] = [
   [
     "nonsymmetric with γ = 1, which was chosen to fit their errors",
     { ...method(1), method: "nipg" },
-    "Here the jumps are most of the error. They stand in the estimator too, so its effectivity is near 2 only without them.",
+    "Here the jumps are most of the error. They stand in the estimator too, so its effectivity is near 1.\nIt is near their 2 if η_NC is taken without its factor A^½, which may be what they computed.",
   ],
 ];
 
@@ -95,7 +101,7 @@ export const creuseNicaise: Paper = {
       const rows = [];
       for (const [k, [error, theirs, recovered]] of TABLE.entries()) {
         const problem: Problem = {
-          ...innerLayer(1e-2),
+          ...innerLayer(DIFFUSION),
           ...choice,
           mesh: { shape: "rectangle", cells: [16 << k, 16 << k] },
           adapt: "none",
@@ -106,7 +112,7 @@ export const creuseNicaise: Paper = {
           error: errorWithJumps(result),
           "their error": error,
           effectivity: withJumps(result),
-          "without jumps": effectivity(result),
+          "with η_NC unweighted": unweighted(result),
           "their effectivity": theirs,
           recovered: await recoveredError(backend, problem, result),
           "their recovered": recovered,
@@ -132,7 +138,8 @@ export const creuseNicaise: Paper = {
     yield {
       title: "Tables 3 to 5: the effectivity from 2,000 triangles on, with maximum marking",
       rows: runs,
-      remark: "With a large penalty the estimate stays below the error until the boundary layer is resolved.",
+      remark:
+        "Our penalty grows with the conductivity, where theirs does not. With a large penalty the estimate stays below the\nerror until the boundary layer is resolved.",
     };
   },
 };
