@@ -131,7 +131,7 @@ test("no estimator depends on the units, the level, or how the cells are numbere
 });
 
 test("the weights keep the effectivity in bounds, whatever the contrast or the reaction", async () => {
-  const names = ["residual", "averaging", "l2-recovery"];
+  const names = ["residual", "averaging", "l2-recovery", "hdiv-recovery-eta"];
   const layered = (contrast) => ({
     ...manufactured({ west: "x * exp(y) * cos(3*x)", east: `x * exp(y) * cos(3*x) / ${contrast}` }),
     mesh: grid({ cells: 4, min: [-1, -1], region: (x) => (x < 0 ? "west" : "east") }),

@@ -102,7 +102,9 @@ export async function recoverInHdiv(evidence: Evidence, maxIterations?: number):
     residual,
   ] = [evidence, await evidence.residual()];
   const lowered = oneDegreeDown(residual);
-  const weights = new Float64Array(residual.mesh.cellCount).fill(divergenceWeight(discretisation));
+  const least = divergenceWeight(discretisation);
+  // Where reaction dominates, μ² = c makes η² the sum of the squared errors of solution and flux.
+  const weights = evidence.sinks().cells.map((sink) => Math.max(least, sink));
   const { iterations, ...flux } = await leastFlux(backend, discretisation, lowered, weights, pause, maxIterations);
   return { residual, lowered, weights, flux, iterations };
 }
