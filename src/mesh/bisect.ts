@@ -123,8 +123,7 @@ export const CHILD_CORNERS: readonly (readonly number[])[] = [
 
 /** The ancestry of a mesh in itself. */
 export function sameCells(cellCount: number): Ancestry {
-  return {
-    parents: Int32Array.from({ length: cellCount }, (_, cell) => cell),
-    paths: new Int32Array(cellCount).fill(1),
-  };
+  const parents = new Int32Array(cellCount);
+  for (let cell = 0; cell < cellCount; cell++) parents[cell] = cell;
+  return { parents, paths: new Int32Array(cellCount).fill(1) };
 }

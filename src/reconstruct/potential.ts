@@ -49,8 +49,11 @@ export function findMismatch(
 ): Mismatch {
   const { mesh, degree } = flux;
   const width = degree + 2;
-  const twins = mesh.twins.map((twin, halfEdge) => (flux.free[halfEdge] ? -1 : twin));
-  const free = flux.free.map((isHeld, halfEdge) => Number(!isHeld && twins[halfEdge] < 0));
+  const [twins, free] = [mesh.twins.slice(), new Uint8Array(flux.free.length)];
+  for (let halfEdge = 0; halfEdge < twins.length; halfEdge++) {
+    if (flux.free[halfEdge]) twins[halfEdge] = -1;
+    else if (twins[halfEdge] < 0) free[halfEdge] = 1;
+  }
   const jumps = new Float64Array(twins.length * width);
   contract(traceTable(degree), mesh.cellCount, null, field.modes, jumps);
   for (let halfEdge = 0, own = 0; halfEdge < twins.length; halfEdge++, own += width) {

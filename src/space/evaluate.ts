@@ -61,10 +61,14 @@ export function referenceGradients({ mesh, degree, modes, deviation }: BrokenPol
 
 /** For each cell, the norm of the gradient in the cell's metric. */
 export function slopeNorms(field: BrokenPolynomial, metrics: Float64Array): Float64Array {
+  return slopeSquares(field, metrics).map(Math.sqrt);
+}
+
+export function slopeSquares(field: BrokenPolynomial, metrics: Float64Array): Float64Array {
   const { cellCount } = field.mesh;
   const squares = new Float64Array(cellCount);
   cellNorms(metrics, cellCount, referenceGradients(field), 2 * modeCount(field.degree), squares);
-  return squares.map(Math.sqrt);
+  return squares;
 }
 
 /** For each cell, the product in its metric of the gradients of two functions of one degree. */

@@ -11,7 +11,7 @@ import { HAT_MODES } from "../../reconstruct/equilibrate.ts";
 import { addFieldMoments, sumAcrossEdges } from "../../reconstruct/moments.ts";
 import { recordSquares } from "../../reconstruct/squares.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
-import { slopeNorms } from "../../space/evaluate.ts";
+import { slopeSquares } from "../../space/evaluate.ts";
 import { liftToHats, withSinks } from "../diffusion/balance.ts";
 import type { Sinks } from "../diffusion/cutoffs.ts";
 import { addSinkEnergies } from "../diffusion/energy.ts";
@@ -107,6 +107,6 @@ export async function securityTerms(evidence: Evidence, smoothed: BrokenPolynomi
   const stars = await starSquares(evidence, residual, isRobust ? sinks : null);
   addScaled(stars, Math.PI ** -2, await jumpSquares(evidence, residual, isRobust ? sinks : null));
   const { field } = await liftToHats(backend, discretisation, residual, pause, sinks);
-  const slopes = slopeNorms(field, coefficients.metrics).map((norm) => norm * norm);
+  const slopes = slopeSquares(field, coefficients.metrics);
   return { stars, hats: addSinkEnergies(slopes, withSinks(coefficients, sinks), field) };
 }

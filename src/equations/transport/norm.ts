@@ -12,7 +12,7 @@ import { edgeCorners, edgeLength } from "../../mesh/geometry.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
-import { slopeNorms } from "../../space/evaluate.ts";
+import { slopeNorms, slopeSquares } from "../../space/evaluate.ts";
 import type { Sinks } from "../diffusion/cutoffs.ts";
 import { edgeSinks } from "../diffusion/cutoffs.ts";
 import type { Setting } from "../diffusion/discretise.ts";
@@ -150,11 +150,7 @@ export function energyNormOf(setting: Setting): EnergyNorm {
 
 /** By cell, at least the squared norm. */
 export function energySquares({ coefficients }: Setting, field: BrokenPolynomial): Float64Array {
-  return addSinkEnergies(
-    slopeNorms(field, coefficients.metrics).map((norm) => norm * norm),
-    coefficients,
-    field,
-  );
+  return addSinkEnergies(slopeSquares(field, coefficients.metrics), coefficients, field);
 }
 
 /** The norm itself. */

@@ -11,7 +11,7 @@ import { sumAcrossEdges } from "../../../reconstruct/moments.ts";
 import { findMismatch, type Mismatch, reconstructPotential } from "../../../reconstruct/potential.ts";
 import { meanDefects, routeInside } from "../../../reconstruct/route.ts";
 import { padded } from "../../../space/batches.ts";
-import { slopeNorms } from "../../../space/evaluate.ts";
+import { slopeSquares } from "../../../space/evaluate.ts";
 import { liftToHats } from "../balance.ts";
 import { boundError, type PatchedResidual } from "../bound.ts";
 import { dirichletModes } from "../dirichlet.ts";
@@ -100,11 +100,7 @@ async function distanceBelow(
 function tailNorms({ discretisation: { coefficients }, field, whole }: TiledSolution): Float64Array | null {
   if (whole.degree <= field.degree) return null;
   const tail = { ...whole, modes: addScaled(whole.modes.slice(), -1, padded(field, whole.degree).modes) };
-  return addSinkEnergies(
-    slopeNorms(tail, coefficients.metrics).map((norm) => norm * norm),
-    coefficients,
-    tail,
-  ).map(Math.sqrt);
+  return addSinkEnergies(slopeSquares(tail, coefficients.metrics), coefficients, tail).map(Math.sqrt);
 }
 
 export async function boundTiled(

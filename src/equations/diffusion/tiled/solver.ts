@@ -10,7 +10,7 @@ import { OuterIteration } from "../../../linear/outer.ts";
 import { edgeLength } from "../../../mesh/geometry.ts";
 import { cellOf } from "../../../mesh/mesh.ts";
 import { type BrokenPolynomial, padded } from "../../../space/batches.ts";
-import { slopeNorms } from "../../../space/evaluate.ts";
+import { slopeSquares } from "../../../space/evaluate.ts";
 import { onCells, type TileModes } from "../../../space/tiles.ts";
 import { dirichletLevels } from "../dirichlet.ts";
 import type { Setting } from "../discretise.ts";
@@ -34,15 +34,7 @@ function energyNorm(setting: Setting, field: BrokenPolynomial): number {
   const { coefficients } = setting;
   if ((coefficients.reaction?.width ?? 1) > 1 || coefficients.transfer.width > 1)
     return Math.sqrt(Math.max(0, energyOf(setting, field).value));
-  return Math.sqrt(
-    sum(
-      addSinkEnergies(
-        slopeNorms(field, coefficients.metrics).map((norm) => norm * norm),
-        coefficients,
-        field,
-      ),
-    ),
-  );
+  return Math.sqrt(sum(addSinkEnergies(slopeSquares(field, coefficients.metrics), coefficients, field)));
 }
 
 /** A postprocessed potential loses other amounts to a varying sink than the computed one did. A constant mends that. */
