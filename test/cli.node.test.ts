@@ -1,25 +1,11 @@
-// The built command, run as a user runs it.
+// The built command, run as a user runs it. cli.long.test.ts has the slower subcommands.
 
 import { spawn, spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { decode } from "fast-png";
-import { afterAll, expect, test } from "vitest";
-
-const command = resolve("dist/cli.js");
-const example = resolve("demos/examples/heat-spreader.json");
-const folder = mkdtempSync(join(tmpdir(), "equiflux-"));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-const equiflux = (...args) => spawnSync(process.execPath, [command, ...args], { cwd: folder, encoding: "utf8" });
-
-function file(name, content) {
-  writeFileSync(join(folder, name), typeof content === "string" ? content : JSON.stringify(content));
-  return name;
-}
-
-const poisson = { source: 1, boundary: { "*": { dirichlet: 0 } } };
+import { expect, test } from "vitest";
+import { command, equiflux, example, file, folder, poisson } from "./support/command.ts";
 
 test("the example gives one JSON document, and the same bound on both backends", () => {
   const [cpu, webgpu] = ["cpu", "webgpu"].map((backend) => {
@@ -49,12 +35,6 @@ test("the example gives one JSON document, and the same bound on both backends",
     return result;
   });
   expect(webgpu.upperBound / cpu.upperBound).toBeCloseTo(1, 2);
-});
-
-test("doctor names the adapter and passes", () => {
-  const { status, stdout } = equiflux("doctor");
-  expect(stdout).toMatch(/Adapter: .+\n[\s\S]*maxBufferSize[\s\S]*patch problems.*ok/);
-  expect(status).toBe(0);
 });
 
 test.runIf(process.platform === "linux")("without an adapter, webgpu fails and auto takes the cpu", () => {
@@ -162,25 +142,6 @@ test("nist prints a row for each problem that is named, and lists them if one is
   expect(equiflux("nist", "peak")).toMatchObject({ status: 2, stderr: expect.stringMatching(/"peak".*sharp-peak/) });
 });
 
-test("init writes a problem that solves, names stay text in it, and it overwrites nothing", () => {
-  const name = 'a "b" */ <c>';
-  const mesh = readFileSync(resolve("demos/examples/heat-spreader.msh"), "utf8").replace('"air"', `"${name}"`);
-  file("my plate.msh", mesh);
-  expect(equiflux("init", "my plate.msh").status).toBe(0);
-  const written = readFileSync(join(folder, "my plate.json"), "utf8");
-  expect(written).toContain(JSON.stringify(name));
-  expect(equiflux("solve", "my plate.json", "--backend", "cpu", "--tolerance", "0.1").status).toBe(0);
-  expect(equiflux("init", "my plate.msh")).toMatchObject({
-    status: 2,
-    stderr: expect.stringMatching(/exists already/),
-  });
-  expect(equiflux("solve", "my plate.json", "--out", "my plate.msh")).toMatchObject({
-    status: 2,
-    stderr: expect.stringMatching(/is an input/),
-  });
-  expect(readFileSync(join(folder, "my plate.msh"), "utf8")).toBe(mesh);
-});
-
 test("one run writes its mesh, its pictures and its steps, and mesh reports on the first", () => {
   const problem = file("ramp.json", { source: 1, boundary: { left: { dirichlet: 0 } }, degree: 1, tolerance: 0.05 });
   const outputs = ["msh", "png", "svg", "csv"].flatMap((extension) => ["--out", `ramp.${extension}`]);
@@ -220,43 +181,6 @@ test("solve prints intervals and writes lines, and certify reads what solve wrot
   expect(readdirSync(folder)).toContain("map.vtu");
   expect(certify("--tolerance", "1e-6").status).toBe(3);
   expect(certify("--out", "asked.vtu")).toMatchObject({ status: 2, stderr: expect.stringMatching(/is an input/) });
-});
-
-test("compare gives a row and a curve for each method", () => {
-  const problem = file("rivals.json", { ...poisson, cellShape: "rectangle", tolerance: 0.05 });
-  const all = equiflux("compare", problem, "--out", "rivals.svg", "--out", "rivals.csv");
-  expect(all.status).toBe(0);
-  expect(all.stdout.split("\n").map((line) => line.split(" ")[0])).toEqual([
-    "method",
-    "lagrange",
-    "sipg",
-    "iipg",
-    "nipg",
-    "finite-volume",
-    "",
-  ]);
-  expect(all.stderr).toMatch(/mixed is left out/);
-  expect(readFileSync(join(folder, "rivals.svg"), "utf8").match(/<polyline/g)).toHaveLength(10);
-  expect(JSON.parse(equiflux("compare", problem, "--methods", "sipg:1,sipg:3", "--json").stdout)).toMatchObject({
-    "sipg:1": { degree: 1 },
-    "sipg:3": { degree: 3 },
-  });
-  expect(equiflux("compare", problem, "--methods", "spig")).toMatchObject({
-    status: 2,
-    stderr: expect.stringMatching(/--methods is "spig"/),
-  });
-});
-
-test("compare sets estimators side by side, and calls none of them a bound until it is certified", () => {
-  const problem = file("guesses.json", { ...poisson, degree: 1, tolerance: 0.2 });
-  const compared = (...flags) =>
-    JSON.parse(equiflux("compare", problem, "--estimators", "equilibrated,zz", "--json", ...flags).stdout);
-  const bound = { upperBound: expect.any(Number) };
-  expect(compared()).toMatchObject({ equilibrated: bound, zz: { upperBound: null, estimate: expect.any(Number) } });
-  expect(compared("--certify")).toMatchObject({ zz: bound });
-  expect(JSON.parse(equiflux("solve", problem, "--estimator", "residual", "--certify", "--json").stdout)).toMatchObject(
-    bound,
-  );
 });
 
 test("an unsteady problem is written as a series, from its first value to its last", () => {

@@ -1,24 +1,11 @@
-import { describe, expect, test } from "vitest";
-import "../src/node/index.ts";
-import { backends, run } from "./support/backends.ts";
-import { square } from "./support/problems.ts";
+// scaling.papers.test.ts has the lower degrees on the shaders.
 
-/** ∫ u for -Δu = 1 on the unit square, from its Fourier series. */
-const ENERGY = 0.035144253738788;
+import { test } from "vitest";
+import { checkMillion } from "./support/scaling.ts";
 
-describe.for(backends)("a million unknowns (%s)", (backend) => {
-  test.for([1, 2, 4])("take at most 1.5 times the iterations of 10,000 at degree %i", async (degree) => {
-    const problem = (side) => ({
-      mesh: square(side / degree),
-      source: 1,
-      boundary: { "*": { dirichlet: 0 } },
-      degree,
-      adapt: "none",
-    });
-    const [small, large] = [await run(backend, problem(100)), await run(backend, problem(1004))];
-    expect(large.dofs).toBeGreaterThan(1e6);
-    expect(large.steps[0].iterations).toBeLessThanOrEqual(1.5 * small.steps[0].iterations);
-    expect(large.upperBound).toBeLessThan(small.upperBound / 9);
-    expect(Math.abs(large.norm - Math.sqrt(ENERGY))).toBeLessThan(large.upperBound);
-  });
-});
+test.for([
+  [1, "cpu"],
+  [2, "cpu"],
+  [4, "cpu"],
+  [4, "webgpu"],
+])("a million unknowns take at most 1.5 times the iterations of 10,000 at degree %i (%s)", checkMillion);

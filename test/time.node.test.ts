@@ -1,4 +1,4 @@
-// transport.long.test.ts has the random problems and the drifting peak.
+// transport.long.test.ts has the random problems, the drifting peak, and the mass on the shaders.
 
 import "../src/node/index.ts";
 import fc from "fast-check";
@@ -7,6 +7,7 @@ import { bisect } from "../src/mesh/bisect.ts";
 import { mergeCells } from "../src/mesh/merge.ts";
 import { backends, run } from "./support/backends.ts";
 import { expectGuaranteed, grid, manufactured, square } from "./support/problems.ts";
+import { checkMass } from "./support/transport.ts";
 
 const heat = {
   ...manufactured("exp(-2 * pi^2 * t) * sin(pi*x) * sin(pi*y)"),
@@ -65,21 +66,7 @@ test.for([
   expect(result.upperBound).toBeGreaterThan(mass);
 });
 
-test.for(backends)("mass is conserved while the mesh is refined and coarsened (%s)", async (backend) => {
-  const velocity = ["4 * x * (1 - x) * (1 - 2*y)", "-4 * y * (1 - y) * (1 - 2*x)"];
-  const initial = "8 * max(0, 1 - 16 * ((x - 0.5)^2 + (y - 0.25)^2))^2";
-  const { steps } = await run(backend, {
-    velocity,
-    diffusion: 0.01,
-    source: 2,
-    time: { end: 0.8, initial },
-    tolerance: 1.2,
-  });
-  const changes = steps.slice(1).map(({ cells }, k) => Math.sign(cells - steps[k].cells));
-  expect(changes).toEqual(expect.arrayContaining([-1, 1]));
-  expect(steps[0].mass - 2 * steps[0].time).toBeCloseTo(Math.PI / 6, 4);
-  for (const { mass, time } of steps) expect(mass).toBeCloseTo(steps[0].mass + 2 * (time - steps[0].time), 12);
-});
+test("mass is conserved while the mesh is refined and coarsened", () => checkMass("cpu"));
 
 test("merging undoes any bisections, tags and all", () => {
   fc.assert(

@@ -6,6 +6,7 @@ import { cases } from "./support/methods.ts";
 import { grid, sine, square } from "./support/problems.ts";
 import {
   checkFlowOrder,
+  checkMass,
   checkRandomFlows,
   checkRandomRuns,
   FLOW_CASES,
@@ -104,3 +105,5 @@ test("the mesh follows a drifting peak and coarsens behind it", async () => {
   expect(result.converged).toBe(true);
   expect(cellsNearPeak(result, 0.9)).toBeGreaterThan(4 * cellsNearPeak(result, 0));
 });
+
+test("mass is conserved while the mesh is refined and coarsened, on the shaders too", () => checkMass("webgpu"));

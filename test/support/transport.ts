@@ -144,3 +144,19 @@ export const checkRandomRuns = (backend, parameters) =>
     ),
     parameters,
   );
+
+export async function checkMass(backend) {
+  const velocity = ["4 * x * (1 - x) * (1 - 2*y)", "-4 * y * (1 - y) * (1 - 2*x)"];
+  const initial = "8 * max(0, 1 - 16 * ((x - 0.5)^2 + (y - 0.25)^2))^2";
+  const { steps } = await run(backend, {
+    velocity,
+    diffusion: 0.01,
+    source: 2,
+    time: { end: 0.8, initial },
+    tolerance: 1.2,
+  });
+  const changes = steps.slice(1).map(({ cells }, k) => Math.sign(cells - steps[k].cells));
+  expect(changes).toEqual(expect.arrayContaining([-1, 1]));
+  expect(steps[0].mass - 2 * steps[0].time).toBeCloseTo(Math.PI / 6, 4);
+  for (const { mass, time } of steps) expect(mass).toBeCloseTo(steps[0].mass + 2 * (time - steps[0].time), 12);
+}
