@@ -1,11 +1,13 @@
 // The estimators that give no bound, with every method, with hp, and on growing meshes.
 
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { CHEAP_ESTIMATORS } from "../src/equations/estimators/catalogue.ts";
 import { backends, run } from "./support/backends.ts";
 import { estimates, expectClose } from "./support/estimators.ts";
 import { boxes, METHODS, smooth } from "./support/methods.ts";
 import { kellogg, lShape, sine, slope, square } from "./support/problems.ts";
+import { randomCase, randomProblem } from "./support/random.ts";
 
 const TRIED = {
   "lagrange of degree 1": { degree: 1 },
@@ -83,4 +85,22 @@ test.for(backends)("the H(div) solver takes no more iterations on finer meshes (
   expect(counts[1]).toBeLessThanOrEqual(counts[0] + 4);
   const { steps } = await run("cpu", { ...kellogg, degree: 1, estimator: "hdiv-recovery", maxDofs: 3000 });
   expect(Math.max(...steps.map((step) => step.recoveryIterations))).toBeLessThan(40);
+});
+
+test.for(backends)("a certified last step holds on random problems, wherever the solver stops (%s)", (backend) => {
+  const methods = [{}, METHODS["crouzeix-raviart"], METHODS.sipg, METHODS.mixed, METHODS["hanging iipg"]];
+  return fc.assert(
+    fc.asyncProperty(
+      randomCase,
+      fc.constantFrom(...methods),
+      fc.constantFrom(...CHEAP_ESTIMATORS),
+      async (drawn, method, estimator) => {
+        const problem = { ...randomProblem(drawn), degree: Math.min(drawn.degree, 3), ...method };
+        const { error, lowerBound, upperBound } = await run(backend, { ...problem, estimator, certifyLast: true });
+        expect(upperBound).toBeGreaterThanOrEqual(error);
+        expect(lowerBound).toBeLessThanOrEqual(error);
+      },
+    ),
+    { seed: 10, numRuns: backend === "cpu" ? 40 : 6 },
+  );
 });
