@@ -1,6 +1,6 @@
 // One thread a cell: copies entries of a global vector into the cell's record.
 
-struct Params { count: u32, slots: u32, width: u32, length: u32, anchored: u32 }
+struct Params { count: u32, slots: u32, width: u32, length: u32, differences: u32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage, read> slots: array<u32>;
@@ -18,7 +18,7 @@ fn main(thread: Thread) {
     let code = codes[recordStart(cell, params.slots) + k * TILE];
     var value = 0.0;
     if (code / 2u < params.length) { value = vector[code / 2u] * signOf(code); }
-    records[start + slots[k] * TILE] = value - select(0.0, anchor, k < 3u);
-    if (k == 0u && params.anchored != 0u) { anchor = value; }
+    records[start + slots[k] * TILE] = value - select(0.0, anchor, k <= params.differences);
+    if (k == 0u) { anchor = value; }
   }
 }

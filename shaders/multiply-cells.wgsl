@@ -22,10 +22,7 @@ fn main(thread: Thread) {
     let code = codes[start + k * TILE];
     own[k] = select(0.0, x[min(code / 2u, params.length - 1u)] * signOf(code), code / 2u < params.length);
   }
-  if (ANCHORED != 0u) {
-    own[1] -= own[0];
-    own[2] -= own[0];
-  }
+  for (var k = 1u; k <= DIFFERENCES; k++) { own[k] -= own[0]; }
   let matrix = recordStart(cell, params.width);
   for (var i = 0u; i < size; i++) {
     let row = matrix + packedRow(i) * TILE;
@@ -37,6 +34,6 @@ fn main(thread: Thread) {
     }
     product[i] = sum;
   }
-  if (ANCHORED != 0u) { product[0] -= product[1] + product[2]; }
+  for (var k = 1u; k <= DIFFERENCES; k++) { product[0] -= product[k]; }
   for (var k = 0u; k < size; k++) { products[start + k * TILE] = product[k]; }
 }

@@ -1,7 +1,7 @@
 // One thread an entry of a global vector: adds up the slots of the cells that share it. There are no atomics,
 // so the sum has the same order on every run. A source is 1024 × cell + 2 × column of the map + sign.
 
-// ANCHORED is as in the map; without PERMUTED, column k is slot k.
+// DIFFERENCES is as in the map; without PERMUTED, column k is slot k.
 const NONE = 0xffffffffu;
 // Set in the last word of an entry's other sources, which go in fours.
 const LAST = 0x80000000u;
@@ -22,7 +22,9 @@ fn valueOf(source: u32) -> f32 {
   if (PERMUTED != 0u) { slot = slots[slot]; }
   let start = recordStart((source & ~LAST) / 1024u, params.width);
   var value = records[start + slot * TILE];
-  if (ANCHORED != 0u && slot == 0u) { value -= records[start + TILE] + records[start + 2u * TILE]; }
+  if (DIFFERENCES != 0u && slot == 0u) {
+    for (var k = 1u; k <= DIFFERENCES; k++) { value -= records[start + k * TILE]; }
+  }
   return value * signOf(source);
 }
 

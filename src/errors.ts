@@ -28,8 +28,8 @@ export function showBytes(bytes: number): string {
   return bytes < 2 ** 30 ? `${Math.ceil(bytes / 2 ** 20)} MiB` : `${(bytes / 2 ** 30).toFixed(1)} GiB`;
 }
 
-export function showPoint(x: number, y: number): string {
-  return `(${Number(x.toPrecision(10))}, ${Number(y.toPrecision(10))})`;
+export function showPoint(...coordinates: readonly number[]): string {
+  return `(${coordinates.map((own) => Number(own.toPrecision(10))).join(", ")})`;
 }
 
 /** "a", "a and b", "a, b and c". A long list is cut. */

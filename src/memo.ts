@@ -22,3 +22,12 @@ export function once<Result>(make: () => Result): () => Result {
     return result;
   };
 }
+
+/** Remembers a function's result for each object, as long as that lives. */
+export function memoByObject<Key extends object, Result>(compute: (key: Key) => Result): (key: Key) => Result {
+  const results = new WeakMap<Key, Result>();
+  return (key: Key): Result => {
+    if (!results.has(key)) results.set(key, compute(key));
+    return results.get(key) as Result;
+  };
+}

@@ -12,7 +12,7 @@ export interface Guide
     Pick<Outcome, "degrees" | "tiling" | "indicators" | "estimate" | "unresolved"> {
   readonly mesh: Mesh;
   /** Of the solution itself, whatever else is followed. */
-  readonly solution: Pick<Method, "topNorms" | "coarseGaps"> & Pick<Outcome, "indicators">;
+  readonly solution: Required<Pick<Method, "topNorms" | "coarseGaps">> & Pick<Outcome, "indicators">;
   /** The estimate that would end the loop. */
   readonly target: number;
 }
@@ -22,9 +22,10 @@ export function energyGuide(
   { field, degrees, tiling, indicators, estimate, unresolved }: Outcome,
   target: number,
 ): Guide {
-  const { topNorms, coarseGaps, gains } = method;
+  // A strategy that needs one of these is refused for a method without it.
+  const { topNorms, coarseGaps, gains } = method as Required<Method>;
   const solution = { topNorms, coarseGaps, indicators };
-  // A strategy that needs the gains is refused for a method without them.
+
   return {
     mesh: field.mesh,
     degrees,
@@ -35,7 +36,7 @@ export function energyGuide(
     target,
     solution,
     topNorms,
-    gains: gains as Guide["gains"],
+    gains,
   };
 }
 
@@ -71,7 +72,7 @@ export function mixedGuide(plain: Guide, needs: readonly Need[]): Guide {
     estimate,
     target: estimate / Math.sqrt(Math.max(...needs.map(({ excess }) => excess))),
     topNorms: (): Float64Array =>
-      mix(({ method, factors }) => method?.topNorms().map((top, cell) => top * (factors?.[cell] ?? 1))),
+      mix(({ method, factors }) => method?.topNorms?.().map((top, cell) => top * (factors?.[cell] ?? 1))),
     async gains(
       backend: Backend,
       trials: Patchwork,

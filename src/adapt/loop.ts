@@ -55,7 +55,7 @@ export async function* adaptiveLoop(
   settings: LoopSettings,
   clock: Clock,
 ): AsyncGenerator<LoopStep, string | null> {
-  const refiner = createRefiner(settings);
+  const refiner = createRefiner(settings, start.dimension);
   const { pause } = clock;
   let doubtful = 0;
 
@@ -86,7 +86,9 @@ export async function* adaptiveLoop(
   }
 
   const ordered =
-    settings.isReference || settings.tiling ? null : await clock.time("discretise", () => reorderCells(start));
+    settings.isReference || settings.tiling || start.dimension === 3
+      ? null
+      : await clock.time("discretise", () => reorderCells(start));
   let layout: Layout = {
     mesh: ordered?.mesh ?? start,
     degrees: new Uint8Array(start.cellCount).fill(settings.degree),

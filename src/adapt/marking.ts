@@ -1,6 +1,7 @@
 import { euclidean, largestMagnitude, sum } from "../element/vectors.ts";
 import { InputError } from "../errors.ts";
-import { cellOf, type Mesh } from "../mesh/mesh.ts";
+import { ownerCell } from "../mesh/geometry.ts";
+import type { Mesh } from "../mesh/mesh.ts";
 import { type Tiling, tileNorms } from "../mesh/tiling.ts";
 import { groupByKey } from "../mesh/topology.ts";
 import { type LoopSettings, MARKING_RULES, type MarkingRule } from "./settings.ts";
@@ -74,7 +75,8 @@ export interface Patch {
 }
 
 /** Takes vertices in falling order of their patches' indicators until their cells make up `bulk` of the squared sum. */
-export function markVertices({ cells, vertexCount }: Mesh, indicators: Float64Array, bulk: number): Patch[] {
+export function markVertices(mesh: Mesh, indicators: Float64Array, bulk: number): Patch[] {
+  const [{ cells, vertexCount }, cellOf] = [mesh, (corner: number): number => ownerCell(mesh, corner)];
   const largest = largestMagnitude(indicators) || 1;
   const squares = indicators.map((indicator) => (indicator / largest) ** 2);
   const sums = new Float64Array(vertexCount);

@@ -3,7 +3,7 @@
 import { largestMagnitude } from "../element/vectors.ts";
 import type { Layout } from "../equations/method.ts";
 import { showPoint } from "../errors.ts";
-import { isTooSmall } from "../mesh/geometry.ts";
+import { isTooSmall, placesOf, verticesOf } from "../mesh/geometry.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { cutCells } from "../mesh/tiling.ts";
 import { groupByKey } from "../mesh/topology.ts";
@@ -13,6 +13,7 @@ import { graded } from "./hp/graded.ts";
 import type { Decisions, Situation, Strategy } from "./hp/plan.ts";
 import { projection } from "./hp/projection.ts";
 import { residualLifting } from "./hp/residual-lifting.ts";
+import { solidStrategy } from "./hp/solid.ts";
 import { markCells, markedBulk } from "./marking.ts";
 import type { HpStrategy, LoopSettings } from "./settings.ts";
 
@@ -34,8 +35,8 @@ const STRATEGIES: Readonly<Record<HpStrategy, (settings: LoopSettings) => Strate
   projection,
 };
 
-function tooSmallNear({ points, cells }: Mesh, cell: number): string {
-  const place = showPoint(points[2 * cells[3 * cell]], points[2 * cells[3 * cell] + 1]);
+function tooSmallNear(mesh: Mesh, cell: number): string {
+  const place = showPoint(...placesOf(mesh, verticesOf(mesh, cell).subarray(0, 1)));
   return `the cells near ${place} are as small as 64-bit coordinates allow. Moving that point to the origin helps`;
 }
 
@@ -49,7 +50,11 @@ function refineMesh(guide: Guide, { adapt, marking, bulk, markingThreshold, degr
   const large = marked.filter(canCut);
   if (large.length < marked.length / 2) return tooSmallNear(mesh, marked.find((cell) => !canCut(cell)) as number);
   const cells = unresolved.length > 0 ? Int32Array.from([...large, ...unresolved.filter(canCut)]) : large;
-  const { mesh: finer, tiling: tiles, ancestry } = cutCells(mesh, tiling, cells, 2);
+  const {
+    mesh: finer,
+    tiling: tiles,
+    ancestry,
+  } = cutCells(mesh, tiling, cells, adapt === "uniform" ? mesh.dimension : 2);
   return { layout: { mesh: finer, tiling: tiles, ancestry, degrees: new Uint8Array(finer.cellCount).fill(degree) } };
 }
 
@@ -76,9 +81,9 @@ async function refineMeshAndDegrees(
   return { layout, hp: { decisions: plan.decisions(), patches } };
 }
 
-export function createRefiner(settings: LoopSettings): Refiner {
+export function createRefiner(settings: LoopSettings, dimension: number): Refiner {
   if (settings.adapt !== "hp") return async ({ guide }) => refineMesh(guide, settings);
-  const strategy = STRATEGIES[settings.hpStrategy](settings);
+  const strategy = (dimension === 3 ? solidStrategy : STRATEGIES[settings.hpStrategy])(settings);
   return (situation) =>
     refineMeshAndDegrees(
       { ...situation, bulk: markedBulk(settings, situation.guide.indicators) },

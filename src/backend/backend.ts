@@ -20,8 +20,8 @@ export interface MapData {
   readonly stride: number;
   /** The length of the global vector. */
   readonly length: number;
-  /** Whether slots 1 and 2 hold differences from slot 0, as in the Lagrange basis. */
-  readonly anchored: boolean;
+  /** How many slots after the first hold differences from it, as the vertices do in a Lagrange basis. */
+  readonly differences: number;
 }
 
 /** Compressed rows. */
@@ -66,6 +66,29 @@ export interface Blocks {
   readonly offset: number;
   readonly first: number;
 }
+
+/**
+ * The scalars of MINRES. `rotate` takes the Lanczos diagonal and the square of the next off-diagonal entry, and leaves the
+ * factors of the two earlier directions, the step, and the residual. While `first` is zero it only starts from `square`.
+ */
+export const ROTATION = {
+  one: 0,
+  diagonal: 1,
+  square: 2,
+  norm: 3,
+  lastNorm: 4,
+  residual: 5,
+  cosine: 6,
+  lastCosine: 7,
+  sine: 8,
+  lastSine: 9,
+  pivot: 10,
+  lastPivot: 11,
+  near: 12,
+  far: 13,
+  step: 14,
+  first: 15,
+} as const;
 
 /** What holds at the ends of a fan. With none of these, the flux through both ends is given. */
 export const FAN_CLOSED = 1;
@@ -175,6 +198,9 @@ export interface Backend {
   dot(x: Reals, y: Reals, scalars: Reals, slot: number): void;
   /** out = x + ratio × y. `out` is one of the two. */
   update(out: Reals, x: Reals, ratio: Ratio, y: Reals): void;
+
+  /** One Givens rotation of MINRES, on scalars in the order of `ROTATION`. */
+  rotate(scalars: Reals): void;
 
   /** Frees what the backend keeps between solves, and its device unless that was the caller's. */
   destroy(): void;

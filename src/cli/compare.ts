@@ -3,6 +3,7 @@
 import { extname } from "node:path";
 import type { BackendChoice } from "../backend/select.ts";
 import { sum } from "../element/vectors.ts";
+import type { MethodName } from "../equations/diffusion/tiled/schemes.ts";
 import { ESTIMATORS, isCheap } from "../equations/estimators/catalogue.ts";
 import { AbortError, InputError, showLower, showUpper } from "../errors.ts";
 import { type Course, writeComparison } from "../io/picture/comparison.ts";
@@ -106,16 +107,22 @@ function feasible(candidates: readonly Variant[], needed: string | null): Varian
 
 /** Each entry is a method, or a method and a degree, as in `sipg:3`. Without a list, all that can take the problem. */
 function byMethod(problem: Problem, list: string | undefined): Variant[] {
-  const candidates = (list?.split(",") ?? Object.keys(METHODS)).map((entry): Variant => {
+  const names = problem.equation === "maxwell" ? ["nedelec"] : Object.keys(METHODS);
+  const candidates = (list?.split(",") ?? names).map((entry): Variant => {
     const [name, degree] = entry.trim().split(":");
-    const { method = "lagrange" } = override("method", name, "methods");
-    const fitted = problem.degree && { degree: Math.min(problem.degree, METHODS[method]) };
+    const method = name as MethodName;
+    const fitted = problem.degree && { degree: Math.min(problem.degree, METHODS[method] ?? Infinity) };
     return [
       entry.trim(),
-      { ...problem, method, ...fitted, ...override("degree", degree, "methods has a degree that") },
+      {
+        ...problem,
+        ...override("method", name, "methods"),
+        ...fitted,
+        ...override("degree", degree, "methods has a degree that"),
+      },
     ];
   });
-  return feasible(candidates, list !== undefined ? null : problem.time ? "finite-volume" : "lagrange");
+  return feasible(candidates, list !== undefined ? null : problem.time ? "finite-volume" : names[0]);
 }
 
 /** Each estimator with each listed method, or with the problem's own. */

@@ -15,7 +15,7 @@ export interface Features {
   defeats(box: Box): boolean;
 }
 
-/** Its diagonal runs from (x₀, y₀) to (x₁, y₁). */
+/** On a segment, `ends` are (x₀, y₀) and (x₁, y₁). */
 interface Node {
   readonly ends: readonly number[];
   readonly box: Box;
@@ -24,9 +24,16 @@ interface Node {
 
 const nodeOf = (ends: readonly number[]): Node => ({ ends, box: boundingBox(ends), children: [] });
 
-export function quarters({ minX, maxX, minY, maxY }: Box): Box[] {
+/** In space they are eight. */
+export function quarters({ minX, maxX, minY, maxY, minZ, maxZ }: Box): Box[] {
   const [x, y] = [(minX + maxX) / 2, (minY + maxY) / 2];
-  return [minX, maxX].flatMap((cornerX) => [minY, maxY].map((cornerY) => boundingBox([cornerX, cornerY, x, y])));
+  const flat = [minX, maxX].flatMap((cornerX) => [minY, maxY].map((cornerY) => boundingBox([cornerX, cornerY, x, y])));
+  if (minZ === undefined || maxZ === undefined) return flat;
+  const z = (minZ + maxZ) / 2;
+  return flat.flatMap((box) => [
+    { ...box, minZ, maxZ: z },
+    { ...box, minZ: z, maxZ },
+  ]);
 }
 
 function halves([ax, ay, bx, by]: readonly number[]): Node[] {
@@ -36,6 +43,7 @@ function halves([ax, ay, bx, by]: readonly number[]): Node[] {
 
 function hides({ box: own, children }: Node, box: Box, size: number): boolean {
   if (box.minX > own.maxX || box.maxX < own.minX || box.minY > own.maxY || box.maxY < own.minY) return false;
+  if ((box.minZ ?? 0) > (own.maxZ ?? 0) || (box.maxZ ?? 0) < (own.minZ ?? 0)) return false;
   return 0.75 * boxSize(own) < size || children.some((child) => hides(child, box, size));
 }
 
@@ -48,7 +56,7 @@ export function findFeatures(
   place: Box | Float64Array,
   suspect: (box: Box) => boolean,
 ): { features: Features[]; open: Box[] } {
-  const fromBox = ({ minX, minY, maxX, maxY }: Box): Node => nodeOf([minX, minY, maxX, maxY]);
+  const fromBox = (box: Box): Node => ({ ends: [], box, children: [] });
   const root = place instanceof Float64Array ? nodeOf([...place]) : fromBox(place);
   if (!suspect(root.box)) return { features: [], open: [] };
   const split = ({ ends, box }: Node): Node[] =>

@@ -9,9 +9,12 @@ export interface Points {
   count: number;
   x: Float64Array;
   y: Float64Array;
-  /** The outward normal, on an edge. */
+  /** In space. */
+  z?: Float64Array;
+  /** The outward normal, on an edge or a face. */
   nx: number;
   ny: number;
+  nz?: number;
   /** For an expression that still has the time in it. */
   t?: number;
   /** The cell's or edge's modes at the points, point after point, for fields that involve the solution. */
@@ -30,10 +33,13 @@ export interface Field {
   evaluate(points: Points, out: Float64Array): void;
   /** Where samples could miss something: in the domain, or on the edge with these two ends. */
   features(edge?: Float64Array): readonly Features[];
+  /** The derivative along an axis, if it is known exactly. */
+  slope?(axis: number): Field;
 }
 
-export function makePoints(count: number): Points {
+export function makePoints(count: number, dimension: number = 2): Points {
   return {
+    ...(dimension === 3 && { z: new Float64Array(count), nz: 0 }),
     count,
     x: new Float64Array(count),
     y: new Float64Array(count),
@@ -42,6 +48,10 @@ export function makePoints(count: number): Points {
     modes: () => new Float64Array(0),
   };
 }
+
+export const coordinatesOf = ({ x, y, z }: Points): Float64Array[] => (z ? [x, y, z] : [x, y]);
+export const showPointOf = (points: Points, index: number): string =>
+  showPoint(...coordinatesOf(points).map((own) => own[index]));
 
 export function constantField(label: string, value: number): Field {
   return {
@@ -58,7 +68,7 @@ export function sample(field: Field, points: Points, out: Float64Array): void {
   for (let i = 0; i < points.count; i++) {
     if (Number.isFinite(out[i])) continue;
     throw new InputError(
-      `${field.label} is ${out[i]} at ${showPoint(points.x[i], points.y[i])}. It must be a finite number there; ` +
+      `${field.label} is ${out[i]} at ${showPointOf(points, i)}. It must be a finite number there; ` +
         "look for a division by zero, or a root or logarithm of a negative number.",
     );
   }
@@ -91,7 +101,11 @@ export function productField(label: string, first: Field, second: Field): Field 
 
 export function scaledField(field: Field, factor: number): Field {
   if (field.constant !== null) return constantField(field.label, factor * field.constant);
-  return derivedField(field.label, [field], ([values], i) => factor * values[i]);
+  const { slope } = field;
+  return {
+    ...derivedField(field.label, [field], ([values], i) => factor * values[i]),
+    slope: slope && ((axis: number): Field => scaledField(slope(axis), factor)),
+  };
 }
 
 /** The same field, but an error wherever it is negative. */
@@ -100,8 +114,8 @@ export function nonNegative(field: Field): Field {
     throw new InputError(`${field.label} is ${value}${place}. It must not be negative.`);
   };
   if (field.constant !== null) return field.constant < 0 ? refuse(field.constant, "") : field;
-  return derivedField(field.label, [field], ([values], i, { x, y }) =>
-    values[i] < 0 ? refuse(values[i], ` at ${showPoint(x[i], y[i])}`) : values[i],
+  return derivedField(field.label, [field], ([values], i, points) =>
+    values[i] < 0 ? refuse(values[i], ` at ${showPointOf(points, i)}`) : values[i],
   );
 }
 

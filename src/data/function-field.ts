@@ -3,10 +3,10 @@
 import { InputError } from "../errors.ts";
 import { type Box, boxReach, boxSize } from "../mesh/geometry.ts";
 import { type Features, findFeatures } from "./features.ts";
-import type { Field, Points } from "./field.ts";
+import { coordinatesOf, type Field, type Points } from "./field.ts";
 
 export type PlaneFunction = (x: number, y: number) => number;
-/** It depends on the time if it declares a third parameter. */
+/** In the plane it depends on the time if it declares a third parameter. In space that is z. */
 export type TimeFunction = (x: number, y: number, t: number) => number;
 
 const SCAN = 512;
@@ -56,22 +56,61 @@ function scan(value: PlaneFunction, domain: Box): Features[] {
   }).features;
 }
 
-export function functionField(label: string, value: PlaneFunction, domain: Box): Field {
+const SOLID_SCAN = 64;
+
+/** The same in space, on a coarser grid, where a second difference must be larger to mean as much. */
+function scanSolid(value: TimeFunction, domain: Box): Features[] {
+  const { minX, maxX, minY, maxY, minZ = 0, maxZ = 0 } = domain;
+  const strides = [1, SOLID_SCAN, SOLID_SCAN ** 2];
+  const placeOf = (at: number, axis: number, low: number, high: number): number =>
+    low + ((high - low) * ((Math.floor(at / strides[axis]) % SOLID_SCAN) + 0.5)) / SOLID_SCAN;
+  const values = new Float64Array(SOLID_SCAN ** 3).map((_, at) => {
+    try {
+      return value(placeOf(at, 0, minX, maxX), placeOf(at, 1, minY, maxY), placeOf(at, 2, minZ, maxZ));
+    } catch {
+      return Number.NaN;
+    }
+  });
+  const finite = values.filter(Number.isFinite);
+  const [low, high] = [
+    finite.reduce((a, b) => Math.min(a, b), Infinity),
+    finite.reduce((a, b) => Math.max(a, b), -Infinity),
+  ];
+  const limit = 0.1 * (high - low) + 1e-12 * Math.max(-low, high);
+  const isRough = (at: number): boolean =>
+    strides.some(
+      (stride) =>
+        (Math.floor(at / stride) + 1) % SOLID_SCAN > 1 &&
+        Math.abs(values[at - stride] - 2 * values[at] + values[at + stride]) > limit,
+    );
+  const rough = new Int32Array(values.length).map((_, at) => at).filter(isRough);
+  const holds = (box: Box, at: number): boolean => {
+    const [x, y, z] = [placeOf(at, 0, minX, maxX), placeOf(at, 1, minY, maxY), placeOf(at, 2, minZ, maxZ)];
+    return x > box.minX && x < box.maxX && y > box.minY && y < box.maxY && z > (box.minZ ?? 0) && z < (box.maxZ ?? 0);
+  };
+  return findFeatures(
+    "steep",
+    domain,
+    (box) => boxSize(box) > (1.5 * boxSize(domain)) / SOLID_SCAN && rough.some((at) => holds(box, at)),
+  ).features;
+}
+
+export function functionField(label: string, value: TimeFunction, domain: Box): Field {
   let features: Features[] | undefined;
   return {
     label,
     constant: null,
     isOpaque: true,
-    evaluate({ count, x, y }: Points, out: Float64Array): void {
+    evaluate({ count, x, y, z }: Points, out: Float64Array): void {
       for (let i = 0; i < count; i++) {
-        const result: unknown = value(x[i], y[i]);
+        const result: unknown = z ? value(x[i], y[i], z[i]) : (value as PlaneFunction)(x[i], y[i]);
         if (typeof result !== "number")
           throw new InputError(`${label} returned ${typeof result}. It must return a number.`);
         out[i] = result;
       }
     },
     features(): readonly Features[] {
-      features ??= scan(value, domain);
+      features ??= domain.minZ === undefined ? scan(value as PlaneFunction, domain) : scanSolid(value, domain);
       return features;
     },
   };
@@ -81,15 +120,18 @@ export function functionField(label: string, value: PlaneFunction, domain: Box):
  * A partial derivative by differences of fourth order. The step is a small part of the points' spread, so that it
  * shrinks with the cells and does not reach across an interface or a singular corner.
  */
-export function differenceField(field: Field, axis: 0 | 1, domain: Box): Field {
+export function differenceField(field: Field, axis: number, domain: Box): Field {
   return {
     label: `the gradient of ${field.label}`,
     constant: null,
     features: (edge?: Float64Array) => field.features(edge),
     evaluate(points: Points, out: Float64Array): void {
-      const { count, x, y } = points;
-      const spread = Math.hypot(x[count - 1] - x[0], y[count - 1] - y[0]) || boxSize(domain);
-      const reach = Math.min(boxReach(domain), Math.abs(x[0]) + Math.abs(y[0]) + spread);
+      const [{ count }, coordinates] = [points, coordinatesOf(points)];
+      const spread = Math.hypot(...coordinates.map((own) => own[count - 1] - own[0])) || boxSize(domain);
+      const reach = Math.min(
+        boxReach(domain),
+        coordinates.reduce((total, own) => total + Math.abs(own[0]), 0) + spread,
+      );
       const step = 2 ** Math.floor(Math.log2(Math.max(spread / (16 * count), 4 * Number.EPSILON * reach)));
       const values = new Float64Array(count);
       out.fill(0, 0, count);
@@ -99,8 +141,8 @@ export function differenceField(field: Field, axis: 0 | 1, domain: Box): Field {
         [2, -1],
         [-2, 1],
       ]) {
-        const moved = (axis === 0 ? x : y).map((coordinate) => coordinate + offset * step);
-        field.evaluate(axis === 0 ? { ...points, x: moved } : { ...points, y: moved }, values);
+        const moved = coordinates[axis].map((coordinate) => coordinate + offset * step);
+        field.evaluate({ ...points, ["xyz"[axis]]: moved }, values);
         for (let i = 0; i < count; i++) out[i] += weight * values[i];
       }
       for (let i = 0; i < count; i++) out[i] /= 12 * step;

@@ -47,7 +47,7 @@ function jacobiRoots(n: number, a: number, b: number): number[] {
 }
 
 /** Gauss's rule for the weight (1 - t)^power on [0, 1]. */
-function gaussJacobi(count: number, power: number): Rule {
+export function gaussJacobi(count: number, power: number): Rule {
   const roots = jacobiRoots(count, power, 0);
   const weights = Float64Array.from(roots, (x) => 1 / ((1 - x * x) * jacobiSlope(count, power, 0, x) ** 2));
   const total = weights.reduce((a, b) => a + b);

@@ -41,9 +41,9 @@ export interface Method {
   /** For patches of the last step's mesh, refined or raised in degree: the squared norm of the residual's lifting on each. */
   gains?(backend: Backend, trials: Patchwork, degrees: Uint8Array, pause: () => Promise<void>): Promise<Float64Array>;
   /** For each cell of the last step, the energy norm there of the solution's modes of the highest degree. */
-  topNorms(): Float64Array;
+  topNorms?(): Float64Array;
   /** For groups of the last step's cells, each of one material: the solution's distance in energy from one polynomial. */
-  coarseGaps(groups: readonly Int32Array[], degrees: readonly number[]): Float64Array;
+  coarseGaps?(groups: readonly Int32Array[], degrees: readonly number[]): Float64Array;
   /**
    * A bound of at most 1 on the error of a step on `next` over that of the last, from liftings on patches of the
    * new mesh; or null if none can be proved. It holds if the next step is given this same layout.
@@ -54,6 +54,6 @@ export interface Method {
     patches: readonly Int32Array[],
     pause: () => Promise<void>,
   ): Promise<number | null>;
-  /** The flux of a solution: on each cell, the modes of x and then of y. */
+  /** The flux of a solution: on each cell, the modes of each component in turn. */
   flux(field: BrokenPolynomial): Float64Array;
 }

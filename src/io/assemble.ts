@@ -49,7 +49,7 @@ export function gatherGroups(
 }
 
 /** Drops the nodes along sides and inside cells, which are not stray nodes to report. Renumbers `lists` in place. */
-function keepCorners(
+export function keepCorners(
   coordinates: Float64Array,
   lists: readonly Int32Array[],
   followers: readonly Int32Array[],

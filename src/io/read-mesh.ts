@@ -5,6 +5,7 @@ import { MOST_BYTES } from "../limits.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { readAbaqus } from "./abaqus/read.ts";
 import { assembleMesh } from "./assemble.ts";
+import { assembleSolid } from "./assemble-solid.ts";
 import type { MeshContent } from "./content.ts";
 import { readFreeFem } from "./freefem.ts";
 import { readGmsh } from "./gmsh/read.ts";
@@ -110,11 +111,10 @@ export function refuseSolids({ solids }: MeshContent, name: string): void {
 }
 
 /**
- * Reads the content of a flat mesh's file. `name` is what messages call it, and `companions` are the other files of
+ * Reads the content of a mesh file. `name` is what messages call it, and `companions` are the other files of
  * a Triangle mesh. Throws an InputError if it cannot be used.
  */
 export function readMesh(file: FileContent, name: string = "the mesh", companions: Companions = {}): Mesh {
   const content = readContent(file, name, companions);
-  refuseSolids(content, name);
-  return assembleMesh(content, name).mesh;
+  return content.solids.owners.length > 0 ? assembleSolid(content, name) : assembleMesh(content, name).mesh;
 }

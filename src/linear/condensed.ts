@@ -68,7 +68,7 @@ export function edgeBlockMap(
       }
     }
   }
-  return { count, slots, codes: blockCodes, stride: slots.length, length, anchored: false };
+  return { count, slots, codes: blockCodes, stride: slots.length, length, differences: 0 };
 }
 
 interface CondensedBatch {

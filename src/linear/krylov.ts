@@ -80,6 +80,8 @@ export interface Corrector {
 export interface Accuracy {
   readonly absolute?: number;
   readonly relative?: number;
+  /** How far one correction in 32 bits can reduce the residual; by default 1e-5. */
+  readonly reach?: number;
   /** In all, over every call. */
   readonly maxIterations: number;
 }
@@ -94,7 +96,7 @@ export class Stages {
     { precision }: Backend,
     private readonly accuracy: Accuracy,
   ) {
-    this.reach = precision === 32 ? 1e-5 : 1e-12;
+    this.reach = precision === 32 ? (accuracy.reach ?? 1e-5) : 1e-12;
     this.rounding = precision === 32 ? 2 ** -23 : Number.EPSILON;
   }
 

@@ -15,6 +15,8 @@ export interface Levels {
   readonly sinks: readonly number[];
 }
 
+export const NO_LEVELS: Levels = { groups: new Int32Array(0), sinks: [] };
+
 export class OuterIteration {
   iterations = 0;
 

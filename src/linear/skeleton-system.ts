@@ -55,7 +55,7 @@ export function runMap(count: number, width: number, first: number, length: numb
     codes,
     stride: width,
     length,
-    anchored: false,
+    differences: 0,
   };
 }
 
@@ -86,7 +86,7 @@ function sideBlockMap(
       for (let j = 0; j < shared; j++)
         codes[(at * width + i) * width + j] = 2 * (start + i * run.size + j) + ((i + j) & odd);
   }
-  return { count: members.length, slots, codes, stride: slots.length, length, anchored: false };
+  return { count: members.length, slots, codes, stride: slots.length, length, differences: 0 };
 }
 
 interface Part {

@@ -2,31 +2,22 @@
 
 import { InputError, showPoint } from "../errors.ts";
 import { MOST_CELLS } from "../limits.ts";
+import { counted, isIndex, type MeshArrays, tagRegions } from "./arrays.ts";
 import { crackNotes } from "./cracks.ts";
-import { cellOf, type Mesh, previous, type Tag } from "./mesh.ts";
+import { cellOf, type Mesh, previous } from "./mesh.ts";
+import { createSolidMesh } from "./solid/create.ts";
 import { TaggingBuilder } from "./tagging.ts";
 import { HalfEdgeIndex, nextCorner } from "./topology.ts";
-
-export interface MeshArrays {
-  /** x and y of each node. */
-  points: ArrayLike<number>;
-  /** Three node indices, from 0, for each triangle. */
-  cells: ArrayLike<number>;
-  /** Each region lists its triangles by index. */
-  regions?: readonly (Partial<Tag> & { cells: ArrayLike<number> })[];
-  /** Each boundary lists its edges as pairs of node indices. */
-  boundaries?: readonly (Partial<Tag> & { facets: ArrayLike<number> })[];
-  /** What messages call the mesh. */
-  name?: string;
-  notes?: readonly string[];
-}
 
 /**
  * Checks a mesh and mends what is harmless: clockwise and repeated cells, unused nodes, and vertices
  * where two parts only touch. Cracks are noted and kept.
  */
 export function createMesh(arrays: MeshArrays): Mesh {
-  return createMeshWithHalves(arrays, []);
+  const { dimension = 2, name = "the mesh" } = arrays;
+  if (dimension !== 2 && dimension !== 3)
+    throw new InputError(`${name}: the dimension is ${dimension}. It must be 2 or 3.`);
+  return dimension === 3 ? createSolidMesh(arrays) : createMeshWithHalves(arrays, []);
 }
 
 /** `halves` lists the triangles that came from quadrilaterals. */
@@ -57,15 +48,7 @@ export function createMeshWithHalves(arrays: MeshArrays, halves: readonly number
   }
   const twins = index.twins();
 
-  const regions = new TaggingBuilder(cells.length / 3);
-  for (const region of arrays.regions ?? []) {
-    regions.begin(region);
-    for (let i = 0; i < region.cells.length; i++) {
-      const cell = region.cells[i];
-      if (!isIndex(cell, arrays.cells.length / 3)) fail(`a region lists cell ${cell}, which does not exist.`);
-      regions.add(cellIndex ? cellIndex[cell] : cell);
-    }
-  }
+  const regions = tagRegions(arrays, cells.length / 3, cellIndex, fail);
 
   const boundaries = new TaggingBuilder(cells.length);
   let strayLines = 0;
@@ -103,19 +86,11 @@ export function createMeshWithHalves(arrays: MeshArrays, halves: readonly number
     points: vertices,
     cells,
     twins,
-    regions: regions.finish(),
+    regions,
     boundaries: boundaries.finish(),
     ...(halves.length > 0 && { halves: isHalf }),
     notes,
   };
-}
-
-function counted(count: number, one: string, many: string): string {
-  return `${count} ${count === 1 ? one : many}`;
-}
-
-function isIndex(value: number, count: number): boolean {
-  return value >= 0 && value < count && (value | 0) === value;
 }
 
 function showCell(points: Float64Array, cells: ArrayLike<number>, cell: number): string {

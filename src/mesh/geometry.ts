@@ -5,6 +5,9 @@ export interface Box {
   maxX: number;
   minY: number;
   maxY: number;
+  /** Of a box in space. */
+  minZ?: number;
+  maxZ?: number;
 }
 
 /** The bounding box of the first `count` points, given as x, y pairs. */
@@ -21,13 +24,42 @@ export function boundingBox(points: ArrayLike<number>, count: number = points.le
   return box;
 }
 
+/** The bounding box of points with two or three coordinates each. */
+export function boxOf(points: ArrayLike<number>, dimension: number): Box {
+  if (dimension === 2) return boundingBox(points);
+  const [low, high] = [Infinity, -Infinity].map((own) => [own, own, own]);
+  for (let at = 0; at < points.length; at++) {
+    if (points[at] < low[at % 3]) low[at % 3] = points[at];
+    if (points[at] > high[at % 3]) high[at % 3] = points[at];
+  }
+  return { minX: low[0], maxX: high[0], minY: low[1], maxY: high[1], minZ: low[2], maxZ: high[2] };
+}
+
+/** The coordinates of some vertices, one after the other. */
+export function placesOf(
+  { points, dimension }: Pick<Mesh, "points" | "dimension">,
+  vertices: ArrayLike<number>,
+): Float64Array {
+  const places = new Float64Array(dimension * vertices.length);
+  for (let k = 0, at = 0; k < vertices.length; k++)
+    for (let axis = 0; axis < dimension; axis++) places[at++] = points[dimension * vertices[k] + axis];
+  return places;
+}
+
+export const verticesOf = ({ cells, dimension }: Pick<Mesh, "cells" | "dimension">, cell: number): Int32Array =>
+  cells.subarray((dimension + 1) * cell, (dimension + 1) * (cell + 1));
+
+/** The cell that a corner or a side belongs to, on either kind of mesh. */
+export const ownerCell = ({ dimension }: { readonly dimension: number }, side: number): number =>
+  Math.floor(side / (dimension + 1));
+
 export function boxSize(box: Box): number {
-  return Math.max(box.maxX - box.minX, box.maxY - box.minY);
+  return Math.max(box.maxX - box.minX, box.maxY - box.minY, (box.maxZ ?? 0) - (box.minZ ?? 0));
 }
 
 /** The largest coordinate in the box, which sets the spacing of 64-bit numbers there. */
 export function boxReach(box: Box): number {
-  return Math.max(-box.minX, box.maxX, -box.minY, box.maxY);
+  return Math.max(-box.minX, box.maxX, -box.minY, box.maxY, -(box.minZ ?? 0), box.maxZ ?? 0);
 }
 
 export function cellArea({ points, cells }: Mesh, cell: number): number {
@@ -65,10 +97,8 @@ export function edgeCorners({ points, cells }: Mesh, halfEdge: number, out: Floa
 
 /** Whether 64-bit coordinates are too coarse to cut a cell further. */
 export function isTooSmall(mesh: Mesh, cell: number): boolean {
-  const corners = new Float64Array(6);
-  cellCorners(mesh, cell, corners);
-  const box = boundingBox(corners);
-  return boxSize(box) < 2 ** 16 * Number.EPSILON * boxReach(box) + 1e-100;
+  const box = boxOf(placesOf(mesh, verticesOf(mesh, cell)), mesh.dimension);
+  return boxSize(box) < 2 ** 16 * Number.EPSILON * boxReach(box) + (mesh.dimension === 2 ? 1e-100 : 1e-40);
 }
 
 /** How far along a half-edge, from 0 to 1, its point nearest to (x, y) is. */

@@ -19,7 +19,7 @@ export function createLocator({ points, cells }: Mesh): (x: number, y: number) =
   return (x: number, y: number): Location | null => {
     let best: Location | null = null;
     let bestDepth = -slack;
-    tree.search(x, y, slack, (cell) => {
+    tree.search([x, y], slack, (cell) => {
       // Twice the area between the point and each edge, and the least distance inside an edge.
       const areas = [0, 0, 0];
       let depth = Infinity;

@@ -1,7 +1,8 @@
-// The triangle mesh, as flat arrays.
+// A mesh of triangles or of tetrahedra, as flat arrays.
 //
 // Half-edge h = 3 × cell + k runs anticlockwise from the cell's vertex k to its vertex k + 1, so h also
-// names the cell's corner at `cells[h]`.
+// names the cell's corner at `cells[h]`. On a tetrahedron, side 4 × cell + k is the face opposite vertex k, and takes
+// the half-edge's place in `twins` and `boundaries`.
 
 /** A region or boundary as the mesh file names it. */
 export interface Tag {
@@ -19,14 +20,14 @@ export interface Tagging {
 }
 
 export interface Mesh {
-  readonly dimension: 2;
+  readonly dimension: 2 | 3;
   /** What messages call the mesh. */
   readonly name: string;
   readonly vertexCount: number;
   readonly cellCount: number;
-  /** x and y of each vertex. */
+  /** x and y of each vertex, and z on a solid mesh. */
   readonly points: Float64Array;
-  /** Three vertices a cell, anticlockwise. Bisection splits the edge between the first two. */
+  /** Three vertices a cell, anticlockwise, or four, right-handed. Bisection splits the edge between the first two. */
   readonly cells: Int32Array;
   /** The opposite half-edge, or -1 on the boundary. */
   readonly twins: Int32Array;
@@ -36,6 +37,8 @@ export interface Mesh {
   readonly boundaries: Tagging;
   /** On the mesh of a file with quadrilaterals: 1 for each cell that is half of one. */
   readonly halves?: Uint8Array;
+  /** @internal For each tetrahedron, how its children will be bisected. */
+  readonly marks?: Uint8Array;
   /** What was mended on reading. */
   readonly notes: readonly string[];
 }

@@ -52,7 +52,7 @@ class Lines {
   /** The nearest half-edge within the slack that passes the test, or -1. */
   nearest(x: number, y: number, slack: number, test: (halfEdge: number) => boolean = () => true): number {
     let [best, least] = [-1, slack];
-    this.tree.search(x, y, slack, (item) => {
+    this.tree.search([x, y], slack, (item) => {
       const distance = distanceToEdge(this.mesh, this.halfEdges[item], x, y);
       if (distance <= least && test(this.halfEdges[item])) [best, least] = [this.halfEdges[item], distance];
       return false;
@@ -87,7 +87,7 @@ function snap(
       isOnLine[vertex] = 1;
     }
     let least = slack;
-    vertices.search(x, y, slack, (other) => {
+    vertices.search([x, y], slack, (other) => {
       const distance = Math.hypot(base.points[2 * other] - x, base.points[2 * other + 1] - y);
       if (distance <= least) points.set(base.points.subarray(2 * other, 2 * other + 2), 2 * vertex);
       least = Math.min(least, distance);

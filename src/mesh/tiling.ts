@@ -7,6 +7,7 @@
 import { memo } from "../memo.ts";
 import { type Ancestry, bisect, descend, sameCells } from "./bisect.ts";
 import { cellOf, type Mesh } from "./mesh.ts";
+import { bisectSolid } from "./solid/bisect.ts";
 
 export const [TRIANGLE, RECTANGLE] = [0, 1];
 
@@ -146,7 +147,7 @@ export function cutCells(
   mesh: Mesh,
   tiling: Tiling | undefined,
   cells: Int32Array,
-  times: 1 | 2,
+  times: number,
 ): Pick<TileRefinement, "mesh" | "ancestry"> & Partial<TileRefinement> {
   if (tiling)
     return refineTiles(
@@ -154,7 +155,8 @@ export function cutCells(
       tiling,
       cells.map((cell) => tiling.tileOf[cell]),
     );
-  const { mesh: finer, ...ancestry } = bisect(mesh, cells, times);
+  const { mesh: finer, ...ancestry } =
+    mesh.dimension === 3 ? bisectSolid(mesh, cells, times) : bisect(mesh, cells, times > 1 ? 2 : 1);
   return { mesh: finer, ancestry };
 }
 

@@ -8,7 +8,6 @@ import { shortage } from "../backend/limits.ts";
 import { type Comparison, compare } from "../equations/diffusion/comparison.ts";
 import { energyOf } from "../equations/diffusion/functional.ts";
 import type { DiffusionMethod } from "../equations/diffusion/method.ts";
-import { lagrangeDiffusion } from "../equations/diffusion/method.ts";
 import { displacementCost, misfitNotes } from "../equations/diffusion/misplacement.ts";
 import { trueError } from "../equations/diffusion/true-error.ts";
 import type { Layout, Method, Outcome } from "../equations/method.ts";
@@ -18,11 +17,12 @@ import { sameCells } from "../mesh/bisect.ts";
 import { reorderCells, restoreOrder } from "../mesh/reorder.ts";
 import { type BrokenPolynomial, fromParent, padded, toModes } from "../space/batches.ts";
 import { createSpace } from "../space/space.ts";
+import { flatPrimal } from "./equations.ts";
 import { placeSolution } from "./placement.ts";
 import { type PreparedProblem, prepare } from "./prepare.ts";
 import type { Problem } from "./problem.ts";
 import type { Result } from "./result.ts";
-import { goalsOf, type Purpose, run } from "./run.ts";
+import { type Purpose, run } from "./run.ts";
 import { checkProblem, DEFAULTS } from "./schema.ts";
 import { type SolveOptions, withBackend } from "./solve.ts";
 
@@ -158,8 +158,7 @@ export async function certify(problem: Problem, solution: GivenSolution, options
   const { diffusion, reaction, source, exact, quantities, lines, tolerance, maxDofs } = problem;
   const posed = { diffusion, reaction, source, exact, quantities, lines, tolerance, maxDofs };
   const prepared = prepare({ ...posed, ...placeSolution(problem, solution), adapt: "hp" });
-  const method = lagrangeDiffusion(prepared.model, prepared.maxIterations, "primal");
-  const goals = goalsOf(prepared, method);
+  const { method, goals } = flatPrimal(prepared);
   const { mesh, places } = reorderCells(prepared.mesh) ?? {
     mesh: prepared.mesh,
     places: sameCells(prepared.mesh.cellCount).parents,

@@ -1,6 +1,6 @@
 // Runs every kernel on a backend and on the cpu with the same data, and compares.
 
-import { type Arena, type Backend, type MapData, type Reals, withArena } from "../backend/backend.ts";
+import { type Arena, type Backend, type MapData, type Reals, ROTATION, withArena } from "../backend/backend.ts";
 import { CpuBackend } from "../backend/cpu/backend.ts";
 import { RECORDS_BEFORE_UNROLLING } from "../backend/webgpu/unrolled.ts";
 import { modeCount } from "../element/modes.ts";
@@ -71,7 +71,7 @@ class Bench {
       codes,
       stride: width,
       length,
-      anchored: true,
+      differences: 2,
     };
   }
 }
@@ -119,7 +119,7 @@ function cellProducts(bench: Bench): Reals[] {
   return [1, 2, 6].map((degree) => {
     const y = bench.reals(100);
     bench.backend.multiplyCells(
-      bench.arena.cellMap({ ...bench.map(3 * degree, 100), anchored: degree !== 2 }),
+      bench.arena.cellMap({ ...bench.map(3 * degree, 100), differences: degree !== 2 ? Math.min(degree + 1, 3) : 0 }),
       bench.cellMatrices(degree),
       bench.reals(100),
       y,
@@ -232,6 +232,17 @@ function indicators(bench: Bench): Reals[] {
   return [out];
 }
 
+function rotations(bench: Bench): Reals[] {
+  const scalars = bench.arena.reals(Object.keys(ROTATION).length);
+  for (let step = 0; step < 5; step++) {
+    const [x, y] = [bench.reals(7), bench.reals(7)];
+    bench.backend.dot(x, y, scalars, ROTATION.diagonal);
+    bench.backend.dot(x, x, scalars, ROTATION.square);
+    bench.backend.rotate(scalars);
+  }
+  return [scalars];
+}
+
 const TRIALS: Readonly<Record<string, Trial>> = {
   "element assembly": contraction,
   condensation: (bench) => [4, 8].flatMap((degree) => condensation(bench, degree)),
@@ -244,6 +255,7 @@ const TRIALS: Readonly<Record<string, Trial>> = {
   "unsymmetric products": unsymmetricProducts,
   "triangular solves": triangularSolves,
   "dot products and updates": vectorWork,
+  "rotations of MINRES": rotations,
   "patch problems": patches,
   indicators,
 };

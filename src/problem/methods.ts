@@ -3,12 +3,15 @@
 import { type HpStrategy, MAX_DEGREE } from "../adapt/settings.ts";
 import { isPenalised, type MethodName } from "../equations/diffusion/tiled/schemes.ts";
 import { type EstimatorName, isCheap } from "../equations/estimators/catalogue.ts";
+import { SOLID_ESTIMATORS } from "../equations/solid/estimators.ts";
+import { MOST_SOLID_DEGREE } from "../equations/solid/setting.ts";
 import type { TransportChoice } from "../equations/transport/bound.ts";
 import { InputError } from "../errors.ts";
 import { showCount } from "../io/text.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { findRectangles, plainTiling, type Tiling } from "../mesh/tiling.ts";
 import type { Problem } from "./problem.ts";
+import { quoted } from "./rules.ts";
 import { DEFAULTS } from "./schema.ts";
 
 /** Each method's highest degree. */
@@ -104,27 +107,42 @@ function checkTransport(
     throw new InputError(`fluxDegree is ${fluxDegree}. At degree ${degree} it must be ${degree - 1} or ${degree}.`);
 }
 
+/** Refuses what is for triangles only. */
+export function checkSolid(
+  { velocity, time, method, estimator, cellShape, hangingNodes, adapt, hpStrategy }: Problem,
+  mesh: Mesh,
+): void {
+  const refuse = (cause: string, remedy: string): never => {
+    throw new InputError(`${cause}, which is for flat meshes, and ${mesh.name} has tetrahedra. ${remedy}`);
+  };
+  const offer = (key: string, given: string | undefined, names: readonly string[]): void => {
+    if (given && !names.includes(given)) refuse(`${key} is "${given}"`, `Choose ${quoted(names).join(" or ")}.`);
+  };
+  for (const [key, given] of Object.entries({ velocity, time, cellShape, hangingNodes }))
+    if (given) refuse(`the problem has "${key}"`, "Remove the key.");
+  offer("method", method, ["lagrange", "finite-volume"]);
+  offer("estimator", estimator, ["equilibrated", ...SOLID_ESTIMATORS]);
+  if (adapt === "hp") offer("hpStrategy", hpStrategy, [DEFAULTS.hpStrategy]);
+}
+
 /** `isMoving` says that there is a velocity. */
 export function chooseMethod(problem: Problem, mesh: Mesh, isMoving: boolean, notes: string[]): Discretising {
-  const {
-    method = problem.time ? "finite-volume" : "lagrange",
-    penalty = DEFAULTS.penalty,
-    reconstruction = "patches",
-    adapt,
-  } = problem;
+  const method = (problem.method as MethodName | undefined) ?? (problem.time ? "finite-volume" : "lagrange");
+  const { penalty = DEFAULTS.penalty, reconstruction = "patches", adapt } = problem;
   const { estimator = "equilibrated", minimisation = "global", fluxDegree } = problem;
   const tiling = chooseTiling(problem, method, mesh, notes);
   const hasRectangles = tiling !== undefined && tiling.count < mesh.cellCount;
   const isTransport = isMoving || method === "finite-volume" || estimator === "functional";
   const mostDegree = Math.min(
     METHODS[method],
+    mesh.dimension === 3 ? MOST_SOLID_DEGREE : Infinity,
     isTransport ? MOST_TRANSPORT_DEGREES[Number(hasRectangles)] : hasRectangles ? MOST_RECTANGLE_DEGREE : Infinity,
   );
   const degree = problem.degree ?? Math.min(DEFAULTS.degree, mostDegree);
   checkTransport(problem, method, degree, isMoving, notes);
   if (degree > mostDegree)
     throw new InputError(
-      `degree is ${degree}. For "${method}"${hasRectangles ? " on rectangles" : ""}${isTransport && mostDegree > 1 ? (isMoving ? " with a velocity" : " with the majorant") : ""} it must be ${mostDegree > 1 ? "at most " : ""}${mostDegree}.`,
+      `degree is ${degree}. For "${method}"${hasRectangles ? " on rectangles" : mesh.dimension === 3 ? " on tetrahedra" : ""}${isTransport && mostDegree > 1 ? (isMoving ? " with a velocity" : " with the majorant") : ""} it must be ${mostDegree > 1 ? "at most " : ""}${mostDegree}.`,
     );
   if (adapt === "hp" && mostDegree === 1)
     throw new InputError(`adapt is "hp", but "${method}" has only degree 1. Use "h".`);

@@ -2,30 +2,53 @@
 
 import type { LoopSettings } from "../adapt/settings.ts";
 import { hasFlow } from "../equations/diffusion/model.ts";
+import type { EstimatorName } from "../equations/estimators/catalogue.ts";
+import type { MaxwellChoice } from "../equations/maxwell/method.ts";
+import { type MaxwellModel, MOST_MAXWELL_DEGREE } from "../equations/maxwell/model.ts";
 import { InputError, showPoint } from "../errors.ts";
 import { MOST_CELLS } from "../limits.ts";
 import { createLocator } from "../mesh/locate.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { polygonMesh } from "../mesh/polygon/polygon.ts";
 import { rectangleMesh } from "../mesh/rectangle.ts";
+import { boxMesh } from "../mesh/solid/box.ts";
 import type { ReadModel } from "./diffusion.ts";
 import { diffusionModel } from "./diffusion.ts";
-import { chooseMethod, type Discretising } from "./methods.ts";
+import { chooseMaxwell, maxwellModel } from "./maxwell.ts";
+import { checkSolid, chooseMethod, type Discretising } from "./methods.ts";
 import { checkProbes } from "./probes.ts";
 import type { Problem } from "./problem.ts";
-import { type BoundedQuantity, boundedQuantities, hasQuantityTolerance } from "./quantities.ts";
+import {
+  type BoundedQuantity,
+  boundedQuantities,
+  energyQuantities,
+  hasQuantityTolerance,
+  type NamedQuantity,
+} from "./quantities.ts";
 import { checkProblem, DEFAULTS, UNSTEADY_DEFAULTS } from "./schema.ts";
 import { tagBoundaries } from "./where.ts";
 
-export interface PreparedProblem extends LoopSettings, Discretising {
+/** What the loop needs of any equation. */
+export interface Prepared extends LoopSettings {
   readonly mesh: Mesh;
-  readonly model: ReadModel;
-
-  readonly quantities: readonly BoundedQuantity[];
+  readonly quantities: readonly NamedQuantity[];
+  readonly estimator: EstimatorName;
   /** Of the energy error. It is infinite if only quantities have one. */
   readonly tolerance: number;
   readonly maxIterations: number;
   readonly notes: readonly string[];
+}
+
+export interface PreparedProblem extends Prepared, Discretising {
+  readonly equation: "diffusion";
+  readonly model: ReadModel;
+  readonly quantities: readonly BoundedQuantity[];
+}
+
+export interface PreparedMaxwell extends Prepared {
+  readonly equation: "maxwell";
+  readonly model: MaxwellModel;
+  readonly choice: MaxwellChoice;
 }
 
 let loadMesh = (path: string): Mesh => {
@@ -43,6 +66,17 @@ export function buildMesh(given: Problem["mesh"] = { shape: "rectangle" }): Mesh
   if (typeof given === "string") return loadMesh(given);
   if ("twins" in given) return given;
   if ("polygon" in given) return polygonMesh(given);
+  if (given.shape === "box") {
+    const { min = [0, 0, 0], max = [1, 1, 1], cells = [4, 4, 4] } = given;
+    if (!min.every((own, axis) => own < max[axis]))
+      throw new InputError(
+        `mesh.max, [${max.join(", ")}], must be above mesh.min, [${min.join(", ")}], in all coordinates.`,
+      );
+    const count = cells.reduce((product, own) => product * own, 6);
+    if (count > MOST_CELLS)
+      throw new InputError(`mesh.cells asks for ${count} tetrahedra. At most ${MOST_CELLS} are possible.`);
+    return boxMesh(min, max, cells);
+  }
   const { min: [left, bottom] = [0, 0], max: [right, top] = [1, 1], cells: [nx, ny] = [4, 4] } = given;
   if (!(left < right && bottom < top)) {
     throw new InputError(
@@ -89,28 +123,14 @@ function noteMarkingKeys({ marking = "dorfler", bulk, markingThreshold, time }: 
     notes.push('"markingThreshold" has no effect unless "marking" is "maximum" or "equidistribution".');
 }
 
-export function prepare(problem: Problem): PreparedProblem {
-  checkProblem(problem);
-  const { mesh, boundary } = tagBoundaries(buildMesh(problem.mesh), problem.boundary);
-  const notes = [...mesh.notes];
-  checkHpKeys(problem, mesh, notes);
-  noteMarkingKeys(problem, notes);
+function loopSettings(
+  problem: Problem,
+): Omit<Prepared, "mesh" | "quantities" | "estimator" | "notes" | "degree" | "mostDegree"> {
   const setting = <Key extends keyof typeof DEFAULTS>(key: Key): NonNullable<Problem[Key]> =>
     problem[key] ?? (DEFAULTS[key] as NonNullable<Problem[Key]>);
-  const model = diffusionModel(problem, boundary, mesh, notes);
-  checkProbes(problem, mesh);
-  if ((hasFlow(model) || problem.time) && hasQuantityTolerance(problem))
-    throw new InputError(
-      `a quantity has a tolerance, but with ${problem.time ? '"time"' : "a velocity"} quantities have no intervals. Remove it, and give the problem a "tolerance".`,
-    );
   return {
-    mesh,
-    model,
-    quantities: boundedQuantities(problem, mesh, model),
-    notes,
-    ...chooseMethod(problem, mesh, hasFlow(model), notes),
     adapt: setting("adapt"),
-
+    hpStrategy: setting("hpStrategy"),
     hpThreshold: setting("hpThreshold"),
     singularPoints: setting("singularPoints"),
     marking: problem.marking ?? "dorfler",
@@ -123,13 +143,67 @@ export function prepare(problem: Problem): PreparedProblem {
   };
 }
 
+/** What every equation does first. */
+function begin(problem: Problem): ReturnType<typeof tagBoundaries> & { notes: string[] } {
+  checkProblem(problem);
+  const { mesh, boundary } = tagBoundaries(buildMesh(problem.mesh), problem.boundary);
+  const notes = [...mesh.notes];
+  if (mesh.dimension === 3 && problem.equation !== "maxwell") checkSolid(problem, mesh);
+  checkHpKeys(problem, mesh, notes);
+  noteMarkingKeys(problem, notes);
+  return { mesh, boundary, notes };
+}
+
+/** Of the diffusion equation. */
+export function prepare(problem: Problem): PreparedProblem {
+  const { mesh, boundary, notes } = begin(problem);
+  const model = diffusionModel(problem, boundary, mesh, notes);
+  checkProbes(problem, mesh);
+  if ((hasFlow(model) || problem.time) && hasQuantityTolerance(problem))
+    throw new InputError(
+      `a quantity has a tolerance, but with ${problem.time ? '"time"' : "a velocity"} quantities have no intervals. Remove it, and give the problem a "tolerance".`,
+    );
+  const quantities = boundedQuantities(problem, mesh, model);
+  return {
+    equation: "diffusion",
+    mesh,
+    model,
+    quantities,
+    notes,
+    ...loopSettings(problem),
+    ...chooseMethod(problem, mesh, hasFlow(model), notes),
+  };
+}
+
+function prepareMaxwell(problem: Problem): PreparedMaxwell {
+  const { mesh, boundary, notes } = begin(problem);
+  const model = maxwellModel(problem, boundary, mesh, notes);
+  const choice = chooseMaxwell(problem, model, notes);
+  const degrees = { degree: problem.degree ?? DEFAULTS.degree, mostDegree: MOST_MAXWELL_DEGREE };
+  return {
+    equation: "maxwell",
+    mesh,
+    model,
+    choice,
+    estimator: choice.estimator,
+    quantities: energyQuantities(problem),
+    notes,
+    ...loopSettings(problem),
+    ...degrees,
+  };
+}
+
+export function prepareAny(problem: Problem): PreparedProblem | PreparedMaxwell {
+  return problem?.equation === "maxwell" ? prepareMaxwell(problem) : prepare(problem);
+}
+
 /** The mesh that a problem starts from, with a boundary for each condition that has a `where`. */
-export function problemMesh({ mesh, boundary }: Problem): Mesh {
-  checkProblem({ mesh, boundary });
+export function problemMesh({ equation, mesh, boundary }: Problem): Mesh {
+  checkProblem({ equation, mesh, boundary });
   return tagBoundaries(buildMesh(mesh), boundary).mesh;
 }
 
 /** Throws the InputError that `solve` would before it starts. Returns the notes of what will be assumed. */
 export function validate(problem: Problem): readonly string[] {
-  return prepare(problem).notes;
+  return prepareAny(problem).notes;
 }

@@ -2,10 +2,10 @@
 
 import { sequence } from "../element/vectors.ts";
 import { InputError, showPoint } from "../errors.ts";
-import { createLocator } from "../mesh/locate.ts";
+import { once } from "../memo.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
-import { valuesAt } from "../space/evaluate.ts";
+import { createSiteFinder, valuesAtSite } from "../space/sample.ts";
 import type { LineRequest, Problem } from "./problem.ts";
 import { showPath } from "./schema.ts";
 
@@ -17,6 +17,8 @@ export interface LinePlot {
   readonly distance: readonly number[];
   readonly x: readonly number[];
   readonly y: readonly number[];
+  /** On a solid. */
+  readonly z?: readonly number[];
   readonly value: readonly (number | null)[];
   readonly note: string;
 }
@@ -26,30 +28,31 @@ export interface Probes {
   readonly lines: Readonly<Record<string, LinePlot>>;
 }
 
-function plot({ from, to, samples = SAMPLES }: LineRequest, at: (x: number, y: number) => number | null): LinePlot {
+function plot({ from, to, samples = SAMPLES }: LineRequest, at: (place: readonly number[]) => number | null): LinePlot {
   const along = (start: number, end: number): number[] =>
     sequence(samples, (k) => (k === samples - 1 ? end : start + ((end - start) * k) / (samples - 1)));
-  const [x, y] = [along(from[0], to[0]), along(from[1], to[1])];
+  const coordinates = from.map((start, axis) => along(start, to[axis]));
+  const [x, y, z] = coordinates;
   return {
-    distance: along(0, Math.hypot(to[0] - from[0], to[1] - from[1])),
+    distance: along(0, Math.hypot(...from.map((start, axis) => to[axis] - start))),
     x,
     y,
-    value: x.map((own, k) => at(own, y[k])),
+    ...(z && { z }),
+    value: x.map((_, k) => at(coordinates.map((own) => own[k]))),
     note: NO_POINT_BOUND,
   };
 }
 
 export function probe({ quantities = {}, lines = {} }: Problem, { mesh, degree, modes }: BrokenPolynomial): Probes {
-  let locate: ReturnType<typeof createLocator> | undefined;
-  const at = (x: number, y: number): number | null => {
-    locate ??= createLocator(mesh);
-    const location = locate(x, y);
-    return location && valuesAt(modes, degree, 1, location)[0];
+  const finder = once(() => createSiteFinder(mesh));
+  const at = (place: readonly number[]): number | null => {
+    const site = finder()(place);
+    return site && valuesAtSite(mesh, degree, modes, site)[0];
   };
   return {
     points: new Map(
       Object.entries(quantities).flatMap(([name, request]) =>
-        "point" in request && request.point ? [[name, at(request.point[0], request.point[1])]] : [],
+        "point" in request && request.point ? [[name, at(request.point)]] : [],
       ),
     ),
     lines: Object.fromEntries(Object.entries(lines).map(([name, line]) => [name, plot(line, at)])),
@@ -59,12 +62,21 @@ export function probe({ quantities = {}, lines = {} }: Problem, { mesh, degree, 
 /** Refuses a point, or a whole line, that is outside the mesh. */
 export function checkProbes(problem: Problem, mesh: Mesh): void {
   if (!problem.quantities && !problem.lines) return;
+  for (const kind of ["quantities", "lines"] as const) {
+    for (const [name, request] of Object.entries(problem[kind] ?? {})) {
+      const wrong = ["point", "from", "to"].find((key) => request[key] && request[key].length !== mesh.dimension);
+      if (wrong)
+        throw new InputError(
+          `${showPath([kind, name, wrong])} has ${request[wrong].length} coordinates, and ${mesh.name} has ${mesh.dimension} dimensions.`,
+        );
+    }
+  }
   const { points, lines } = probe(problem, { mesh, degree: 0, modes: new Float64Array(mesh.cellCount) });
   for (const [name, value] of points) {
-    const [x, y] = (problem.quantities as Record<string, { point: number[] }>)[name].point;
+    const { point } = (problem.quantities as Record<string, { point: number[] }>)[name];
     if (value === null)
       throw new InputError(
-        `${showPath(["quantities", name, "point"])} is ${showPoint(x, y)}, which is outside ${mesh.name}.`,
+        `${showPath(["quantities", name, "point"])} is ${showPoint(...point)}, which is outside ${mesh.name}.`,
       );
   }
   for (const [name, { value }] of Object.entries(lines)) {

@@ -7,26 +7,29 @@ import type { EstimatorName } from "../equations/estimators/catalogue.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Polygon } from "../mesh/polygon/polygon.ts";
 
-/** A number, an expression, or a function of x and y, and in an unsteady problem of t. */
+/** A number, an expression, or a function of x and y, and then of z on a solid or of t in an unsteady problem. */
 export type Value = number | string | TimeFunction;
 
-/** A number or constant expression, or a symmetric 2 × 2 matrix of them. */
+/** One value, or one for each component of a vector. */
+export type Values = Value | readonly Value[];
+
+/** A number or constant expression, or a symmetric matrix of them. */
 export type Tensor = number | string | readonly (readonly (number | string)[])[];
 
 /** One for all regions, or a map from region name or number, with `*` for the rest. */
 export type ByRegion<Item> = Item | Readonly<Record<string, Item>>;
 
-/** A test of position that picks edges. */
-export type Where = string | ((x: number, y: number) => boolean | number);
+/** A test of position that picks edges or faces. */
+export type Where = string | ((x: number, y: number, z: number) => boolean | number);
 
 export type BoundaryCondition = { readonly where?: Where } & (
-  | { readonly dirichlet: Value }
-  | { readonly neumann: Value }
+  | { readonly dirichlet: Values }
+  | { readonly neumann: Values }
   | { readonly robin: { readonly coefficient: Value; readonly ambient?: Value } }
 );
 
 export interface Rectangle {
-  readonly shape: "rectangle";
+  readonly shape: "rectangle" | "box";
   readonly min?: readonly number[];
   readonly max?: readonly number[];
   readonly cells?: readonly number[];
@@ -63,18 +66,20 @@ export interface Time {
 export interface Problem {
   /** A path can be given where there is a file system. */
   readonly mesh?: Mesh | Rectangle | Polygon | string;
-  readonly equation?: "diffusion";
+  readonly equation?: "diffusion" | "maxwell";
+  readonly reluctivity?: ByRegion<number | string>;
   readonly diffusion?: ByRegion<Tensor>;
   readonly velocity?: ByRegion<readonly Value[]>;
   readonly reaction?: ByRegion<Value>;
-  readonly source?: ByRegion<Value>;
+  readonly source?: ByRegion<Values>;
   /** In a list, each condition has a `where`. */
   readonly boundary?: Readonly<Record<string, BoundaryCondition>> | readonly BoundaryCondition[];
   readonly time?: Time;
-  readonly exact?: ByRegion<Value>;
+  readonly exact?: ByRegion<Values>;
   readonly quantities?: Readonly<Record<string, QuantityRequest>>;
   readonly lines?: Readonly<Record<string, LineRequest>>;
-  readonly method?: MethodName;
+  readonly method?: MethodName | "nedelec";
+  readonly equilibration?: "full" | "cheap";
   readonly cellShape?: "triangle" | "rectangle";
   readonly hangingNodes?: boolean;
   readonly penalty?: number;

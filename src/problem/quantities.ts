@@ -3,19 +3,23 @@
 import { constantField } from "../data/field.ts";
 import type { Covers, Functional } from "../equations/diffusion/functional.ts";
 import { InputError } from "../errors.ts";
-import { cellOf, type Mesh } from "../mesh/mesh.ts";
+import { ownerCell } from "../mesh/geometry.ts";
+import type { Mesh } from "../mesh/mesh.ts";
 import type { ReadModel } from "./diffusion.ts";
 import type { Place, Problem, QuantityRequest, Tags, Value } from "./problem.ts";
 import { showPath } from "./schema.ts";
 import { knownTags, requireTags, tagsOfKey } from "./tags.ts";
 
-export interface BoundedQuantity {
+export interface NamedQuantity {
   readonly name: string;
   readonly label: string;
-  readonly functional: Functional;
   /** Zero where none is given. */
   readonly tolerance: number;
   readonly absoluteTolerance: number;
+}
+
+export interface BoundedQuantity extends NamedQuantity {
+  readonly functional: Functional;
 }
 
 /** The keys of all kinds. */
@@ -57,18 +61,23 @@ function settlePlace(mesh: Mesh, place: Place, owner: string): { region: Tags } 
   );
 }
 
-function fluxThrough(mesh: Mesh, model: ReadModel, tags: Tags, owner: string): Functional {
+/** Refuses a boundary with inner sides that have no Dirichlet value. */
+function outerOrFixed(mesh: Mesh, model: ReadModel, tags: Tags, owner: string, reason: string): Covers {
   const covers = boundaryOf(mesh, tags, owner);
   const { twins, boundaries, regions } = mesh;
-  for (let halfEdge = 0; halfEdge < twins.length; halfEdge++) {
-    const label = boundaries.labels[halfEdge];
-    if (twins[halfEdge] < 0 || !covers(label, false) || model.condition(label, regions.labels[cellOf(halfEdge)], false))
+  for (let side = 0; side < twins.length; side++) {
+    const label = boundaries.labels[side];
+    if (
+      twins[side] < 0 ||
+      !covers(label, false) ||
+      model.condition(label, regions.labels[ownerCell(mesh, side)], false)
+    )
       continue;
     throw new InputError(
-      `${owner} runs through the inside of ${mesh.name}, where no direction is outward. Name an outer boundary, or an inner one with a Dirichlet value.`,
+      `${owner} runs through the inside of ${mesh.name}, ${reason}. Name an outer boundary, or an inner one with a Dirichlet value.`,
     );
   }
-  return { kind: "flux", covers };
+  return covers;
 }
 
 function functionalOf(
@@ -78,13 +87,20 @@ function functionalOf(
   { flux, mean, integral, weight = 1 }: Keys,
 ): Functional {
   const path = (key: string): string => showPath(["quantities", name, key]);
-  if (flux !== undefined) return fluxThrough(mesh, model, flux, path("flux"));
+  if (flux !== undefined)
+    return { kind: "flux", covers: outerOrFixed(mesh, model, flux, path("flux"), "where no direction is outward") };
   const [given, isMean] = [mean ?? integral, mean !== undefined];
   if (given === undefined) return { kind: "energy" };
   const owner = path(isMean ? "mean" : "integral");
   const place = settlePlace(mesh, given, owner);
   const weights = model.fieldsOf(weight, path("weight"), "boundary" in place);
-  if ("boundary" in place) return { kind: "edges", covers: boundaryOf(mesh, place.boundary, owner), weights, isMean };
+  if ("boundary" in place) {
+    const covers =
+      mesh.dimension === 3
+        ? outerOrFixed(mesh, model, place.boundary, owner, "where tetrahedra give no interval")
+        : boundaryOf(mesh, place.boundary, owner);
+    return { kind: "edges", covers, weights, isMean };
+  }
   const keys = keysOf(place.region);
   const covered = coveredLabels(mesh, "region", keys, owner);
   return {
@@ -94,20 +110,31 @@ function functionalOf(
   };
 }
 
-export function boundedQuantities({ quantities = {} }: Problem, mesh: Mesh, model: ReadModel): BoundedQuantity[] {
+/** All but the point values. */
+function namedQuantities({ quantities = {} }: Problem): (NamedQuantity & { readonly request: Keys })[] {
   return Object.entries<QuantityRequest>(quantities).flatMap(([name, request]) => {
     const { point, tolerance = 0, absoluteTolerance = 0 } = request as Keys;
-    if (point) return [];
-    return [
-      {
-        name,
-        label: showPath(["quantities", name]),
-        functional: functionalOf(mesh, model, name, request as Keys),
-        tolerance,
-        absoluteTolerance,
-      },
-    ];
+    return point
+      ? []
+      : [{ name, label: showPath(["quantities", name]), tolerance, absoluteTolerance, request: request as Keys }];
   });
+}
+
+export function boundedQuantities(problem: Problem, mesh: Mesh, model: ReadModel): BoundedQuantity[] {
+  return namedQuantities(problem).map(({ request, ...rest }) => ({
+    ...rest,
+    functional: functionalOf(mesh, model, rest.name, request),
+  }));
+}
+
+/** For an equation whose only quantity is its energy. */
+export function energyQuantities(problem: Problem): NamedQuantity[] {
+  const other = Object.entries(problem.quantities ?? {}).find(([, request]) => !("energy" in request));
+  if (other)
+    throw new InputError(
+      `${showPath(["quantities", other[0]])} must be {"energy": true}, which is the only quantity of "${problem.equation}".`,
+    );
+  return namedQuantities(problem);
 }
 
 export function hasQuantityTolerance({ quantities = {} }: Problem): boolean {

@@ -2,7 +2,7 @@
 
 import type { Field } from "../data/field.ts";
 import { derivedField, nonNegative } from "../data/field.ts";
-import type { PlaneFunction, TimeFunction } from "../data/function-field.ts";
+import type { TimeFunction } from "../data/function-field.ts";
 import { differenceField, functionField } from "../data/function-field.ts";
 import type { Condition, ExactSolution, Flow, Material } from "../equations/diffusion/model.ts";
 import type { Role } from "../equations/transport/unsteady/model.ts";
@@ -10,9 +10,9 @@ import { InputError } from "../errors.ts";
 import type { Box } from "../mesh/geometry.ts";
 import { differentiate } from "./expression/differentiate.ts";
 import { expressionField } from "./expression/field.ts";
-import { parseExpression } from "./expression/parse.ts";
+import { namesIn, parseExpression } from "./expression/parse.ts";
 import type { Tree } from "./expression/tree.ts";
-import { call, constantOf, number, variable } from "./expression/tree.ts";
+import { AXES, call, constantOf, NORMALS, number, sumOf, variable } from "./expression/tree.ts";
 import { divergenceField } from "./flow.ts";
 import type { BoundaryCondition, Value } from "./problem.ts";
 import { showPath } from "./schema.ts";
@@ -32,15 +32,17 @@ export interface FieldMaker {
   ofFunction(label: string, value: TimeFunction, role: Role): Field;
 }
 
+export const dimensionOf = ({ minZ }: Box): number => (minZ === undefined ? 2 : 3);
+
 export function steadyFields(domain: Box): FieldMaker {
   const scanned = new Map<TimeFunction, Field>();
   return {
     domain,
-    names: new Map(),
+    names: namesIn(dimensionOf(domain)),
     ofTree: (label: string, tree: Tree) => expressionField(label, tree, domain),
     ofFunction(label: string, value: TimeFunction): Field {
       // One scan serves every use of a function.
-      const field = scanned.get(value) ?? functionField(label, value as PlaneFunction, domain);
+      const field = scanned.get(value) ?? functionField(label, value, domain);
       scanned.set(value, field);
       return { ...field, label };
     },
@@ -53,16 +55,16 @@ export interface MaterialEntries {
   readonly velocity: Entry<readonly Value[]> | null;
 }
 
-const AXES = ["x", "y"] as const;
-
 export class RegionData {
   readonly exactTree: Tree | null;
+  private readonly axes: readonly (typeof AXES)[number][];
 
   constructor(
     private readonly maker: FieldMaker,
     readonly tensor: Material["tensor"],
     private readonly exact: Entry<Value> | null,
   ) {
+    this.axes = AXES.slice(0, dimensionOf(maker.domain));
     this.exactTree =
       !exact || typeof exact.item === "function" ? null : this.treeOf(exact.item, exact.label, maker.names);
   }
@@ -82,10 +84,9 @@ export class RegionData {
       Partial<Extract<BoundaryCondition, { robin: unknown }>>;
     const place = (...keys: string[]): string => showPath(["boundary", key, ...keys]);
     const outflow = (label: string): Field => {
-      const [x, y] = this.exactFlux(label);
       return this.maker.ofTree(
         label,
-        call("+", call("chain", variable("nx"), x), call("chain", variable("ny"), y)),
+        sumOf(this.exactFlux(label).map((own, axis) => call("chain", variable(NORMALS[axis]), own))),
         "inflow",
       );
     };
@@ -123,7 +124,7 @@ export class RegionData {
 
   private names(onBoundary: boolean): Map<string, Tree> {
     const names = new Map(this.maker.names);
-    for (const name of onBoundary ? (["nx", "ny"] as const) : []) names.set(name, variable(name));
+    for (const name of onBoundary ? NORMALS.slice(0, this.axes.length) : []) names.set(name, variable(name));
     return this.exactTree ? names.set("exact", this.exactTree) : names;
   }
 
@@ -133,6 +134,8 @@ export class RegionData {
 
   /** Null if it is zero at all times. */
   private flow({ item, label }: Entry<readonly Value[]>): Flow | null {
+    if (item.length !== 2)
+      throw new InputError(`${label} has ${item.length} components. It must be two values, such as [1, "x"].`);
     const trees = item.map((own) => (typeof own === "function" ? null : this.treeOf(own, label, this.names(false))));
     if (trees.every((tree) => tree && constantOf(tree) === 0)) return null;
     const [x, y] = item.map((own) => this.field({ item: own, label }, "operator"));
@@ -150,9 +153,9 @@ export class RegionData {
 
   /** ∂u/∂t - div(A∇u) + b·∇u + c u */
   private manufacture(label: string, reaction: Field, flow: Flow | null): Field {
-    const [x, y] = this.exactFlux(label);
+    const divergence = sumOf(this.exactFlux(label).map((own, axis) => differentiate(own, AXES[axis])));
     const exact = this.exactTree as Tree;
-    let rest = call("-", differentiate(exact, "t"), call("+", differentiate(x, "x"), differentiate(y, "y")));
+    let rest = call("-", differentiate(exact, "t"), divergence);
     const parts: Field[] = [];
     const terms: [Field, Tree][] = [
       [reaction, exact],
@@ -176,22 +179,22 @@ export class RegionData {
     const { exactTree } = this;
     if (!exactTree)
       throw new InputError(`${label} is "manufactured", which needs "exact" to be given as an expression.`);
-    const [xx, xy, yy] = this.tensor;
-    const [x, y] = AXES.map((axis) => differentiate(exactTree, axis));
-    return [
-      call("+", call("chain", xx, x), call("chain", xy, y)),
-      call("+", call("chain", xy, x), call("chain", yy, y)),
-    ];
+    const { axes, tensor } = this;
+    const slopes = axes.map((axis) => differentiate(exactTree, axis));
+    const stride = axes.length === 3 ? 3 : 1;
+    return axes.map((_, row) =>
+      sumOf(slopes.map((slope, column) => call("chain", tensor[stride * row + column], slope))),
+    );
   }
 
   private exactSolution(): ExactSolution | null {
     const { exact, exactTree, maker } = this;
     if (!exact) return null;
     const value = this.field(exact, "exact");
-    const slope = (axis: 0 | 1): Field =>
+    const slope = (axis: number): Field =>
       exactTree
         ? maker.ofTree(`the gradient of ${exact.label}`, differentiate(exactTree, AXES[axis]), "exact")
         : differenceField(value, axis, maker.domain);
-    return { value, gradient: [slope(0), slope(1)] };
+    return { value, gradient: this.axes.map((_, axis) => slope(axis)) };
   }
 }

@@ -5,6 +5,7 @@ import type { BoundParts } from "../equations/diffusion/estimate.ts";
 import type { Outcome } from "../equations/method.ts";
 import { writeLinePlot } from "../io/picture/line-plot.ts";
 import { writeCsv } from "../io/text-file.ts";
+import { AXES } from "./expression/tree.ts";
 import type { Interval } from "./intervals.ts";
 import type { LinePlot } from "./probes.ts";
 import { Solution } from "./solution.ts";
@@ -103,7 +104,7 @@ const CSV_COLUMNS = [
 ] as const;
 
 /** The last step of a run. Its own fields are plain data, so `JSON.stringify` gives the command's report. */
-export class Result extends Solution implements Figures {
+export class Result<Sample = number> extends Solution<Sample> implements Figures {
   declare readonly backend: Backend["name"];
   /** What computed, in words. */
   declare readonly adapter: string;
@@ -163,10 +164,10 @@ export class Result extends Solution implements Figures {
 
   /** The samples of all lines as CSV text. */
   linesToCsv(): string {
-    const rows = Object.entries(this.lines).flatMap(([name, { distance, x, y, value }]) =>
-      distance.map((own, k) => [`line ${name}`, own, x[k], y[k], value[k]]),
+    const rows = Object.entries(this.lines).flatMap(([name, { distance, x, y, z, value }]) =>
+      distance.map((own, k) => [`line ${name}`, own, x[k], y[k], ...(z ? [z[k]] : []), value[k]]),
     );
-    return writeCsv([["line", "distance", "x", "y", "value (no bound)"], ...rows]);
+    return writeCsv([["line", "distance", ...AXES.slice(0, this.mesh.dimension), "value (no bound)"], ...rows]);
   }
 
   /** A plot of the lines, as the text of an SVG file. */

@@ -12,6 +12,10 @@ export const isScalar = (input: unknown): boolean => typeof input === "string" |
 export const isPair = (input: unknown, test: (item: unknown) => boolean): input is unknown[] =>
   Array.isArray(input) && input.length === 2 && input.every(test);
 
+/** Two or three items, one for each axis. */
+export const isVector = (input: unknown, test: (item: unknown) => boolean): input is unknown[] =>
+  Array.isArray(input) && (input.length === 2 || input.length === 3) && input.every(test);
+
 function show(input: unknown): string {
   if (input === undefined) return "missing";
   if (typeof input === "function") return "a function";

@@ -1,23 +1,17 @@
 // Runs the adaptive loop, and turns each of its steps into a result.
 
-import type { Aim, Goal, Verdict } from "../adapt/aim.ts";
+import type { Aim, Verdict } from "../adapt/aim.ts";
 import { adaptiveLoop } from "../adapt/loop.ts";
 import type { Backend } from "../backend/backend.ts";
 import { Clock } from "../clock.ts";
-import { diffusionQuantity } from "../equations/diffusion/enclosure.ts";
-import { type DiffusionMethod, lagrangeDiffusion } from "../equations/diffusion/method.ts";
 import { hasFlow } from "../equations/diffusion/model.ts";
-import type { Substitute } from "../equations/diffusion/step.ts";
-import { tiledDiffusion } from "../equations/diffusion/tiled/method.ts";
-import { estimateCheaply, isCheap } from "../equations/estimators/catalogue.ts";
-import type { Layout, Method, Outcome } from "../equations/method.ts";
-import { transportMethod } from "../equations/transport/method.ts";
+import { isCheap } from "../equations/estimators/catalogue.ts";
+import type { Method, Outcome } from "../equations/method.ts";
 import { Interruption } from "../errors.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
 import { type Interval, intervalOf } from "./intervals.ts";
-import { isPlainLagrange } from "./methods.ts";
 import { plainQuantities } from "./plain-quantities.ts";
-import type { PreparedProblem } from "./prepare.ts";
+import type { Prepared, PreparedMaxwell, PreparedProblem } from "./prepare.ts";
 import { NO_POINT_BOUND, probe } from "./probes.ts";
 import type { Problem } from "./problem.ts";
 import { figuresOf, Result, type Step } from "./result.ts";
@@ -43,47 +37,8 @@ export interface Purpose extends Aim {
   readonly shortfall: string | null;
 }
 
-/** A goal for each quantity. `lagrange` must take each step before they do. */
-export function goalsOf({ model, quantities, maxIterations }: PreparedProblem, lagrange: DiffusionMethod): Goal[] {
-  return quantities.map(({ functional, label, ...rest }) => ({
-    ...rest,
-    quantity: diffusionQuantity(model, lagrange, functional, label, maxIterations),
-  }));
-}
-
-export function substituteFor({
-  estimator,
-  certifyLast,
-}: Pick<PreparedProblem, "estimator" | "certifyLast">): Substitute | null {
-  return isCheap(estimator) ? { certifies: certifyLast, estimate: estimateCheaply.bind(null, estimator) } : null;
-}
-
-function chooseOwnMethod(prepared: PreparedProblem): Method {
-  const [{ model, maxIterations }, substitute] = [prepared, substituteFor(prepared)];
-  if (isPlainLagrange(prepared)) return lagrangeDiffusion(model, maxIterations, "alone", substitute);
-  return (prepared.isTransport ? transportMethod : tiledDiffusion)(model, prepared, maxIterations, substitute);
-}
-
-/** The intervals are of the exact solution, so beside any other method or estimator, Lagrange triangles on the same mesh give them. */
-export function methodAndGoals(prepared: PreparedProblem): Pick<Purpose, "method" | "goals"> {
-  const { model, quantities, maxIterations, estimator } = prepared;
-  if (quantities.length === 0 || hasFlow(model)) return { method: chooseOwnMethod(prepared), goals: [] };
-  const lagrange = lagrangeDiffusion(model, maxIterations, "primal");
-  const goals = goalsOf(prepared, lagrange);
-  if (isPlainLagrange(prepared) && !isCheap(estimator)) return { method: lagrange, goals };
-  const own = chooseOwnMethod(prepared);
-  async function step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome> {
-    await clock.time("quantities", () => lagrange.step(backend, layout, clock.untimed()));
-    return own.step(backend, layout, clock);
-  }
-  return { method: { ...own, step }, goals };
-}
-
 /** What a certified last step says of the estimate that ended the run. */
-function certificateNotes(
-  { estimator, tolerance }: PreparedProblem,
-  { estimate, upperBound, norm }: Outcome,
-): string[] {
+function certificateNotes({ estimator, tolerance }: Prepared, { estimate, upperBound, norm }: Outcome): string[] {
   if (!isCheap(estimator) || upperBound === null) return [];
   const miss =
     estimate <= tolerance * norm && upperBound > tolerance * norm
@@ -93,7 +48,7 @@ function certificateNotes(
 }
 
 function shortfalls(
-  { quantities }: PreparedProblem,
+  { quantities }: Prepared,
   { isEnergyMet, enclosures }: Verdict,
   energy: string,
   reason: string,
@@ -127,7 +82,7 @@ export function findings(
 export async function run(
   backend: Backend,
   problem: Problem,
-  prepared: PreparedProblem,
+  prepared: PreparedProblem | PreparedMaxwell,
   purpose: Purpose,
   { signal, onStep }: RunOptions,
 ): Promise<Result> {
@@ -153,7 +108,9 @@ export async function run(
       const { quantities, lines } = findings(
         problem,
         outcome.field,
-        hasFlow(prepared.model) ? plainQuantities(problem, prepared.model, outcome.field) : enclosed,
+        prepared.equation === "diffusion" && hasFlow(prepared.model)
+          ? plainQuantities(problem, prepared.model, outcome.field)
+          : enclosed,
       );
       const caveats = verdict.enclosures.flatMap(({ caveat }, k) =>
         caveat ? [`${prepared.quantities[k].label} has no interval: ${caveat}.`] : [],

@@ -3,6 +3,7 @@
 import * as z from "zod/mini";
 import { HP_STRATEGIES, MARKING_RULES, MAX_DEGREE } from "../adapt/settings.ts";
 import { ESTIMATORS } from "../equations/estimators/catalogue.ts";
+import { MOST_MAXWELL_DEGREE } from "../equations/maxwell/model.ts";
 import { InputError, showList } from "../errors.ts";
 import { MOST_LINE_SAMPLES } from "../limits.ts";
 import type { Problem } from "./problem.ts";
@@ -12,6 +13,7 @@ import {
   isMap,
   isPair,
   isScalar,
+  isVector,
   listOf,
   mapOf,
   object,
@@ -39,10 +41,17 @@ export const DEFAULTS = {
 /** An unsteady run solves on each mesh many times, and its steps are those in time. */
 export const UNSTEADY_DEFAULTS = { maxDofs: 100_000, maxSteps: 20_000 } as const;
 
-const value = rule("a number or an expression", (input) => isScalar(input) || typeof input === "function");
+const isValue = (input: unknown): boolean => isScalar(input) || typeof input === "function";
+const value = rule("a number or an expression", isValue);
+const vector = rule(
+  'a value for each axis, such as [0, "x", 1]; or 0, "exact" or "manufactured"',
+  (input) => isVector(input, isValue) || input === 0 || input === "exact" || input === "manufactured",
+);
+const constant = rule("a number, constant on each region", isScalar);
 const tensor = rule(
   "a number or a matrix such as [[2, 0], [0, 1]], constant on each region",
-  (input) => isScalar(input) || isPair(input, (row) => isPair(row, isScalar)),
+  (input) =>
+    isScalar(input) || isVector(input, (row) => isVector(row, isScalar) && row.length === (input as unknown[]).length),
 );
 const positive = rule("a positive number", (input) => Number.isFinite(input) && (input as number) > 0);
 const fraction = rule(
@@ -50,18 +59,19 @@ const fraction = rule(
   (input) => typeof input === "number" && input > 0 && input <= 1,
 );
 const flag = rule("true or false", (input) => typeof input === "boolean");
-const point = rule("two numbers, [x, y]", (input) => isPair(input, Number.isFinite));
-const rectangle = object(
-  {
-    shape: oneOf("rectangle"),
-    min: point,
-    max: point,
-    cells: rule("two whole numbers of at least 1, [nx, ny]", (input) =>
-      isPair(input, (count) => Number.isInteger(count) && (count as number) > 0),
-    ),
-  },
-  ["shape"],
-);
+const point = rule("two numbers, [x, y], or three on a solid", (input) => isVector(input, Number.isFinite));
+
+function grid(dimension: number): Schema {
+  const [count, axes] = dimension === 2 ? ["two", ["x", "y"]] : ["three", ["x", "y", "z"]];
+  const hasEach = (input: unknown, test: (item: unknown) => boolean): boolean =>
+    isVector(input, test) && input.length === dimension;
+  const corner = rule(`${count} numbers, [${axes.join(", ")}]`, (input) => hasEach(input, Number.isFinite));
+  const cells = rule(`${count} whole numbers of at least 1, [n${axes.join(", n")}]`, (input) =>
+    hasEach(input, (own) => Number.isInteger(own) && (own as number) > 0),
+  );
+  return object({ shape: oneOf("rectangle", "box"), min: corner, max: corner, cells }, ["shape"]);
+}
+const [rectangle, box] = [grid(2), grid(3)];
 const isRing = (input: unknown): boolean =>
   Array.isArray(input) && input.length >= 3 && input.every((item) => isPair(item, Number.isFinite));
 const ring = rule("a list of at least three points, such as [[0, 0], [1, 0], [0, 1]]", isRing);
@@ -83,16 +93,16 @@ const polygon = object(
   ["polygon"],
 );
 const path = rule(
-  'a path, {"shape": "rectangle"} or {"polygon": [...]}',
+  'a path, {"shape": "rectangle"}, {"shape": "box"} or {"polygon": [...]}',
   (input) => typeof input === "string" && input !== "",
 );
 
-const condition = (required: readonly string[]): Schema =>
+const condition = (required: readonly string[], given: Schema): Schema =>
   object(
     {
       where: rule('a test such as "x < 1e-9"', (input) => typeof input === "string" || typeof input === "function"),
-      dirichlet: value,
-      neumann: value,
+      dirichlet: given,
+      neumann: given,
       robin: object({ coefficient: value, ambient: value }, ["coefficient"]),
     },
     required,
@@ -105,11 +115,12 @@ const condition = (required: readonly string[]): Schema =>
       },
     ),
   );
-const boundary = depending((input) =>
-  Array.isArray(input)
-    ? listOf(condition(["where"]), "a list of conditions")
-    : mapOf(condition([]), 'a map from boundaries to conditions, such as {"*": {"dirichlet": 0}}'),
-);
+const boundaryOf = (given: Schema): Schema =>
+  depending((input) =>
+    Array.isArray(input)
+      ? listOf(condition(["where"], given), "a list of conditions")
+      : mapOf(condition([], given), 'a map from boundaries to conditions, such as {"*": {"dirichlet": 0}}'),
+  );
 
 const isTag = (input: unknown): boolean => (typeof input === "string" && input !== "") || Number.isInteger(input);
 const tags = rule(
@@ -150,43 +161,20 @@ const line = object({ from: point, to: point, samples: wholeNumber(2, MOST_LINE_
 
 function meshSchema(input: unknown): Schema {
   if (!isMap(input) || ArrayBuffer.isView(input)) return path;
-  return "twins" in input ? z.unknown() : "polygon" in input || "holes" in input ? polygon : rectangle;
+  return "twins" in input
+    ? z.unknown()
+    : "polygon" in input || "holes" in input
+      ? polygon
+      : input.shape === "box"
+        ? box
+        : rectangle;
 }
 
-const problem = object({
-  $schema: z.string(),
-  mesh: depending(meshSchema),
-  equation: oneOf("diffusion"),
-  diffusion: byRegion(tensor),
-  velocity: byRegion(
-    rule('two values, such as [1, "x"]', (input) =>
-      isPair(input, (part) => isScalar(part) || typeof part === "function"),
-    ),
-  ),
-  reaction: byRegion(value),
-  source: byRegion(value),
-  boundary,
-  time: object({ end: positive, initial: byRegion(value), step: positive }, ["end"]),
-  exact: byRegion(value),
+const OUTPUTS = {
   quantities: mapOf(quantity, 'a map from names to quantities, such as {"heat": {"flux": "left"}}'),
   lines: mapOf(line, 'a map from names to lines, such as {"axis": {"from": [0, 0], "to": [1, 0]}}'),
-  method: oneOf("lagrange", "crouzeix-raviart", "sipg", "iipg", "nipg", "mixed", "mixed-bdm", "finite-volume"),
-  cellShape: oneOf("triangle", "rectangle"),
-  hangingNodes: flag,
-  penalty: positive,
-  reconstruction: oneOf("patches", "cellwise"),
-  degree: wholeNumber(1, MAX_DEGREE),
-  estimator: oneOf(...ESTIMATORS),
-  certifyLast: flag,
-  minimisation: oneOf("global", "local"),
-  fluxDegree: wholeNumber(0, 8),
-  adapt: oneOf("h", "hp", "uniform", "none"),
-  hpStrategy: oneOf(...HP_STRATEGIES),
-  hpThreshold: positive,
-  singularPoints: rule(
-    "a list of points, such as [[0, 0]]",
-    (input) => Array.isArray(input) && input.every((item) => isPair(item, Number.isFinite)),
-  ),
+};
+const LOOP = {
   marking: oneOf(...MARKING_RULES),
   bulk: fraction,
   markingThreshold: fraction,
@@ -194,6 +182,63 @@ const problem = object({
   maxDofs: wholeNumber(1),
   maxSteps: wholeNumber(1),
   maxIterations: wholeNumber(0),
+};
+
+/** Each equation's own keys. */
+const EQUATIONS: Readonly<Record<string, Record<string, Schema>>> = {
+  diffusion: {
+    diffusion: byRegion(tensor),
+    velocity: byRegion(rule('two values, such as [1, "x"]', (input) => isVector(input, isValue))),
+    reaction: byRegion(value),
+    source: byRegion(value),
+    boundary: boundaryOf(value),
+    time: object({ end: positive, initial: byRegion(value), step: positive }, ["end"]),
+    exact: byRegion(value),
+    ...OUTPUTS,
+    method: oneOf("lagrange", "crouzeix-raviart", "sipg", "iipg", "nipg", "mixed", "mixed-bdm", "finite-volume"),
+    cellShape: oneOf("triangle", "rectangle"),
+    hangingNodes: flag,
+    penalty: positive,
+    reconstruction: oneOf("patches", "cellwise"),
+    degree: wholeNumber(1, MAX_DEGREE),
+    estimator: oneOf(...ESTIMATORS),
+    certifyLast: flag,
+    minimisation: oneOf("global", "local"),
+    fluxDegree: wholeNumber(0, 8),
+    adapt: oneOf("h", "hp", "uniform", "none"),
+    hpStrategy: oneOf(...HP_STRATEGIES),
+    hpThreshold: positive,
+    singularPoints: rule(
+      "a list of points, such as [[0, 0]]",
+      (input) => Array.isArray(input) && input.every((item) => isPair(item, Number.isFinite)),
+    ),
+  },
+  maxwell: {
+    reluctivity: byRegion(constant),
+    reaction: byRegion(constant),
+    source: byRegion(vector),
+    boundary: boundaryOf(vector),
+    exact: byRegion(vector),
+    quantities: OUTPUTS.quantities,
+    method: oneOf("nedelec"),
+    degree: wholeNumber(1, MOST_MAXWELL_DEGREE),
+    estimator: oneOf("equilibrated", "residual"),
+    equilibration: oneOf("full", "cheap"),
+    certifyLast: flag,
+    adapt: oneOf("h", "uniform", "none"),
+  },
+};
+
+const equation = oneOf(...Object.keys(EQUATIONS));
+const PROBLEMS = new Map(
+  Object.entries(EQUATIONS).map(([name, keys]) => [
+    name,
+    object({ $schema: z.string(), mesh: depending(meshSchema), equation, ...keys, ...LOOP }),
+  ]),
+);
+const problem = depending((input) => {
+  const name = isMap(input) ? (input.equation ?? "diffusion") : "diffusion";
+  return PROBLEMS.get(name as string) ?? z.looseObject({ equation });
 });
 
 /** How messages name a place in the problem, such as `boundary.air.robin`. */

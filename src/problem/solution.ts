@@ -1,20 +1,21 @@
+import { sequence } from "../element/vectors.ts";
 import { InputError, showPoint } from "../errors.ts";
 import { drawSolution } from "../io/picture/raster.ts";
 import { writePng, writeSvg } from "../io/picture/write.ts";
 import { writeVtu } from "../io/vtu.ts";
-import { createLocator, type Location } from "../mesh/locate.ts";
 import type { Mesh } from "../mesh/mesh.ts";
+import type { Site } from "../mesh/solid/locate.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
-import { valuesAt } from "../space/evaluate.ts";
+import { createSiteFinder, type SiteFinder, valuesAtSite } from "../space/sample.ts";
 
-/** A computed solution. Point values and fluxes carry no bound. */
-export class Solution {
+/** A computed solution, whose value at a point is a `Sample`: a number, or a vector's components. Those carry no bound. */
+export class Solution<Sample = number> {
   readonly #field: BrokenPolynomial;
   readonly #degrees: Uint8Array;
   readonly #indicators: Float64Array | null;
   readonly #makeFlux: () => Float64Array;
   #flux: Float64Array | null = null;
-  #locator: ReturnType<typeof createLocator> | null = null;
+  #locator: SiteFinder | null = null;
 
   /** @internal */
   constructor(
@@ -30,12 +31,12 @@ export class Solution {
   }
 
   /** @internal */
-  static fieldOf(solution: Solution): BrokenPolynomial {
+  static fieldOf(solution: Solution<unknown>): BrokenPolynomial {
     return solution.#field;
   }
 
-  /** @internal For each cell, the modes of x and then of y. */
-  static fluxOf(solution: Solution): Float64Array {
+  /** @internal For each cell, the modes of each component in turn. */
+  static fluxOf(solution: Solution<unknown>): Float64Array {
     solution.#flux ??= solution.#makeFlux();
     return solution.#flux;
   }
@@ -59,13 +60,15 @@ export class Solution {
     return this.#find(point)?.cell ?? null;
   }
 
-  valueAt(point: readonly number[]): number {
-    return valuesAt(this.#field.modes, this.#field.degree, 1, this.#locate(point))[0];
+  valueAt(point: readonly number[]): Sample {
+    const { mesh, degree, modes, components } = this.#field;
+    const values = valuesAtSite(mesh, degree, modes, this.#locate(point));
+    return (components ? values : values[0]) as Sample;
   }
 
-  /** -A grad u. On an edge it is that of one of the two cells. */
+  /** -A grad u, or for Maxwell's equations curl u. Between cells it is that of one of them. */
   fluxAt(point: readonly number[]): number[] {
-    return valuesAt(Solution.fluxOf(this), this.#field.degree, 2, this.#locate(point));
+    return valuesAtSite(this.mesh, this.#field.degree, Solution.fluxOf(this), this.#locate(point));
   }
 
   /** The bytes of a VTU file, for ParaView or meshio. */
@@ -83,16 +86,22 @@ export class Solution {
     return writeSvg(drawSolution(this.#field), `The solution on ${this.mesh.name}`);
   }
 
-  #find(point: readonly number[]): Location | null {
-    const [x, y] = [point?.[0], point?.[1]];
-    if (!Number.isFinite(x) || !Number.isFinite(y)) throw new InputError("A point must be two finite numbers, [x, y].");
-    this.#locator ??= createLocator(this.mesh);
-    return this.#locator(x, y);
+  #find(point: readonly number[]): Site | null {
+    const place = sequence(this.mesh.dimension, (axis) => point?.[axis]);
+    if (!place.every(Number.isFinite))
+      throw new InputError(
+        `A point must be ${place.length === 3 ? "three finite numbers, [x, y, z]" : "two finite numbers, [x, y]"}.`,
+      );
+    this.#locator ??= createSiteFinder(this.mesh);
+    return this.#locator(place);
   }
 
-  #locate(point: readonly number[]): Location {
+  #locate(point: readonly number[]): Site {
     const location = this.#find(point);
-    if (!location) throw new InputError(`The point ${showPoint(point[0], point[1])} is outside ${this.mesh.name}.`);
+    if (!location)
+      throw new InputError(
+        `The point ${showPoint(...Array.from(point).slice(0, this.mesh.dimension))} is outside ${this.mesh.name}.`,
+      );
     return location;
   }
 }

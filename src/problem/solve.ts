@@ -3,11 +3,12 @@ import type { Backend } from "../backend/backend.ts";
 import { type BackendChoice, createBackend } from "../backend/select.ts";
 import type { Outcome } from "../equations/method.ts";
 import { InputError } from "../errors.ts";
-import { prepare } from "./prepare.ts";
+import { approachTo } from "./equations.ts";
+import { prepareAny } from "./prepare.ts";
 import type { Problem } from "./problem.ts";
 import { asksTolerance } from "./quantities.ts";
 import type { Result } from "./result.ts";
-import { methodAndGoals, type Purpose, type RunOptions, run } from "./run.ts";
+import { type Purpose, type RunOptions, run } from "./run.ts";
 import { runUnsteady } from "./unsteady.ts";
 
 /** An open backend, from `createBackend`. Reusing one saves compiling the shaders again. */
@@ -44,12 +45,18 @@ export async function withBackend<Outcome>(
  * Refines until every tolerance is met or a limit is reached. If the run is cancelled or the device
  * fails, the error's `result` is the last finished step.
  */
-export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result> {
-  const prepared = prepare(problem);
-  if (problem.time) return withBackend(options, (backend) => runUnsteady(backend, problem, prepared, options));
+export function solve(
+  problem: Problem & { readonly equation: "maxwell" },
+  options?: SolveOptions,
+): Promise<Result<number[]>>;
+export function solve(problem: Problem, options?: SolveOptions): Promise<Result>;
+export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result<unknown>> {
+  const prepared = prepareAny(problem);
+  if (problem.time && prepared.equation === "diffusion")
+    return withBackend(options, (backend) => runUnsteady(backend, problem, prepared, options));
   const { tolerance } = prepared;
   const purpose: Purpose = {
-    ...methodAndGoals(prepared),
+    ...approachTo(prepared),
     target: ({ norm }: Outcome) => (tolerance < Infinity ? tolerance * norm : Infinity),
     view: (outcome: Outcome, { converged }: Verdict) => ({ outcome, converged }),
     shortfall: asksTolerance(problem) ? `The tolerance ${tolerance} was not reached` : null,

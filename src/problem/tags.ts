@@ -54,7 +54,7 @@ export function keysByLabel(
     if (rival === undefined || !labels.includes(label)) return first;
     throw new InputError(
       `${owner} gives different values to ${JSON.stringify(first)} and ${JSON.stringify(rival)}, which share ` +
-        `${kind === "region" ? "cells" : "edges"} in ${mesh.name}. Name only one of them.`,
+        `${kind === "region" ? "cells" : mesh.dimension === 3 ? "faces" : "edges"} in ${mesh.name}. Name only one of them.`,
     );
   });
 }

@@ -99,7 +99,7 @@ function nodeMap({ degree, count: nodeCount, ofCells }: Nodes, first: number, co
     codes,
     stride,
     length: 2 * nodeCount,
-    anchored: false,
+    differences: 0,
   };
 }
 

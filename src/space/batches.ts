@@ -24,6 +24,8 @@ export interface BrokenPolynomial {
   readonly mesh: Mesh;
   readonly degree: number;
   readonly modes: Float64Array;
+  /** Of a vector field, which has on each cell the modes of each component in turn. */
+  readonly components?: number;
   /** Where a method's gradient is not that of the modes: the difference on the reference triangle, x and then y. */
   readonly deviation?: Float64Array;
   /** Set if the function may jump. */
@@ -45,7 +47,7 @@ export function elementEdges({
 /** The map of the first `width` basis functions of each cell into a vector of this length. */
 export function batchMap({ degree, members, codes }: CellGroup, width: number, length: number): MapData {
   const slots = Int32Array.from({ length: width }, (_, k) => k);
-  return { count: members.length, slots, codes, stride: modeCount(degree), length, anchored: true };
+  return { count: members.length, slots, codes, stride: modeCount(degree), length, differences: 2 };
 }
 
 /** Goes through a group in parts that fit the processor's cache, with a work array for each record width. */

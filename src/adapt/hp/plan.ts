@@ -3,7 +3,7 @@
 import type { Backend } from "../../backend/backend.ts";
 import type { Layout } from "../../equations/method.ts";
 import { type Ancestry, descend, sameCells } from "../../mesh/bisect.ts";
-import { isTooSmall } from "../../mesh/geometry.ts";
+import { isTooSmall, verticesOf } from "../../mesh/geometry.ts";
 import { cutCells } from "../../mesh/tiling.ts";
 import type { Guide } from "../guide.ts";
 import type { Patch } from "../marking.ts";
@@ -81,7 +81,8 @@ export class Plan {
       const marked: number[] = [];
       for (let cell = 0; cell < mesh.cellCount; cell++) {
         let wanted = this.levels[ancestry.parents[cell]];
-        for (let k = 0; k < 3; k++) wanted = Math.max(wanted, this.tips.get(mesh.cells[3 * cell + k]) ?? 0);
+        for (const vertex of this.tips.size > 0 ? verticesOf(mesh, cell) : [])
+          wanted = Math.max(wanted, this.tips.get(vertex) ?? 0);
         if (levels[cell] < wanted && !isTooSmall(mesh, cell)) marked.push(cell);
       }
       if (marked.length === 0)

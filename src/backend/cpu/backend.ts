@@ -20,6 +20,7 @@ import * as cells from "./cells.ts";
 import { contract } from "./contract.ts";
 import * as dense from "./dense.ts";
 import { solvePatches } from "./patches.ts";
+import { rotate } from "./rotate.ts";
 import * as sparse from "./sparse.ts";
 
 function valuesOf(reals: Reals): Float64Array {
@@ -131,6 +132,10 @@ export class CpuBackend implements Backend {
     const values = valuesOf(scalars);
     const factor = values[denominator] > 0 ? (sign * values[numerator]) / values[denominator] : 0;
     sparse.update(valuesOf(out), valuesOf(x), factor, valuesOf(y));
+  }
+
+  rotate(scalars: Reals): void {
+    rotate(valuesOf(scalars));
   }
 
   destroy(): void {

@@ -10,6 +10,7 @@ import multiplyBlocksSource from "../../../shaders/multiply-blocks.wgsl?raw";
 import multiplyCellsSource from "../../../shaders/multiply-cells.wgsl?raw";
 import multiplyRecordsSource from "../../../shaders/multiply-records.wgsl?raw";
 import patchesSource from "../../../shaders/patches.wgsl?raw";
+import rotateSource from "../../../shaders/rotate.wgsl?raw";
 import scatterSource from "../../../shaders/scatter.wgsl?raw";
 import sparseSource from "../../../shaders/sparse.wgsl?raw";
 import substituteSource from "../../../shaders/substitute.wgsl?raw";
@@ -175,28 +176,28 @@ export class GpuBackend implements Backend {
 
   gather(cellMap: CellMap, vector: Reals, records: Reals): void {
     const map = cellMap as DeviceMap;
-    const { count, slots, length, anchored } = map.data;
+    const { count, slots, length, differences } = map.data;
     this.run("gather", gatherSource, {
       threads: count,
       cost: slots.length,
-      params: [count, slots.length, records.width, length, anchored],
+      params: [count, slots.length, records.width, length, differences],
       buffers: [map.slots, map.codes(), ...this.buffersOf(vector, records)],
     });
   }
 
   scatter(cellMap: CellMap, records: Reals, vector: Reals): void {
     const map = cellMap as DeviceMap;
-    this.sumRecords(map, records, vector, map.data.anchored);
+    this.sumRecords(map, records, vector, map.data.differences);
   }
 
   multiplyCells(cellMap: CellMap, matrices: Reals, x: Reals, y: Reals): void {
     const map = cellMap as DeviceMap;
-    const { count, slots, length, anchored } = map.data;
+    const { count, slots, length, differences } = map.data;
     this.queue.dispatch(
       {
         name: "multiply cells",
         source: multiplyCellsSource,
-        constants: { SIZE: slots.length, ANCHORED: Number(anchored) },
+        constants: { SIZE: slots.length, DIFFERENCES: differences },
       },
       {
         threads: count,
@@ -205,7 +206,7 @@ export class GpuBackend implements Backend {
         buffers: [map.codes(), ...this.buffersOf(matrices, x, map.products())],
       },
     );
-    this.sumRecords(map, map.products(), y, false);
+    this.sumRecords(map, map.products(), y, 0);
   }
 
   multiplyRecords(matrices: Reals, first: number, x: Reals, y: Reals): void {
@@ -292,6 +293,10 @@ export class GpuBackend implements Backend {
     });
   }
 
+  rotate(scalars: Reals): void {
+    this.run("rotate", rotateSource, { threads: 1, cost: 32, params: [0], buffers: this.buffersOf(scalars) });
+  }
+
   destroy(): void {
     this.lasting.release();
     this.pool.empty();
@@ -338,9 +343,9 @@ export class GpuBackend implements Backend {
     });
   }
 
-  private sumRecords(map: DeviceMap, records: Reals, vector: Reals, anchored: boolean): void {
+  private sumRecords(map: DeviceMap, records: Reals, vector: Reals, differences: number): void {
     const { count, heads, others } = map.incidence();
-    const constants = { ANCHORED: Number(anchored), PERMUTED: Number(map.data.slots.some((slot, k) => slot !== k)) };
+    const constants = { DIFFERENCES: differences, PERMUTED: Number(map.data.slots.some((slot, k) => slot !== k)) };
     this.queue.dispatch(
       { name: "scatter", source: scatterSource, constants },
       {

@@ -9,6 +9,7 @@ import { addScaled } from "../../element/vectors.ts";
 import { sameCells } from "../../mesh/bisect.ts";
 import { type BrokenPolynomial, fromParent, padded, toModes } from "../../space/batches.ts";
 import type { Equilibration } from "./bound.ts";
+import type { ErrorEstimate } from "./estimate.ts";
 import { addResidual, checkedLoads } from "./forms.ts";
 import { energyOf } from "./functional.ts";
 
@@ -52,7 +53,17 @@ export function compare(
       -pieces.list[pieces.ofCell[cell]].excess * discretisation.coefficients.areas[cell] * inner.modes[cell * size],
     );
 
-  const { estimate, floor, indicators } = bound;
+  return bracketError(bound, referenceLower, whole, outer, residual);
+}
+
+/** From the reference's bounds, and the tallies of |||D|||², of |||D₁|||² and of the residual's value on D₀. */
+export function bracketError(
+  { estimate, floor, indicators }: ErrorEstimate,
+  referenceLower: number,
+  whole: Tally,
+  outer: Tally,
+  residual: Tally,
+): Comparison {
   const [least, most] = [Math.max(0, whole.value - slackOf(whole)), whole.value + slackOf(whole)];
   const outerNorm = Math.sqrt(outer.value + slackOf(outer));
   const doubt = slackOf(residual) + estimate * outerNorm + floor * (Math.sqrt(most) + outerNorm);

@@ -8,16 +8,24 @@ import type { Clock } from "../../clock.ts";
 import { meanOf } from "../../data/projection.ts";
 import { Tally } from "../../data/tally.ts";
 import { dot } from "../../element/vectors.ts";
-import { InputError, showPoint } from "../../errors.ts";
+import { showPoint } from "../../errors.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import { type Correction, correctionProduct } from "../../reconstruct/cell-flux.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import type { Layout } from "../method.ts";
-import type { Enclosure, Quantity, Share } from "../quantity.ts";
+import type { Enclosure, Quantity } from "../quantity.ts";
 import type { Equilibration } from "./bound.ts";
 import { addResidual, checkedLoads, checkedOnEdges, type Loads } from "./forms.ts";
 import { addDirectPart, dualModel, type Functional, plainValue, totalWeight } from "./functional.ts";
-import { junctionRemainder, type Remainder } from "./junctions.ts";
+import {
+  closeInterval,
+  divide,
+  guessedRemainder,
+  productRemainder,
+  type Remainder,
+  withoutFiniteValue,
+} from "./interval.ts";
+import { junctionRemainder } from "./junctions.ts";
 import { traceOn } from "./loads.ts";
 import { type DiffusionMethod, lagrangeDiffusion } from "./method.ts";
 import type { DiffusionModel } from "./model.ts";
@@ -56,70 +64,16 @@ function addDirichletTerm(
   });
 }
 
-/** What a residual has beside δ. */
-function besideFlux({ bound: { parts, floor }, imbalance }: Equilibration): number {
-  return parts.oscillation + parts.quadrature + imbalance + floor;
-}
-
 const correctionOf = ({ patched, correction }: Equilibration): Correction => ({
   residual: patched.residual,
   ...correction,
 });
 
-/**
- * The product of the errors. It is at most that of the bounds. And the primal error lies on a sphere round -δ/2
- * (Prager and Synge), which halves the interval where the data are resolved. Both hold, so the overlap does.
- */
-function productRemainder(primal: Equilibration, dual: Equilibration): Remainder {
-  const [{ estimate, parts }, star] = [primal.bound, dual.bound];
-  const whole = (estimate + primal.bound.floor) * (star.estimate + star.floor);
-  const centre = correctionProduct(correctionOf(primal), correctionOf(dual)) / 2;
-  const radius =
-    star.parts.flux * (parts.flux / 2 + Math.hypot(besideFlux(primal), parts.dirichlet)) +
-    besideFlux(dual) * (estimate + primal.bound.floor);
-  const [low, high] = [Math.max(-whole, centre - radius), Math.min(whole, centre + radius)];
-  return {
-    centre: (low + high) / 2,
-    radius: Math.abs(high - low) / 2 + (estimate + parts.dirichlet) * star.parts.dirichlet,
-    sides: [{ indicators: primal.bound.indicators }, { indicators: star.indicators }],
-    caveat: null,
-    unresolved: [],
-  };
-}
-
 function remainderOf(primal: Equilibration, dual: Equilibration): Remainder {
-  if (dual.lifting.jumps.length === 0 && primal.lifting.jumps.length === 0) return productRemainder(primal, dual);
-  const guess = {
-    centre: 0,
-    radius: primal.bound.estimate * dual.bound.estimate,
-    sides: [{ indicators: primal.bound.indicators }, { indicators: dual.bound.indicators }],
-    caveat: "the Dirichlet data jump",
-    unresolved: [],
-  };
+  if (dual.lifting.jumps.length === 0 && primal.lifting.jumps.length === 0)
+    return productRemainder(primal, dual, correctionProduct(correctionOf(primal), correctionOf(dual)));
+  const guess = guessedRemainder(primal, dual, "the Dirichlet data jump");
   return primal.lifting.jumps.length > 0 ? guess : { ...guess, ...junctionRemainder(primal, dual) };
-}
-
-/** The interval of a mean, from those of the two integrals. */
-function divide(enclosure: Enclosure, weight: Tally, label: string): Enclosure {
-  const [total, slack] = [weight.value, weight.quadrature + weight.rounding];
-  if (Math.abs(total) <= 4 * weight.rounding)
-    throw new InputError(`${label} has a weight whose integral is zero, so there is no mean. Ask for the "integral".`);
-  const value = enclosure.value / total;
-  const isSure = Math.abs(total) > 2 * slack;
-  const least = Math.abs(total) - (isSure ? slack : 0);
-  const radius = (enclosure.radius + Math.abs(value) * slack) / least;
-  const fraction = radius > 0 ? (Math.abs(value) * weight.quadrature) / least / radius : 0;
-  return {
-    value,
-    radius,
-    caveat: enclosure.caveat ?? (isSure ? null : "the integral of its weight cannot be told from zero"),
-    floor: (enclosure.floor + Math.abs(value) * weight.rounding) / least,
-    shares: [
-      ...enclosure.shares.map((share) => ({ ...share, fraction: (1 - fraction) * share.fraction })),
-      { fraction, indicators: weight.allowances.map(Math.sqrt), method: null },
-    ],
-    unresolved: enclosure.unresolved,
-  };
 }
 
 /** `method` solves `model`, in the primal role. `label` names the quantity in messages. */
@@ -136,7 +90,7 @@ export function diffusionQuantity(
   async function enclose(backend: Backend, layout: Layout, clock: Clock): Promise<Enclosure> {
     await dualMethod.step(backend, layout, clock);
     const [primal, dual] = [method.equilibration(), dualMethod.equilibration()];
-    const { discretisation, field, norm } = primal.solution;
+    const { discretisation, field } = primal.solution;
     const loads = primalLoads.get(primal) ?? checkedLoads(discretisation, field);
     primalLoads.set(primal, loads);
     dualLoads = checkedLoads(dual.solution.discretisation, null);
@@ -148,40 +102,12 @@ export function diffusionQuantity(
     addDirichletTerm(tally, primal, dual);
     const remainder = remainderOf(primal, dual);
 
-    // Stored in 64 bits, each solution is continuous only up to its floor.
-    const floor =
-      tally.rounding +
-      primal.bound.floor * (dual.solution.norm + dual.bound.estimate) +
-      dual.bound.floor * (norm + primal.bound.estimate);
-    const radius = remainder.radius + tally.quadrature + floor;
-    const partOf = (size: number): number => (size > 0 ? size / (remainder.radius + tally.quadrature) : 0);
-    const shares: Share[] = [
-      ...[method, dualMethod].map((own, k) => ({
-        ...remainder.sides[k],
-        method: own,
-        fraction: partOf(remainder.radius) / 2,
-      })),
-      { fraction: partOf(tally.quadrature), indicators: tally.allowances.map(Math.sqrt), method: null },
-    ];
-    const doubts = [
-      ...[primal, dual].flatMap(({ patched, lifting }) => [...patched.residual.doubts, ...lifting.doubts]),
-      ...tally.doubts,
-    ];
-    const enclosure = {
-      value: tally.value + remainder.centre,
-      radius,
-      caveat: remainder.caveat ?? doubts[0]?.reason ?? null,
-      floor,
-      shares,
-      unresolved: [...remainder.unresolved, ...doubts.map(({ cell }) => cell)],
-    };
+    const doubts = [primal, dual].flatMap(({ patched, lifting }) => [...patched.residual.doubts, ...lifting.doubts]);
+    const enclosure = closeInterval(tally, remainder, [primal, dual], [method, dualMethod], doubts);
     const pole = primal.lifting.jumps.find(({ x, y }) =>
       dual.lifting.jumps.some((jump) => jump.x === x && jump.y === y),
     );
-    if (pole) {
-      const caveat = `it has no finite value, since the Dirichlet data jump at ${showPoint(pole.x, pole.y)}`;
-      return { ...enclosure, radius: Math.max(radius, Math.abs(enclosure.value)), caveat, isInfinite: true };
-    }
+    if (pole) return withoutFiniteValue(enclosure, showPoint(pole.x, pole.y));
     const weight = totalWeight(functional, discretisation, dualLoads);
     return weight ? divide(enclosure, weight, label) : enclosure;
   }

@@ -52,6 +52,11 @@ export interface BoundParts {
   readonly jumps?: number;
   readonly stars?: number;
   readonly hats?: number;
+  /** Of Maxwell's equations; docs/maxwell.md defines them. */
+  readonly current?: number;
+  readonly curlDefect?: number;
+  readonly irrotational?: number;
+  readonly solenoidal?: number;
   /** From `certify`, where the other parts are those of the reference solution: the distance from that. */
   readonly distance?: number;
 }
@@ -116,19 +121,23 @@ export function refuseUnderflow(
   { sources, jumps }: DiffusionResidual,
 ): void {
   const conductivity = typicalConductivity(model);
-  const flux = Math.max(
-    conductivity * largestMagnitude(field.modes),
-    largestMagnitude(sources),
-    largestMagnitude(jumps),
+  refuseTinyFlux(
+    Math.max(conductivity * largestMagnitude(field.modes), largestMagnitude(sources), largestMagnitude(jumps)),
+    conductivity,
   );
+}
+
+export function refuseTinyFlux(flux: number, conductivity: number): void {
   if (flux > 0 && Math.min(flux, flux / conductivity) < LEAST_SIZE)
     throw new InputError(
       "the solution's energy underflows 64-bit numbers. Choose units that bring the data nearer to one.",
     );
 }
 
-function jumpNote(jumps: readonly Jump[]): string {
-  const places = jumps.map(({ x, y, values }) => `${showPoint(x, y)} between ${values.map(showNumber).join(" and ")}`);
+export function jumpNote(jumps: readonly { place: readonly number[]; values: readonly number[] }[]): string {
+  const places = jumps.map(
+    ({ place, values }) => `${showPoint(...place)} between ${values.map(showNumber).join(" and ")}`,
+  );
   return (
     `There is no upperBound: the Dirichlet data jump at ${showList([...new Set(places)], 8)}, so the solution has ` +
     "infinite energy. The estimate weighs the error by the distance from the jumps. To get a bound, make the data " +
@@ -177,7 +186,7 @@ export function combineEstimate(
   const doubts = [...residual.doubts, ...lifting.doubts, ...norm.doubts];
   const notes = doubts.length > 0 ? [`There is no upperBound: ${doubts[0].reason}.`] : [];
   if (lifting.jumps.length > 0) {
-    notes.push(jumpNote(lifting.jumps));
+    notes.push(jumpNote(lifting.jumps.map(({ x, y, values }) => ({ place: [x, y], values }))));
     weighByDistance(solution.discretisation, lifting.jumps, indicators);
     estimate = euclidean(indicators);
   }

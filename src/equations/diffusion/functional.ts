@@ -38,7 +38,7 @@ export function homogeneous({ materials, condition }: DiffusionModel): Diffusion
 }
 
 /** Each side of an inner line has half of its weight. */
-function edgeWeight(weights: readonly Field[], region: number, outer: boolean): Field {
+export function edgeWeight(weights: readonly Field[], region: number, outer: boolean): Field {
   return outer ? weights[region] : scaledField(weights[region], 0.5);
 }
 

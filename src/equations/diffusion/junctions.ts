@@ -8,21 +8,12 @@ import { dot, largestMagnitude, sum } from "../../element/vectors.ts";
 import { showPoint } from "../../errors.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf, next, previous } from "../../mesh/mesh.ts";
-import type { Share } from "../quantity.ts";
 import type { Equilibration } from "./bound.ts";
+import type { Remainder } from "./interval.ts";
 import { LIFTING_DEGREE } from "./lifting.ts";
 import { findSector, type Sector } from "./sectors.ts";
 
 /** What is known of the part of a quantity that cannot be computed. */
-export interface Remainder {
-  readonly centre: number;
-  readonly radius: number;
-  /** Where the primal and the dual error lie. */
-  readonly sides: readonly Pick<Share, "indicators" | "factors">[];
-  readonly caveat: string | null;
-  readonly unresolved: readonly number[];
-}
-
 /** The most that the weight's gradient may take of the energy. It costs the factor (1 + γ) / (1 - γ). */
 const MOST_LOSS = 0.4;
 const MOST_EXPONENT = 0.5;

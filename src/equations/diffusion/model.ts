@@ -5,7 +5,7 @@ import { cellOf, type Mesh } from "../../mesh/mesh.ts";
 
 export interface ExactSolution {
   readonly value: Field;
-  readonly gradient: readonly [Field, Field];
+  readonly gradient: readonly Field[];
 }
 
 export interface Flow {
@@ -15,8 +15,8 @@ export interface Flow {
 }
 
 export interface Material {
-  /** The entries xx, xy and yy of A. */
-  readonly tensor: readonly [number, number, number];
+  /** In the plane the entries xx, xy and yy of A, and in space all nine by rows. */
+  readonly tensor: readonly number[];
   readonly reaction: Field;
   readonly source: Field;
   readonly exact: ExactSolution | null;

@@ -29,7 +29,7 @@ export interface Pieces {
 }
 
 /** Data may be out of balance by this part of their size, beyond what quadrature explains. */
-const BALANCE = 1e-6;
+export const BALANCE = 1e-6;
 
 export function findPieces(mesh: Mesh, coefficients: Coefficients, isLenient: boolean): Pieces {
   const { areas, boundary, reaction, transfer } = coefficients;
@@ -52,6 +52,16 @@ export function findPieces(mesh: Mesh, coefficients: Coefficients, isLenient: bo
   const pieces = { list, ofCell };
   if (list.some(({ hold }) => hold === "floating")) balance(mesh, coefficients, pieces, isLenient);
   return pieces;
+}
+
+/** `place` tells the piece, if there are several. */
+export function imbalanceError(made: number, inflow: number, place: string | null): InputError {
+  return new InputError(
+    `the Neumann data are incompatible with the source${place ? ` on the piece of the mesh at ${place}` : ""}: ` +
+      `the source integrates to ${showNumber(made)} and the inflow to ${showNumber(inflow)}, and with no Dirichlet ` +
+      `or Robin boundary and no reaction they must sum to zero, not ${showNumber(made + inflow)}. ` +
+      "Balance them, or fix the value on a boundary, such as an inlet.",
+  );
 }
 
 /** Without a sink there is a solution only if ∫ f + ∮ g = 0. */
@@ -85,12 +95,7 @@ function balance(
     piece.excess = (made + inflow) / piece.area;
     if (isLenient || Math.abs(made + inflow) <= allowed) return;
     const corner = showPoint(mesh.points[2 * piece.vertex], mesh.points[2 * piece.vertex + 1]);
-    throw new InputError(
-      `the Neumann data are incompatible with the source${list.length > 1 ? ` on the piece of the mesh at ${corner}` : ""}: ` +
-        `the source integrates to ${showNumber(made)} and the inflow to ${showNumber(inflow)}, and with no Dirichlet ` +
-        `or Robin boundary and no reaction they must sum to zero, not ${showNumber(made + inflow)}. ` +
-        "Balance them, or fix the value on a boundary, such as an inlet.",
-    );
+    throw imbalanceError(made, inflow, list.length > 1 ? corner : null);
   });
 }
 

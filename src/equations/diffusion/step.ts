@@ -69,7 +69,7 @@ export async function assess(
 }
 
 interface Attempt {
-  readonly solution: Approximation;
+  readonly solution: Pick<Approximation, "iterations">;
   readonly bound: ErrorEstimate;
   /** An estimate of the solver's error, if the bound's algebraic part may miss it. */
   readonly hidden?: number;
@@ -98,7 +98,7 @@ export const WRONG_EXACT =
   'The distance from "exact" is above the bound, so check that "exact" solves the problem as it is posed.';
 
 export function stepNotes(
-  { iterations, residual }: Approximation,
+  { iterations, residual }: Pick<Approximation, "iterations" | "residual">,
   bound: ErrorEstimate,
   error: number | null,
   hidden: number = 0,

@@ -55,6 +55,9 @@ export const ESTIMATORS: readonly EstimatorName[] = ["equilibrated", "functional
 
 export const isCheap = (name: string): name is CheapEstimator => Object.hasOwn(CATALOGUE, name);
 
+export const noBoundNote = (name: CheapEstimator): string =>
+  `There is no upperBound: the estimator gives none, since ${CATALOGUE[name].flaw}. For a guarantee, set "certifyLast" to true.`;
+
 /** To each are added, in squares, what the solution misses of the Dirichlet data, and the solver's idea of its own error. */
 export async function estimateCheaply(
   name: CheapEstimator,
@@ -62,7 +65,7 @@ export async function estimateCheaply(
   subject: Subject,
   pause: () => Promise<void>,
 ): Promise<ErrorEstimate> {
-  const [{ solution }, { flaw, find }] = [subject, CATALOGUE[name]];
+  const [{ solution }, { find }] = [subject, CATALOGUE[name]];
   const evidence = gatherEvidence(backend, subject, pause);
   const { squares, parts, iterations } = await find(evidence);
   const { coefficients, dirichlet } = solution.discretisation;
@@ -86,10 +89,6 @@ export async function estimateCheaply(
     ...rest,
     ...(iterations !== undefined && { recoveryIterations: iterations }),
     upperBound: null,
-    notes: [
-      `There is no upperBound: the estimator gives none, since ${flaw}. For a guarantee, set "certifyLast" to true.`,
-      ...(caveat ? [`There is no upperBound: ${caveat}.`] : []),
-      ...notes,
-    ],
+    notes: [noBoundNote(name), ...(caveat ? [`There is no upperBound: ${caveat}.`] : []), ...notes],
   };
 }

@@ -120,7 +120,7 @@ export function interpolate(cells: FlatCells, mesh: Mesh, notes: string[]): Brok
     const [x, y] = [0, 1].map((axis) => (corners[axis] + corners[axis + 2] + corners[axis + 4]) / 3);
     // If no frame holds the centre, its cell is no parallelogram, and says so when it is read.
     let source = -1;
-    tree.search(x, y, 0, (candidate) => {
+    tree.search([x, y], 0, (candidate) => {
       const holds = new Frame(cells, candidate).holds(x, y);
       if (holds || source < 0) source = candidate;
       return holds;

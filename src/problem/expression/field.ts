@@ -3,24 +3,28 @@
 import { type Features, findFeatures, MOST_LEVELS, quarters } from "../../data/features.ts";
 import { constantField, type Field, makePoints } from "../../data/field.ts";
 import { InputError } from "../../errors.ts";
+import { memo } from "../../memo.ts";
 import { type Box, boxSize } from "../../mesh/geometry.ts";
+import { differentiate } from "./differentiate.ts";
 import { type Survey, survey } from "./intervals.ts";
 import { interpreter, linearise } from "./program.ts";
-import type { Tree } from "./tree.ts";
+import { AXES, type Tree } from "./tree.ts";
 
 const KINDS = ["steep", "switch"] as const;
 const MOST_DIVES = 48;
 /** How many times wider than a thin feature a cell may be, and still be cut down to it. */
 const AFFORDABLE = 1024;
 
-/** The least and the greatest finite value on a grid of side² points about a box's centre, `reach` boxes wide. */
+/** The least and the greatest finite value on a grid of `side` points each way about a box's centre, `reach` boxes wide. */
 function sampledRange(evaluate: Field["evaluate"], box: Box, side: number, reach: number): [number, number] {
-  const points = makePoints(side * side);
+  const dimension = box.minZ === undefined ? 2 : 3;
+  const points = makePoints(side ** dimension, dimension);
   const place = (low: number, high: number, k: number): number =>
     (low + high) / 2 + reach * (high - low) * ((k + 0.5) / side - 0.5);
   for (let k = 0; k < points.count; k++) {
     points.x[k] = place(box.minX, box.maxX, k % side);
-    points.y[k] = place(box.minY, box.maxY, Math.floor(k / side));
+    points.y[k] = place(box.minY, box.maxY, Math.floor(k / side) % side);
+    if (points.z) points.z[k] = place(box.minZ ?? 0, box.maxZ ?? 0, Math.floor(k / side ** 2));
   }
   const values = new Float64Array(points.count);
   evaluate(points, values);
@@ -94,6 +98,7 @@ export function expressionField(label: string, tree: Tree, domain: Box): Field {
     label,
     constant: null,
     evaluate,
+    slope: memo((axis: number) => expressionField(`the gradient of ${label}`, differentiate(tree, AXES[axis]), domain)),
     features(edge?: Float64Array): readonly Features[] {
       if (edge) return search(edge);
       everywhere ??= search(domain);

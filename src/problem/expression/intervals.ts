@@ -118,7 +118,9 @@ export function survey(steps: readonly Step[], kind: Features["kind"], box: Box,
   const variables: Record<string, Interval> = {
     x: [box.minX, box.maxX],
     y: [box.minY, box.maxY],
+    z: [box.minZ ?? 0, box.maxZ ?? 0],
     t: span,
+    nz: [-1, 1],
     nx: [-1, 1],
     ny: [-1, 1],
   };

@@ -47,6 +47,20 @@ const NAMES: ReadonlyMap<string, Tree> = new Map([
   ["pi", number(Math.PI)],
 ]);
 
+/** What changes in space. `r` and `theta` stay the polar coordinates round the z axis. */
+const SOLID_NAMES: ReadonlyMap<string, Tree> = new Map([
+  ["z", variable("z")],
+  [
+    "rho",
+    call(
+      "sqrt",
+      [X, Y, variable("z")].map((own) => call("*", own, own)).reduce((a, b) => call("+", a, b)),
+    ),
+  ],
+]);
+
+export const namesIn = (dimension: number): ReadonlyMap<string, Tree> => (dimension === 3 ? SOLID_NAMES : new Map());
+
 type Builder = (...args: Tree[]) => Tree;
 
 const BINARY: ReadonlyMap<string, Builder> = new Map<string, Builder>([
@@ -109,7 +123,7 @@ export function parseExpression(text: string, label: string, extra: ReadonlyMap<
         return (
           extra.get(node.name) ??
           NAMES.get(node.name) ??
-          fail(unknownName(node.name, [...NAMES.keys(), ...extra.keys()]))
+          fail(unknownName(node.name, [...new Set([...NAMES.keys(), ...extra.keys()])]))
         );
       case "UnaryExpression":
         if (node.operator === "+") return build(node.argument);
@@ -132,7 +146,8 @@ export function parseExpression(text: string, label: string, extra: ReadonlyMap<
           CALLS.get(name) ??
           fail(`calls the unknown function ${name}. The functions are ${showList([...CALLS.keys()], 50)}.`);
         const args = node.arguments.map(build);
-        if ((name === "min" || name === "max") && args.length > 2) return args.reduce((a, b) => builder(a, b));
+        if ((name === "min" || name === "max" || name === "hypot") && args.length > 2)
+          return args.reduce((a, b) => builder(a, b));
         return args.length === arity
           ? builder(...args)
           : fail(`gives ${name} ${args.length} arguments. It takes ${arity}.`);

@@ -1,6 +1,9 @@
 // Expression trees. Subtrees are shared, and constants are folded as a tree is built.
 
-export type Variable = "x" | "y" | "nx" | "ny" | "t";
+export type Variable = "x" | "y" | "z" | "nx" | "ny" | "nz" | "t";
+
+export const AXES = ["x", "y", "z"] as const;
+export const NORMALS = ["nx", "ny", "nz"] as const;
 
 export type Tree =
   | { readonly kind: "number"; readonly value: number }
@@ -85,6 +88,8 @@ export function call(name: Operation, ...operands: (Tree | number)[]): Tree {
   if (name === "pow" && b === 2) return call("*", args[0], args[0]);
   return { kind: "call", name, args };
 }
+
+export const sumOf = (terms: readonly Tree[]): Tree => terms.reduce((total, own) => call("+", total, own));
 
 export function negative(tree: Tree): Tree {
   return call("*", -1, tree);

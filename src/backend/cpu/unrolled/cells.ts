@@ -15,7 +15,7 @@ type MultiplyCells = (
   y: Float64Array,
 ) => void;
 
-export const unrolledMultiplyCells = memo((size: number, anchored: boolean): MultiplyCells | null => {
+export const unrolledMultiplyCells = memo((size: number, differences: number): MultiplyCells | null => {
   if (size * size > MOST_STEPS) return null;
   const sign = (k: number): string => `(1 - 2 * (c${k} & 1))`;
   return generate("multiplyEachCell(count, codes, stride, length, matrices, width, x, y)", [
@@ -28,13 +28,13 @@ export const unrolledMultiplyCells = memo((size: number, anchored: boolean): Mul
       (k) =>
         `const c${k} = codes[c + ${k}], d${k} = c${k} >> 1, s${k} = ${sign(k)}; let x${k} = d${k} < length ? x[d${k}] * s${k} : 0;`,
     ),
-    anchored ? "x1 -= x0; x2 -= x0;" : "",
+    ...each(1, differences + 1, (k) => `x${k} -= x0;`),
     ...each(0, size, (i) => [
       ...each(0, i + 1, (j) => `const a${i}_${j} = matrices[m + ${packedIndex(i, j)}];`),
       `let y${i} = ${each(0, i + 1, (j) => `a${i}_${j} * x${j}`).join(" + ")};`,
       ...each(0, i, (j) => `y${j} += a${i}_${j} * x${i};`),
     ]),
-    anchored ? "y0 -= y1 + y2;" : "",
+    ...each(1, differences + 1, (k) => `y0 -= y${k};`),
     // Without these stores V8 moves the sums into the branches below, and runs four times slower.
     ...each(0, size, (k) => `products[${k}] = y${k};`),
     ...each(0, size, (k) => `if (d${k} < length) y[d${k}] += y${k} * s${k};`),

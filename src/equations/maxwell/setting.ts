@@ -1,0 +1,71 @@
+// Maxwell's equations on one mesh: geometry, metrics and projected data.
+
+import { plainIntegrand } from "../../data/simplex/integrand.ts";
+import { cellItems, type Projected, projectOn } from "../../data/simplex/projection.ts";
+import type { Element } from "../../element/simplex/element.ts";
+import { modeTotal } from "../../element/simplex/modes.ts";
+import { valueTable } from "../../element/simplex/tables.ts";
+import { metricsOf, pushForward } from "../../mesh/frames.ts";
+import type { Mesh } from "../../mesh/mesh.ts";
+import { type BoundaryValues, interpolateOnSides } from "../../space/boundary-values.ts";
+import { type Numbering, toRecords } from "../../space/numbering.ts";
+import { applyTable, inRuns, resized } from "../../space/records.ts";
+import { type Current, insulatorCurrent } from "./current.ts";
+import { type DualGeometry, dualGeometry, type MaxwellGeometry, maxwellGeometry } from "./geometry.ts";
+import type { MaxwellModel } from "./model.ts";
+
+export interface MaxwellSetting extends MaxwellGeometry {
+  readonly degree: number;
+  readonly dual: DualGeometry;
+  /** The metrics of curls with χ, and of fields with |β|. */
+  readonly stiffness: Float64Array;
+  readonly mass: Float64Array;
+  readonly sources: Projected;
+  /** Null without insulators. */
+  readonly current: Current | null;
+  /** The modes of the source that is solved for: the current in insulators, and the projection elsewhere. */
+  readonly loads: Float64Array;
+  /** Null if they are all zero. */
+  readonly dirichlet: BoundaryValues | null;
+}
+
+/** The forms of a flux on each cell, up to a degree. That is all of it if it has no divergence and the element is one degree up. */
+export function leadingForms(numbering: Numbering<Element>, vector: Float64Array, degree: number): Float64Array {
+  const { dimension, cellCount } = numbering.incidence;
+  const size = modeTotal(dimension, degree);
+  const forms = new Float64Array(cellCount * dimension * size);
+  inRuns(cellCount, (run) =>
+    forms.set(
+      resized(applyTable(valueTable(numbering.basis), toRecords(numbering, vector, run)), dimension * run.length, size),
+      run[0] * dimension * size,
+    ),
+  );
+  return forms;
+}
+
+export function maxwellSetting(model: MaxwellModel, mesh: Mesh, degree: number): MaxwellSetting {
+  const geometry = maxwellGeometry(model, mesh);
+  const [{ complex, frames, mediumOf, fixedSides, fixedFields }, dual] = [geometry, dualGeometry(geometry)];
+  const sources = projectOn(cellItems(complex), degree, mesh.dimension, (cell) =>
+    plainIntegrand(mediumOf(cell).source),
+  );
+  const current = geometry.hasInsulators ? insulatorCurrent(geometry, dual, sources, degree) : null;
+  const loads = current
+    ? pushForward(frames, "flux", leadingForms(current.numbering, current.vector, degree))
+    : sources.modes;
+  for (let cell = 0, width = loads.length / mesh.cellCount; current && cell < mesh.cellCount; cell++)
+    if (mediumOf(cell).reaction !== 0)
+      loads.set(sources.modes.subarray(cell * width, (cell + 1) * width), cell * width);
+  const hasData = fixedFields.some((fields) => fields.some(({ constant }) => constant !== 0));
+  return {
+    ...geometry,
+    degree,
+    dual,
+    stiffness: metricsOf(frames, geometry.curlProxy, (cell) => mediumOf(cell).reluctivity),
+    mass: metricsOf(frames, "field", (cell) => Math.abs(mediumOf(cell).reaction)),
+    sources,
+    current,
+    loads,
+    dirichlet: hasData ? interpolateOnSides(complex, fixedSides, 1, (item) => fixedFields[item]) : null,
+  };
+}

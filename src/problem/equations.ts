@@ -1,0 +1,99 @@
+// From a prepared problem to the method that solves it, and the goals of its quantities.
+
+import type { Goal } from "../adapt/aim.ts";
+import type { Backend } from "../backend/backend.ts";
+import type { Clock } from "../clock.ts";
+import { diffusionQuantity } from "../equations/diffusion/enclosure.ts";
+import { type DiffusionMethod, lagrangeDiffusion } from "../equations/diffusion/method.ts";
+import { hasFlow } from "../equations/diffusion/model.ts";
+import type { Substitute } from "../equations/diffusion/step.ts";
+import { tiledDiffusion } from "../equations/diffusion/tiled/method.ts";
+import { estimateCheaply, isCheap } from "../equations/estimators/catalogue.ts";
+import { maxwellEnergy } from "../equations/maxwell/energy.ts";
+import { maxwellMethod } from "../equations/maxwell/method.ts";
+import type { Layout, Method, Outcome } from "../equations/method.ts";
+import { solidQuantity } from "../equations/solid/enclosure.ts";
+import type { SolidEstimator } from "../equations/solid/estimators.ts";
+import { type SolidMethod, solidDiffusion } from "../equations/solid/method.ts";
+import { transportMethod } from "../equations/transport/method.ts";
+import { isPlainLagrange } from "./methods.ts";
+import type { PreparedMaxwell, PreparedProblem } from "./prepare.ts";
+
+export interface Approach<Own extends Method = Method> {
+  readonly method: Own;
+  readonly goals: readonly Goal[];
+}
+
+/** Lagrange triangles with a goal for each quantity. The method must take each step before the goals do. */
+export function flatPrimal({ model, quantities, maxIterations }: PreparedProblem): Approach<DiffusionMethod> {
+  const method = lagrangeDiffusion(model, maxIterations, "primal");
+  return {
+    method,
+    goals: quantities.map(({ functional, label, ...rest }) => ({
+      ...rest,
+      quantity: diffusionQuantity(model, method, functional, label, maxIterations),
+    })),
+  };
+}
+
+/** The same on tetrahedra. */
+export function solidPrimal({ model, quantities, maxIterations }: PreparedProblem): Approach<SolidMethod> {
+  const method = solidDiffusion(model, {
+    isVolumes: false,
+    estimator: null,
+    certifyLast: false,
+    maxIterations,
+    role: "primal",
+  });
+  return {
+    method,
+    goals: quantities.map(({ functional, label, ...rest }) => ({
+      ...rest,
+      quantity: solidQuantity(model, method, functional, label, maxIterations),
+    })),
+  };
+}
+
+export function substituteFor({
+  estimator,
+  certifyLast,
+}: Pick<PreparedProblem, "estimator" | "certifyLast">): Substitute | null {
+  return isCheap(estimator) ? { certifies: certifyLast, estimate: estimateCheaply.bind(null, estimator) } : null;
+}
+
+function chooseOwnMethod(prepared: PreparedProblem): Method {
+  const [{ mesh, model, method, estimator, certifyLast, maxIterations }, substitute] = [
+    prepared,
+    substituteFor(prepared),
+  ];
+  if (mesh.dimension === 3)
+    return solidDiffusion(model, {
+      isVolumes: method === "finite-volume",
+      estimator: substitute && (estimator as SolidEstimator),
+      certifyLast,
+      maxIterations,
+      role: "alone",
+    });
+  if (isPlainLagrange(prepared)) return lagrangeDiffusion(model, maxIterations, "alone", substitute);
+  return (prepared.isTransport ? transportMethod : tiledDiffusion)(model, prepared, maxIterations, substitute);
+}
+
+/** The intervals are of the exact solution, so beside any other method or estimator, Lagrange elements on the same mesh give them. */
+function diffusionApproach(prepared: PreparedProblem): Approach {
+  if (prepared.quantities.length === 0 || hasFlow(prepared.model))
+    return { method: chooseOwnMethod(prepared), goals: [] };
+  const primal = (prepared.mesh.dimension === 3 ? solidPrimal : flatPrimal)(prepared);
+  if (isPlainLagrange(prepared) && !isCheap(prepared.estimator)) return primal;
+  const own = chooseOwnMethod(prepared);
+  async function step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome> {
+    await clock.time("quantities", () => primal.method.step(backend, layout, clock.untimed()));
+    return own.step(backend, layout, clock);
+  }
+  return { method: { ...own, step }, goals: primal.goals };
+}
+
+export function approachTo(prepared: PreparedProblem | PreparedMaxwell): Approach {
+  if (prepared.equation === "diffusion") return diffusionApproach(prepared);
+  const method = maxwellMethod(prepared.model, prepared.choice);
+  return { method, goals: prepared.quantities.map((own) => ({ ...own, quantity: maxwellEnergy(method) })) };
+}

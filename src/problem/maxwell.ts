@@ -1,0 +1,136 @@
+// From the user's problem to Maxwell's equations.
+
+import type { Field } from "../data/field.ts";
+import { sequence } from "../element/vectors.ts";
+import type { MaxwellChoice } from "../equations/maxwell/method.ts";
+import { isTimeHarmonic, type MaxwellModel, type Medium } from "../equations/maxwell/model.ts";
+import { InputError } from "../errors.ts";
+import { memo, once } from "../memo.ts";
+import { boxOf, ownerCell } from "../mesh/geometry.ts";
+import type { Mesh } from "../mesh/mesh.ts";
+import { entriesByRegion, readConstant, UsedRegions } from "./by-region.ts";
+import { call } from "./expression/tree.ts";
+import type { BoundaryCondition, ByRegion, Problem, Values } from "./problem.ts";
+import { type Entry, steadyFields } from "./region-data.ts";
+import { DEFAULTS, showPath } from "./schema.ts";
+import { keysByLabel } from "./tags.ts";
+import { deriveTrees, fieldsOf, type Slopes, VectorData } from "./vector-data.ts";
+
+/** The curl of a field with so many components: three, two, or the one across the plane. */
+function curlOf(components: number): Slopes[] {
+  if (components === 1) return [[[1, 0, 1]], [[-1, 0, 0]]];
+  const around = (axis: number): Slopes => [
+    [1, (axis + 2) % 3, (axis + 1) % 3],
+    [-1, (axis + 1) % 3, (axis + 2) % 3],
+  ];
+  return components === 3 ? sequence(3, around) : [around(2)];
+}
+
+function mediumOf(data: VectorData, reluctivity: number, reaction: number, given: Entry<Values>): Medium {
+  const { exact, dimension } = data;
+  const manufacture = (): ReturnType<VectorData["read"]> => {
+    const trees = data.exactTrees(given.label);
+    const curls = curlOf(dimension).map((slopes) => deriveTrees(trees, slopes));
+    return curlOf(curls.length).map((slopes, axis) =>
+      data.ofTree(
+        given.label,
+        call("+", call("chain", reluctivity, deriveTrees(curls, slopes)), call("chain", reaction, trees[axis])),
+      ),
+    );
+  };
+  const source = given.item === "manufactured" ? manufacture() : data.read(given);
+  // That of a manufactured curl would be only rounding.
+  const [charged, factor] = given.item === "manufactured" && exact ? [exact, reaction] : [source, 1];
+  return {
+    reluctivity,
+    reaction,
+    source: fieldsOf(source),
+    divergence: once(
+      () =>
+        data.derive(
+          `the divergence of ${given.label}`,
+          charged,
+          sequence(dimension, (axis) => [factor, axis, axis] as const),
+        ).field,
+    ),
+    exact: exact && {
+      value: fieldsOf(exact),
+      curl: fieldsOf(curlOf(dimension).map((slopes) => data.derive("the curl of exact", exact, slopes))),
+    },
+  };
+}
+
+/** Every value is read now, so that a fault shows before any work is done. */
+export function maxwellModel(
+  problem: Problem,
+  given: Readonly<Record<string, BoundaryCondition>>,
+  mesh: Mesh,
+  notes: string[],
+): MaxwellModel {
+  const [used, maker] = [new UsedRegions(mesh), steadyFields(boxOf(mesh.points, mesh.dimension))];
+  const [reluctivities, exacts] = [
+    used.orOne(problem.reluctivity, "reluctivity", notes),
+    used.allOrNone(problem.exact, "exact"),
+  ];
+  const [reactions, sources] = [
+    entriesByRegion(mesh, problem.reaction as ByRegion<number | string>, "reaction"),
+    entriesByRegion(mesh, problem.source, "source"),
+  ];
+  const regions = used.each((label) => new VectorData(maker, exacts[label]));
+  const media = used.each((label) => {
+    const [own, reaction] = [reluctivities[label] ?? { item: 1, label: "reluctivity" }, reactions[label]];
+    const reluctivity = readConstant(own, mesh.dimension);
+    if (!(reluctivity > 0)) throw new InputError(`${own.label} is ${reluctivity}. It must be positive.`);
+    return mediumOf(
+      regions[label],
+      reluctivity,
+      reaction ? readConstant(reaction, mesh.dimension) : 0,
+      sources[label] ?? { item: 0, label: "source" },
+    );
+  });
+
+  const keys = keysByLabel(mesh, "boundary", given, "boundary");
+  const read = memo((key: string, region: number, outer: boolean): readonly Field[] | null => {
+    const [{ dirichlet, neumann }, label] = [
+      given[key] as Partial<Record<"dirichlet" | "neumann", Values>>,
+      showPath(["boundary", key]),
+    ];
+    if (dirichlet !== undefined)
+      return fieldsOf(regions[region].read({ item: dirichlet, label: `${label}.dirichlet` }, true));
+    if (outer && neumann !== undefined && [neumann].flat().every((own) => own === 0)) return null;
+    throw new InputError(
+      `${label} must be {"dirichlet": 0} for a perfect conductor, or a field for its tangential part${outer ? ', or {"neumann": 0} for a natural boundary' : `, since it runs through the inside of ${mesh.name}`}.`,
+    );
+  });
+  const condition = (boundaryLabel: number, regionLabel: number, outer: boolean): readonly Field[] | null => {
+    const key = keys[boundaryLabel] ?? (outer && given["*"] ? "*" : null);
+    return key === null ? null : read(key, regionLabel, outer);
+  };
+  mesh.twins.forEach((twin, side) => {
+    if (twin < 0 || mesh.boundaries.labels[side] > 0)
+      condition(mesh.boundaries.labels[side], mesh.regions.labels[ownerCell(mesh, side)], twin < 0);
+  });
+  return { media, condition };
+}
+
+export function chooseMaxwell(
+  { estimator, equilibration, certifyLast = false, maxIterations = DEFAULTS.maxIterations }: Problem,
+  model: MaxwellModel,
+  notes: string[],
+): MaxwellChoice {
+  const [isHarmonic, hasConductors] = [isTimeHarmonic(model), model.media.some(({ reaction }) => reaction !== 0)];
+  if (isHarmonic && (estimator === "equilibrated" || certifyLast))
+    throw new InputError(
+      `${certifyLast ? "certifyLast is true" : 'estimator is "equilibrated"'}, but with a negative "reaction" there is no bound, only the "residual" estimator. Remove the key.`,
+    );
+  const isResidual = isHarmonic || estimator === "residual";
+  if (certifyLast && !isResidual) notes.push('"certifyLast" has no effect, since "equilibrated" bounds every step.');
+  if (equilibration === "cheap" && hasConductors)
+    notes.push('"equilibration" has no effect unless "reaction" is 0 everywhere.');
+  return {
+    estimator: isResidual ? "residual" : "equilibrated",
+    isCheap: equilibration === "cheap" && !hasConductors,
+    certifyLast: certifyLast && isResidual,
+    maxIterations,
+  };
+}

@@ -1,0 +1,128 @@
+// Numbers the functions of a basis on a complex: family after family, and in each, part after part. Fixed functions
+// keep their numbers, and masks tell them apart.
+
+import { type Basis, type Family, familyOf, type Role } from "../element/simplex/element.ts";
+import { partsOf } from "../element/simplex/simplex.ts";
+import type { Incidence } from "../mesh/complex.ts";
+
+export interface Numbering<Own extends Basis = Basis> {
+  readonly incidence: Incidence;
+  readonly basis: Own;
+  readonly size: number;
+  /** Where each family begins. */
+  readonly offsets: readonly number[];
+  /** Twice the number of each cell's functions, as the kernels take it. One that is left out has the number `size`. */
+  readonly codes: Int32Array;
+}
+
+export function familyOffsets({ counts }: Incidence, { families }: Basis): number[] {
+  const offsets = [0];
+  for (const { dimension, width } of families) offsets.push(offsets[offsets.length - 1] + counts[dimension] * width);
+  return offsets;
+}
+
+/** The codes of some of the functions, on the cells from `first` up to `end`. */
+export function codesOf(incidence: Incidence, basis: Basis, first: number, end: number): Int32Array {
+  const [offsets, { slots, families }] = [familyOffsets(incidence, basis), basis];
+  const codes = new Int32Array((end - first) * slots.length);
+  const outside = 2 * offsets[families.length];
+  slots.forEach(({ family, part, rank }, slot) => {
+    const { dimension, width } = families[family];
+    const [parts, stride, start] = [
+      incidence.parts[dimension],
+      partsOf(incidence.dimension, dimension).length,
+      offsets[family] + rank,
+    ];
+    for (let cell = first, at = slot; cell < end; cell++, at += slots.length) {
+      const own = parts[cell * stride + part];
+      codes[at] = own < 0 ? outside : 2 * (start + own * width);
+    }
+  });
+  return codes;
+}
+
+export function numberBasis<Own extends Basis>(incidence: Incidence, basis: Own): Numbering<Own> {
+  const offsets = familyOffsets(incidence, basis);
+  return {
+    incidence,
+    basis,
+    size: offsets[basis.families.length],
+    offsets,
+    codes: codesOf(incidence, basis, 0, incidence.cellCount),
+  };
+}
+
+/** 1 for each function that passes a test. `count` gives, for a part, how many of a family's first ones do. */
+export function maskOf(
+  incidence: Incidence,
+  basis: Basis,
+  count: (family: Family, part: number) => number | boolean,
+): Uint8Array {
+  const offsets = familyOffsets(incidence, basis);
+  const mask = new Uint8Array(offsets[basis.families.length]);
+  basis.families.forEach((family, k) => {
+    for (let part = 0, at = offsets[k]; at < offsets[k + 1]; part++, at += family.width) {
+      const own = count(family, part);
+      for (let rank = 0, end = own === true ? family.width : Number(own); rank < end; rank++) mask[at + rank] = 1;
+    }
+  });
+  return mask;
+}
+
+/** The entries of one family, as a view. */
+export function familyView(
+  { basis, offsets }: Numbering,
+  vector: Float64Array,
+  dimension: number,
+  role: Role,
+): Float64Array {
+  const family = familyOf(basis, dimension, role);
+  return family < 0 ? new Float64Array(0) : vector.subarray(offsets[family], offsets[family + 1]);
+}
+
+/** The coefficients of each cell, or of the listed ones. */
+export function toRecords(
+  { codes, size, basis, incidence }: Numbering,
+  vector: Float64Array,
+  cells: ArrayLike<number> | null = null,
+): Float64Array {
+  const [width, count] = [basis.slots.length, cells?.length ?? incidence.cellCount];
+  const records = new Float64Array(count * width);
+  for (let item = 0, at = 0; item < count; item++) {
+    for (let k = (cells ? cells[item] : item) * width, end = k + width; k < end; k++, at++)
+      if (codes[k] >> 1 < size) records[at] = vector[codes[k] >> 1];
+  }
+  return records;
+}
+
+/** Adds records into a vector: the transpose of `toRecords`. */
+export function addRecords(
+  { codes, size, basis }: Numbering,
+  records: Float64Array,
+  vector: Float64Array,
+  cells: ArrayLike<number> | null = null,
+): Float64Array {
+  const width = basis.slots.length;
+  for (let item = 0, at = 0; at < records.length; item++) {
+    for (let k = (cells ? cells[item] : item) * width, end = k + width; k < end; k++, at++)
+      if (codes[k] >> 1 < size) vector[codes[k] >> 1] += records[at];
+  }
+  return vector;
+}
+
+/** The vector whose entries are the means of the cells' coefficients, each cell with its weight. */
+export function averageRecords(
+  { codes, size, basis }: Numbering,
+  records: Float64Array,
+  weights: Float64Array | null = null,
+): Float64Array {
+  const [vector, totals, width] = [new Float64Array(size + 1), new Float64Array(size + 1), basis.slots.length];
+  for (let cell = 0, at = 0; at < records.length; cell++) {
+    for (let end = at + width, weight = weights ? weights[cell] : 1; at < end; at++) {
+      const entry = codes[at] >> 1;
+      totals[entry] += weight;
+      vector[entry] += (records[at] - vector[entry]) * (weight / totals[entry]);
+    }
+  }
+  return vector.subarray(0, size);
+}
