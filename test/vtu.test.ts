@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { solve } from "../src/index.ts";
 import { grid, manufactured } from "./support/problems.ts";
+import { box, jumbledBox } from "./support/solids.ts";
 
 const awkward = 'a <b> & "c" é';
 
@@ -39,6 +40,48 @@ test("nodes come in VTK's order", async () => {
       expect(x(k)).toBeCloseTo(x(0) + (i * (x(1) - x(0)) + j * (x(2) - x(0))) / 4, 12);
     });
   }
+});
+
+test.for([
+  [1, 10, "000 100 010 001"],
+  [2, 24, "000 200 020 002 100 110 010 001 101 011"],
+  [3, 71, "000 300 030 003 100 200 210 120 020 010 001 002 201 102 021 012 101 111 011 110"],
+  [
+    4,
+    71,
+    "000 400 040 004 100 200 300 310 220 130 030 020 010 001 002 003 301 202 103 031 022 013 " +
+      "101 201 102 121 112 211 011 012 021 110 120 210 111",
+  ],
+])("tetrahedra of degree %i share their nodes, and list them in VTK's order", async ([degree, type, nodes]) => {
+  const { points, connectivity, types, u, flux } = await written(degree, {
+    exact: `(x + 2*y - z)^${degree}`,
+    mesh: jumbledBox(1, degree),
+    estimator: "residual",
+  });
+  expect([u.length, new Set(connectivity).size, ...new Set(types)]).toEqual([(degree + 1) ** 3, u.length, type]);
+  const order = nodes.split(" ");
+  const along = (point) => points[3 * point] + 2 * points[3 * point + 1] - points[3 * point + 2];
+  connectivity.forEach((point, at) => {
+    const x = (k) => Math.PI * points[3 * connectivity[k]] + Math.E * along(connectivity[k]);
+    const [first, steps] = [at - (at % order.length), [...order[at % order.length]]];
+    const wanted = steps.reduce((total, own, k) => total + (own * (x(first + k + 1) - x(first))) / degree, x(first));
+    expect(x(at)).toBeCloseTo(wanted, 12);
+    expect(u[point]).toBeCloseTo(along(point) ** degree, 8);
+    expect(flux[3 * point + 2]).toBeCloseTo(degree * along(point) ** (degree - 1), 6);
+  });
+});
+
+test.for([
+  [{ shape: "rectangle", cells: [1, 1] }, ["1 - y", "2 + x"], [2]],
+  [box(1), ["1 - y", "2 + x", "0"], [0, 0, 2]],
+])("a solution of Maxwell's equations is written as a vector with its curl (%#)", async ([mesh, exact, wanted]) => {
+  const { result, points, u, curl, meanCurl } = await written(1, { equation: "maxwell", mesh, exact, reaction: 1 });
+  const corners = result.mesh.cells.length;
+  const near = (values) => values.map((value) => expect.closeTo(value, 8));
+  const repeated = (count, item) => near(Array.from({ length: count }, (_, k) => item(k)).flat());
+  expect([...u]).toEqual(repeated(corners, (k) => [1 - points[3 * k + 1], 2 + points[3 * k], 0]));
+  expect([...curl]).toEqual(repeated(corners, () => wanted));
+  expect([...meanCurl]).toEqual(repeated(result.cells, () => wanted));
 });
 
 test("an hp solution is written at its highest degree, with the degree of each cell", async () => {

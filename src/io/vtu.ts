@@ -1,11 +1,13 @@
 // Writes a solution as a VTK unstructured grid, with Lagrange cells of the solution's highest degree.
 
-import { contract } from "../backend/cpu/contract.ts";
-import { modeCount, triangleModes } from "../element/modes.ts";
 import { lagrangeNodes } from "../element/nodes.ts";
-import { makeTable } from "../element/table.ts";
+import { simplexModes } from "../element/simplex/modes.ts";
+import { makeTable, type Table } from "../element/table.ts";
+import type { Mesh } from "../mesh/mesh.ts";
+import { connectSolidNodes, tetrahedronNodes } from "../mesh/solid/nodes.ts";
 import { tagNumbers } from "../mesh/tagging.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
+import { applyTable } from "../space/records.ts";
 import { connectNodes } from "../space/space.ts";
 import { base64Pieces, escapeXml, TextFile } from "./text-file.ts";
 
@@ -23,47 +25,97 @@ function* dataArray(name: string, values: Numbers, components: number = 1): Gene
   yield "</DataArray>\n";
 }
 
-/** `flux` holds, for each cell, the modes of x and then those of y. At a node, the flux is the mean of its cells'. */
+/** By dimension: VTK's linear, quadratic and Lagrange cell. */
+const CELL_TYPES = { 2: [5, 22, 69], 3: [10, 24, 71] } as const;
+
+/** The points of the file, and how the cells use them. */
+interface Sampling {
+  readonly mesh: Mesh;
+  /** The barycentric coordinates of a cell's nodes, and the table from modes to the values there. */
+  readonly nodes: readonly (readonly number[])[];
+  readonly toNodes: Table;
+  readonly connectivity: Int32Array;
+  readonly pointCount: number;
+}
+
+function samplingOf({ mesh, degree, mayJump }: BrokenPolynomial): Sampling {
+  const { dimension, cellCount } = mesh;
+  const steps =
+    dimension === 3 ? tetrahedronNodes(degree) : lagrangeNodes(degree).map(([x, y]) => [degree - x - y, x, y]);
+  const nodes = steps.map((node) => node.map((own) => own / degree));
+  const [size, modesAtNodes] = [nodes.length, nodes.map((node) => simplexModes(dimension, degree, node))];
+  return {
+    mesh,
+    nodes,
+    toNodes: makeTable(1, size, size, (_, mode) => modesAtNodes.map((values) => values[mode])),
+    ...(mayJump
+      ? { connectivity: new Int32Array(cellCount * size).map((_, node) => node), pointCount: cellCount * size }
+      : (dimension === 3 ? connectSolidNodes : connectNodes)(mesh, degree)),
+  };
+}
+
+function pointsOf({ mesh, nodes, connectivity, pointCount }: Sampling): Float64Array {
+  const [{ dimension, cells }, points] = [mesh, new Float64Array(3 * pointCount)];
+  for (let first = 0, at = 0; first < cells.length; first += dimension + 1) {
+    for (let k = 0; k < nodes.length; k++, at++) {
+      for (let axis = 0; axis < dimension; axis++) {
+        const origin = mesh.points[dimension * cells[first + (k <= dimension ? k : 0)] + axis];
+        let coordinate = origin;
+        for (let corner = 1; k > dimension && corner <= dimension; corner++)
+          coordinate += nodes[k][corner] * (mesh.points[dimension * cells[first + corner] + axis] - origin);
+        points[3 * connectivity[at] + axis] = coordinate;
+      }
+    }
+  }
+  return points;
+}
+
+/** A field's components, and the three that VTK wants of a vector. */
+function widthsOf({ connectivity }: Sampling, modes: Float64Array): [number, number] {
+  const components = modes.length / connectivity.length;
+  return [components, components > 1 ? 3 : 1];
+}
+
+/** With `isAveraged`, a shared point has the mean of its cells' values. */
+function pointArray(name: string, sampling: Sampling, modes: Float64Array, isAveraged: boolean): Generator<string> {
+  const [{ nodes, toNodes, connectivity, pointCount }, [components, width]] = [sampling, widthsOf(sampling, modes)];
+  const [atNodes, values] = [applyTable(toNodes, modes), new Float64Array(width * pointCount)];
+  const sharers = new Int32Array(pointCount);
+  for (let at = 0; at < connectivity.length; at++) {
+    const point = connectivity[at];
+    const first = components * at - (components - 1) * (at % nodes.length);
+    sharers[point]++;
+    for (let axis = 0, to = width * point; axis < components; axis++, to++) {
+      const own = atNodes[first + axis * nodes.length];
+      values[to] = isAveraged ? values[to] + (own - values[to]) / sharers[point] : own;
+    }
+  }
+  return dataArray(name, values, width);
+}
+
+function meanArray(name: string, sampling: Sampling, modes: Float64Array): Generator<string> {
+  const [{ mesh, nodes }, [components, width]] = [sampling, widthsOf(sampling, modes)];
+  const means = new Float64Array(width * mesh.cellCount);
+  for (let cell = 0; cell < mesh.cellCount; cell++)
+    for (let axis = 0; axis < components; axis++)
+      means[width * cell + axis] = modes[(components * cell + axis) * nodes.length];
+  return dataArray(name, means, width);
+}
+
+/** `flux` holds, for each cell, the modes of each component in turn. That of a vector field is its curl. */
 export function writeVtu(
-  { mesh, degree, modes, mayJump, tileOf }: BrokenPolynomial,
+  field: BrokenPolynomial,
   degrees: Uint8Array,
   flux: Float64Array,
   indicators: Float64Array | null,
 ): Uint8Array<ArrayBuffer> {
-  const { cellCount, cells, regions } = mesh;
-  const size = modeCount(degree);
-  const nodes = lagrangeNodes(degree).map(([x, y]) => [x / degree, y / degree]);
-  const modesAtNodes = nodes.map(([x, y]) => triangleModes(degree, x, y, new Float64Array(size)));
-  const toNodes = makeTable(1, size, size, (_, mode) => modesAtNodes.map((values) => values[mode]));
-  const [cellValues, cellFluxes] = [modes, flux].map((coefficients) => {
-    const values = new Float64Array(coefficients.length);
-    contract(toNodes, coefficients.length / size, null, coefficients, values);
-    return values;
-  });
-
-  const { connectivity, pointCount } = mayJump
-    ? { connectivity: new Int32Array(modes.length).map((_, node) => node), pointCount: modes.length }
-    : connectNodes(mesh, degree);
-  const [points, fluxes, meanFluxes] = [pointCount, pointCount, cellCount].map((count) => new Float64Array(3 * count));
-  const values = new Float64Array(pointCount);
-  const sharers = new Int32Array(pointCount);
-  for (let cell = 0; cell < cellCount; cell++) {
-    for (let k = 0; k < size; k++) {
-      const point = connectivity[cell * size + k];
-      const [x, y] = nodes[k];
-      values[point] = cellValues[cell * size + k];
-      sharers[point]++;
-      for (let axis = 0; axis < 2; axis++) {
-        const corner = (vertex: number): number => mesh.points[2 * cells[3 * cell + vertex] + axis];
-        points[3 * point + axis] =
-          k < 3 ? corner(k) : corner(0) + x * (corner(1) - corner(0)) + y * (corner(2) - corner(0));
-        fluxes[3 * point + axis] +=
-          (cellFluxes[(2 * cell + axis) * size + k] - fluxes[3 * point + axis]) / sharers[point];
-        meanFluxes[3 * cell + axis] = flux[(2 * cell + axis) * size];
-      }
-    }
-  }
-
+  const { mesh, degree, modes, components, tileOf } = field;
+  const { dimension, cellCount, regions } = mesh;
+  const sampling = samplingOf(field);
+  const { nodes, connectivity, pointCount } = sampling;
+  const [fluxName, meanName, active] = components
+    ? ["curl", "meanCurl", 'Vectors="u"']
+    : ["flux", "meanFlux", 'Scalars="u" Vectors="flux"'];
   const numbers = tagNumbers(regions);
   const file = new TextFile();
   const put = (...pieces: (string | Iterable<string>)[]): void => {
@@ -78,18 +130,20 @@ export function writeVtu(
     if (name) put(dataArray(name, Int32Array.of(numbers[index])));
   });
   put("</FieldData>", `<Piece NumberOfPoints="${pointCount}" NumberOfCells="${cellCount}">`);
-  put("<Points>", dataArray("points", points, 3), "</Points>", "<Cells>", dataArray("connectivity", connectivity));
+  put("<Points>", dataArray("points", pointsOf(sampling), 3), "</Points>");
+  put("<Cells>", dataArray("connectivity", connectivity));
   put(
     dataArray(
       "offsets",
-      new Int32Array(cellCount).map((_, cell) => (cell + 1) * size),
+      new Int32Array(cellCount).map((_, cell) => (cell + 1) * nodes.length),
     ),
   );
-  put(dataArray("types", new Uint8Array(cellCount).fill(degree === 1 ? 5 : degree === 2 ? 22 : 69)), "</Cells>");
-  put('<PointData Scalars="u" Vectors="flux">', dataArray("u", values), dataArray("flux", fluxes, 3), "</PointData>");
+  put(dataArray("types", new Uint8Array(cellCount).fill(CELL_TYPES[dimension][Math.min(degree, 3) - 1])), "</Cells>");
+  put(`<PointData ${active}>`, pointArray("u", sampling, modes, false));
+  put(pointArray(fluxName, sampling, flux, true), "</PointData>");
   put(
     "<CellData>",
-    dataArray("meanFlux", meanFluxes, 3),
+    meanArray(meanName, sampling, flux),
     dataArray("degree", Int32Array.from(degrees)),
     indicators ? dataArray("indicator", indicators) : [],
     tileOf ? dataArray("element", tileOf) : [],
