@@ -37,7 +37,7 @@ describe.skipIf(!corpus)("meshes of other projects", () => {
     expect(() => describeMesh(...meshFile(path(file)))).toThrow(/curved|hexahedra/);
   });
 
-  test.for(readable.filter(({ dimension }) => dimension === 2))(
+  test.for(readable)(
     "$file solves with a bound, from its first problem file, and is written whole",
     async ({ file }) => {
       const mesh = loadMesh(path(file));
@@ -45,6 +45,7 @@ describe.skipIf(!corpus)("meshes of other projects", () => {
         const { upperBound, lowerBound } = await run(backend, {
           ...parseProblem(problemTemplate(mesh, path(file))),
           adapt: "none",
+          degree: mesh.dimension === 3 ? 1 : 2,
         });
         expect(lowerBound).toBeGreaterThan(0);
         expect(upperBound).toBeGreaterThan(lowerBound);

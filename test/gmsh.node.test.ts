@@ -229,7 +229,7 @@ describe("refusing", () => {
     ["a compressed file", gzipSync(plate), /compressed/],
     ["other text", "hello\n", /unknown.*"hello"/],
     ["a binary file as a string", load("plate-4.1-binary.msh").toString(), /Give its bytes/],
-    ["tetrahedra", version2(square, ["4 0 1 2 3 4"]), /tetrahedra.*two-dimensional/],
+    ["a flat tetrahedron", version2(square, ["4 0 1 2 3 4"]), /tetrahedron at .* has zero volume/],
     ["hexahedra", version2(square, ["5 0 1 2 3 4"]), /line 13 in \$Elements.*hexahedra/],
     ["an unknown element", version2(square, ["999 0 1"]), /element type 999/],
     ["a curved surface", version2(square.with(2, "1 1 0.01"), halves), /curved or tilted/],

@@ -90,14 +90,14 @@ describe("reading", () => {
 
 describe("refusing", () => {
   test.for([
-    ["tetrahedra", adding("Tetrahedra 1 1 2 3 4 0"), /solid cells \(tetrahedra\)/],
+    ["a flat tetrahedron", adding("Tetrahedra 1 1 2 3 4 0"), /tetrahedron at .* has zero volume/],
     ["curved hexahedra", adding("HexahedraQ2 1"), /\(hexahedra\)/],
     ["polygons", adding("Polygons 1"), /in Polygons.*cannot be read/],
     ["another ordering", adding("EdgesP2Ordering 3 0 1 2"), /corners first/],
     ["a binary file", new Uint8Array([1, 0, 0, 0, 2, 0, 0, 0]), /binary Medit/],
     ["an MFEM mesh", "MFEM mesh v1.0\n\ndimension\n2\n", /MFEM/],
     ["a solution file", `${head}SolAtVertices 1 1 1 0.5 End`, /without a Vertices/],
-    ["an outline alone", good.replace(triangles, ""), /no Triangles or Quadrilaterals/],
+    ["an outline alone", good.replace(triangles, ""), /no Triangles, Quadrilaterals or Tetrahedra/],
     ["no dimension", good.replace("Dimension 2", ""), /without a Dimension/],
     ["one dimension", good.replace("Dimension 2", "Dimension 1"), /dimension is 1/],
     ["two lists of vertices", adding(vertices), /comes twice/],

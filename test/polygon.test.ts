@@ -2,7 +2,8 @@
 
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { boundaryFacts, qualityOf } from "../src/io/facts/flat.ts";
+import { qualityOf } from "../src/io/facts/flat.ts";
+import { boundaryFacts } from "../src/io/facts/tags.ts";
 import { cellArea } from "../src/mesh/geometry.ts";
 import { ringArea } from "../src/mesh/polygon/outline.ts";
 import { membersOf } from "../src/mesh/tagging.ts";

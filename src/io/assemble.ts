@@ -1,15 +1,15 @@
 // Turns the content of a file into a mesh: node numbers become indices, and groups regions and boundaries.
 
 import { sum } from "../element/vectors.ts";
-import { InputError, showList } from "../errors.ts";
+import { InputError } from "../errors.ts";
 import { createMeshWithHalves } from "../mesh/create.ts";
-import { type Mesh, next, type Tag } from "../mesh/mesh.ts";
+import type { Mesh, Tag } from "../mesh/mesh.ts";
 import type { Elements, MeshContent } from "./content.ts";
+import { boundariesOfNodes } from "./node-boundaries.ts";
 import { NodeNumbers } from "./node-numbers.ts";
 import { NumberList } from "./number-list.ts";
 import { dropConstantAxis } from "./plane.ts";
 import { splitQuadrilaterals } from "./quadrilaterals.ts";
-import { showCount, showText } from "./text.ts";
 
 export interface Group extends Tag {
   readonly members: Float64Array;
@@ -49,7 +49,7 @@ export function gatherGroups(
 }
 
 /** Drops the nodes along sides and inside cells, which are not stray nodes to report. Renumbers `lists` in place. */
-export function keepCorners(
+function keepCorners(
   coordinates: Float64Array,
   lists: readonly Int32Array[],
   followers: readonly Int32Array[],
@@ -67,25 +67,31 @@ export function keepCorners(
   return kept.subarray(0, 3 * count);
 }
 
-/** For each group of nodes, the edges of one triangle only that have both ends in it, as pairs of nodes. */
-function edgesBetween(groups: readonly Int32Array[], cells: Int32Array, nodeCount: number): number[][] {
-  if (groups.length === 0) return [];
-  const key = (from: number, to: number): number => Math.min(from, to) * nodeCount + Math.max(from, to);
-  const groupsOf = new Map<number, number[]>();
-  groups.forEach((nodes, group) => {
-    for (const node of new Set(nodes)) groupsOf.set(node, [...(groupsOf.get(node) ?? []), group]);
-  });
-  const outer = new Map<number, [number, number]>();
-  for (let corner = 0; corner < cells.length; corner++) {
-    const [from, to] = [cells[corner], cells[next(corner)]];
-    if (groupsOf.has(from) && groupsOf.has(to) && !outer.delete(key(from, to))) outer.set(key(from, to), [from, to]);
+/** The nodes of a file's cells, of its facets and of its groups of nodes, as indices into `coordinates`. */
+export function cornerNodes(
+  content: MeshContent,
+  name: string,
+  notes: string[],
+): { coordinates: Float64Array; corners: Int32Array; facets: Int32Array; nodeGroups: Int32Array[] } {
+  const numbers = numberNodes(content, name);
+  if (numbers.hasGaps) notes.push(`The nodes of ${name} are numbered with gaps, and were numbered afresh.`);
+  const [corners, facets] = (content.isSolid ? [content.solids, content.cells] : [content.cells, content.lines]).map(
+    (elements) => numbers.indices(elements.corners.view()),
+  );
+  const nodeGroups = content.nodeGroups.map(({ nodeTags }) => Int32Array.from(nodeTags, (tag) => numbers.find(tag)));
+  let coordinates = content.coordinates.view();
+  if (content.higherOrder) {
+    coordinates = keepCorners(coordinates, [corners, facets], nodeGroups);
+    const domain = content.isSolid ? "polyhedron with flat faces" : "polygon with straight sides";
+    notes.push(
+      `${name} has elements of higher order. Only their corners are used, so the error bound is for the ${domain}.`,
+    );
   }
-  const facets = groups.map((): number[] => []);
-  for (const [from, to] of outer.values()) {
-    for (const group of groupsOf.get(from) ?? []) if (groupsOf.get(to)?.includes(group)) facets[group].push(from, to);
-  }
-  return facets;
+  return { coordinates, corners, facets, nodeGroups };
 }
+
+export const noTagsNote = (name: string): string =>
+  `${name} has no tags. "*" stands for all of it, and "where" picks a part of its boundary.`;
 
 /** A mesh, with what it no longer shows of its file. */
 export interface Assembly {
@@ -99,18 +105,7 @@ export interface Assembly {
 /** With `markHalves`, one more region, the last, holds the triangles that are halves of quadrilaterals. */
 export function assembleMesh(content: MeshContent, name: string, markHalves: boolean = false): Assembly {
   const notes = [...content.notes];
-  const numbers = numberNodes(content, name);
-  if (numbers.hasGaps) notes.push(`The nodes of ${name} are numbered with gaps, and were numbered afresh.`);
-  const corners = numbers.indices(content.cells.corners.view());
-  const ends = numbers.indices(content.lines.corners.view());
-  const nodeGroups = content.nodeGroups.map(({ nodeTags }) => Int32Array.from(nodeTags, (tag) => numbers.find(tag)));
-  let coordinates = content.coordinates.view();
-  if (content.higherOrder) {
-    coordinates = keepCorners(coordinates, [corners, ends], nodeGroups);
-    notes.push(
-      `${name} has elements of higher order. Only their corners are used, so the error bound is for the polygon with straight sides.`,
-    );
-  }
+  const { coordinates, corners, facets: ends, nodeGroups } = cornerNodes(content, name, notes);
   const points = dropConstantAxis(coordinates, corners, name, notes);
   const { cells, parents } = splitQuadrilaterals(points, corners, name, notes);
   const [cellOwners, lineOwners] = [content.cells.owners.view(), content.lines.owners.view()];
@@ -124,18 +119,8 @@ export function assembleMesh(content: MeshContent, name: string, markHalves: boo
   const boundaries = gatherGroups(content, content.lines, ends.length, (end) => lineOwners[end >> 1]).map(
     ({ members, ...tag }) => ({ ...tag, facets: members.map((end) => ends[end]) }),
   );
-  const derived = edgesBetween(nodeGroups, cells, points.length / 2)
-    .map((facets, k) => ({ id: content.nodeGroups[k].id, name: content.nodeGroups[k].name, facets }))
-    .filter(({ facets }) => facets.length > 0);
-  if (regions.length + boundaries.length + derived.length === Number(markHalves)) {
-    notes.push(`${name} has no tags. "*" stands for all of it, and "where" picks a part of its boundary.`);
-  }
-  if (derived.length > 0) {
-    const shown = showList(derived.map(({ id, name }) => (name === null ? String(id) : showText(name))));
-    notes.push(
-      `${name} tags nodes, from which it gets ${showCount(derived.length, "boundary tag")}: ${shown}. Each is on the outer edges that have it at both ends.`,
-    );
-  }
+  const derived = boundariesOfNodes(content.nodeGroups, nodeGroups, { cells, dimension: 2, name }, notes);
+  if (regions.length + boundaries.length + derived.length === Number(markHalves)) notes.push(noTagsNote(name));
   return {
     mesh: createMeshWithHalves(
       { name, notes, points, cells, regions, boundaries: [...boundaries, ...derived] },

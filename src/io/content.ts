@@ -28,7 +28,7 @@ export class Elements {
   }
 }
 
-/** Nodes that a file marks or names. The outer edges between them make a boundary. */
+/** Nodes that a file marks or names. The outer facets between them make a boundary. */
 export interface NodeGroup extends Tag {
   readonly nodeTags: Float64Array;
 }
@@ -54,7 +54,7 @@ export function shapeWith(dimension: number, nodeCount: number, cornerCount: num
 export function otherSolids(kind: string): [string, string] {
   return [
     `the mesh has solid cells (${kind}), and tetrahedra are the only ones that are read.`,
-    "Mesh a flat cross-section, or with tetrahedra.",
+    "Mesh with tetrahedra, or a flat cross-section.",
   ];
 }
 
@@ -89,6 +89,10 @@ export class MeshContent {
 
   get isEmpty(): boolean {
     return this.cells.owners.length === 0 && this.solids.owners.length === 0;
+  }
+
+  get isSolid(): boolean {
+    return this.solids.owners.length > 0;
   }
 
   /** Points have no part in a mesh. */

@@ -8,5 +8,5 @@ import type { Companions } from "./triangle.ts";
 /** The counts, measures, tags and cell quality of a mesh file, flat or solid. The arguments are those of `readMesh`. */
 export function describeMesh(file: FileContent, name: string = "the mesh", companions: Companions = {}): MeshFacts {
   const content = readContent(file, name, companions);
-  return (content.solids.owners.length > 0 ? solidFacts : flatFacts)(content, name);
+  return (content.isSolid ? solidFacts : flatFacts)(content, name);
 }

@@ -34,8 +34,8 @@ export function dropConstantAxis(
   if (extents[dropped] > tolerance) {
     throw new InputError(
       `${name}: the cells form a curved or tilted surface: z runs from ${showNumber(low[2])} to ` +
-        `${showNumber(high[2])}, and neither x nor y is constant. Only flat meshes are read. Draw the domain in the ` +
-        "plane z = 0.",
+        `${showNumber(high[2])}, and neither x nor y is constant. Draw the domain in the plane z = 0, or fill it with ` +
+        'tetrahedra. In Gmsh that takes "gmsh -3" and, if there are physical groups, a Physical Volume.',
     );
   }
 

@@ -38,7 +38,7 @@ const otherFormats: readonly (readonly [RegExp, string, string])[] = [
   [
     /^[ \t]*(SetFactory|Point|Line|Rectangle|Disk|(Plane|Physical) \w+) ?\(|^[ \t]*(Merge|Include) "/m,
     "a Gmsh geometry script",
-    'Mesh it with "gmsh -2 FILE.geo" and give the .msh file.',
+    'Mesh it with "gmsh -2 FILE.geo", or -3 for a solid, and give the .msh file.',
   ],
 ];
 
@@ -116,5 +116,5 @@ export function refuseSolids({ solids }: MeshContent, name: string): void {
  */
 export function readMesh(file: FileContent, name: string = "the mesh", companions: Companions = {}): Mesh {
   const content = readContent(file, name, companions);
-  return content.solids.owners.length > 0 ? assembleSolid(content, name) : assembleMesh(content, name).mesh;
+  return (content.isSolid ? assembleSolid : assembleMesh)(content, name).mesh;
 }

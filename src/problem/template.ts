@@ -1,8 +1,8 @@
 // A first problem file for a mesh. It solves as it stands, and its comments say what to change.
 
 import { showNumber } from "../errors.ts";
-import { boundaryFacts } from "../io/facts/flat.ts";
-import { boundingBox } from "../mesh/geometry.ts";
+import { boundaryFacts } from "../io/facts/tags.ts";
+import { boxOf } from "../mesh/geometry.ts";
 import type { Mesh, Tag } from "../mesh/mesh.ts";
 
 /** As JSON, and with nothing that could end a comment's line. */
@@ -22,6 +22,8 @@ function byKey<Item extends Tag>(tags: readonly Item[]): [string, Item][] {
 }
 
 export function problemTemplate(mesh: Mesh, path: string): string {
+  const [facetMeasure, matrix] =
+    mesh.dimension === 3 ? ["area", "[[2, 0, 0], [0, 1, 0], [0, 0, 1]]"] : ["length", "[[2, 0], [0, 1]]"];
   const regions = byKey(mesh.regions.tags);
   const byRegion = (value: number): string =>
     regions.length === 0
@@ -30,14 +32,14 @@ export function problemTemplate(mesh: Mesh, path: string): string {
   const boundaries = byKey(boundaryFacts(mesh).tags).map(([key, { interiorFacets, measure }]) =>
     interiorFacets > 0
       ? `    // ${key}: { "dirichlet": 0 }, // runs inside, where only a Dirichlet value can be set`
-      : `    ${key}: { "dirichlet": 0 }, // length ${showNumber(measure)}`,
+      : `    ${key}: { "dirichlet": 0 }, // ${facetMeasure} ${showNumber(measure)}`,
   );
-  const { minX, maxX } = boundingBox(mesh.points);
+  const { minX, maxX } = boxOf(mesh.points, mesh.dimension);
   return `// -div(A grad u) + c u = f. Solve it with: equiflux solve THIS_FILE --out u.vtu --out u.png
 {
   "mesh": ${quote(path)},
 
-  // A: a positive number, or a matrix such as [[2, 0], [0, 1]].
+  // A: a positive number, or a matrix such as ${matrix}.
   "diffusion": ${byRegion(1)},
 
   // f: a number, or an expression in quotes such as "100 * exp(-x^2)". "reaction" gives c in the same way.

@@ -7,8 +7,8 @@ import type { Content } from "./content.ts";
 export function settleGroups(content: Content, name: string): void {
   if (content.isEmpty) {
     throw new InputError(
-      `${name}: $Elements has no triangles or quadrilaterals. Mesh with "gmsh -2", and put the surfaces in a ` +
-        "Physical Surface: once there is any physical group, Gmsh saves only the elements that are in one.",
+      `${name}: $Elements has no triangles, quadrilaterals or tetrahedra. Mesh with "gmsh -2" or -3, and put the domain in a ` +
+        "Physical Surface or Volume: once there is any physical group, Gmsh saves only the elements that are in one.",
     );
   }
   const all = [content.lines, content.cells, content.solids];
@@ -27,7 +27,7 @@ export function settleGroups(content: Content, name: string): void {
     }
   }
   // An empty group is left out, so that a condition on it is an error and not silently without effect.
-  const empty = [...new Set([...content.cells.names.values(), ...content.lines.names.values()])].filter(
+  const empty = [...new Set([...all].reverse().flatMap(({ names }) => [...names.values()]))].filter(
     (group) => !filled.has(group),
   );
   if (empty.length === 0) return;

@@ -13,7 +13,7 @@ export function readMedit(bytes: Uint8Array, name: string): MeshContent {
   const content = readSections(scanner, name);
   if (content.isEmpty) {
     throw new InputError(
-      `${name}: there are no Triangles or Quadrilaterals. Mesh the surface, not only its outline, and check that ` +
+      `${name}: there are no Triangles, Quadrilaterals or Tetrahedra. Mesh the surface, not only its outline, and check that ` +
         "the file is whole.",
     );
   }
@@ -79,7 +79,11 @@ function readOther(scanner: Scanner, content: MeshContent, keyword: string): boo
   else if (solid || otherCells.test(keyword)) {
     // Some writers list every kind of cell, even those they have none of.
     if (scanner.count("the number of elements") === 0) return true;
-    if (!solid) scanner.fail("these cells cannot be read.", "Mesh with triangles or quadrilaterals up to order four.");
+    if (!solid)
+      scanner.fail(
+        "these cells cannot be read.",
+        "Mesh with triangles, quadrilaterals or tetrahedra up to order four.",
+      );
     scanner.fail(...otherSolids(solid));
   } else if (names.test(keyword)) skipName(scanner);
   else if (textLines.test(keyword)) skipTextLines(scanner);

@@ -1,0 +1,17 @@
+// The sizes of cells and sides, on either kind of mesh.
+
+import { cellArea, edgeLength } from "./geometry.ts";
+import type { Mesh } from "./mesh.ts";
+import { faceNormal, spanVolume } from "./solid/faces.ts";
+
+/** An area or a volume. */
+export function cellMeasure(mesh: Mesh, cell: number): number {
+  if (mesh.dimension === 2) return cellArea(mesh, cell);
+  const { points, cells } = mesh;
+  return spanVolume(points, cells[4 * cell], cells[4 * cell + 1], cells[4 * cell + 2], cells[4 * cell + 3]) / 6;
+}
+
+/** A length or an area. */
+export function sideMeasure(mesh: Mesh, side: number): number {
+  return mesh.dimension === 2 ? edgeLength(mesh, side) : Math.hypot(...faceNormal(mesh, side)) / 2;
+}
