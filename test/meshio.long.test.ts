@@ -6,6 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { describeMesh, loadMesh, loadProblem, solve, writeGmsh } from "../src/node/index.ts";
+import { jumbledBox } from "./support/solids.ts";
 
 const reader = `
 import json, meshio, sys
@@ -13,20 +14,35 @@ mesh = meshio.read(sys.argv[1])
 print(json.dumps({"shape": mesh.cells[0].data.shape, "point": mesh.points[-1].tolist(), "u": mesh.point_data["u"][-1].item(),
   "flux": mesh.point_data["flux"].shape[1], "cellData": sorted(mesh.cell_data), "regions": sorted(mesh.field_data)}))`;
 
-test.for([1, 2, 3, 12])("meshio reads a solution of degree %i back", async (degree) => {
-  const result = await solve({ ...loadProblem("demos/examples/heat-spreader.json"), degree, adapt: "none" });
+function readBack(result) {
   const folder = mkdtempSync(join(tmpdir(), "equiflux-"));
   writeFileSync(join(folder, "u.vtu"), result.toVtu());
   const read = JSON.parse(
     execFileSync(process.env.EQUIFLUX_PYTHON ?? "python3", ["-c", reader, join(folder, "u.vtu")], { encoding: "utf8" }),
   );
   rmSync(folder, { recursive: true });
+  return read;
+}
+
+test.for([1, 2, 3, 12])("meshio reads a solution of degree %i back", async (degree) => {
+  const result = await solve({ ...loadProblem("demos/examples/heat-spreader.json"), degree, adapt: "none" });
+  const read = readBack(result);
   expect(read).toMatchObject({
     shape: [result.cells, ((degree + 1) * (degree + 2)) / 2],
     flux: 3,
     cellData: ["degree", "indicator", "meanFlux", "region"],
     regions: ["aluminium", "ceramic"],
   });
+  expect(read.u).toBeCloseTo(result.valueAt(read.point), 9);
+});
+
+test.for([
+  [2, 10],
+  [4, 35],
+])("meshio reads tetrahedra of degree %i back", async ([degree, nodes]) => {
+  const result = await solve({ mesh: jumbledBox(2, 1), reaction: 1, source: "x", degree, adapt: "none" });
+  const read = readBack(result);
+  expect(read).toMatchObject({ shape: [48, nodes], flux: 3, regions: ["right"] });
   expect(read.u).toBeCloseTo(result.valueAt(read.point), 9);
 });
 
@@ -43,9 +59,12 @@ plain.write("zlib.vtu", header_type="UInt64")
 plain.write("medit.mesh")
 meshio.Mesh(mesh.points, mesh.cells).write("abaqus.inp")`;
 
-test("meshio reads a written mesh, and what it writes of that is read again", () => {
+test.for([
+  ["flat", () => loadMesh("demos/examples/heat-spreader.msh")],
+  ["solid", () => jumbledBox(2, 1)],
+])("meshio reads a written %s mesh, and what it writes of that is read again", ([, meshOf]) => {
   const folder = mkdtempSync(join(tmpdir(), "equiflux-"));
-  const bytes = writeGmsh(loadMesh("demos/examples/heat-spreader.msh"));
+  const bytes = writeGmsh(meshOf());
   writeFileSync(join(folder, "plate.msh"), bytes);
   execFileSync(process.env.EQUIFLUX_PYTHON ?? "python3", ["-c", converter], { cwd: folder, stdio: "pipe" });
   const figures = (facts, file) =>

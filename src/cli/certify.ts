@@ -2,8 +2,8 @@
 
 import { InputError } from "../errors.ts";
 import { readSolution } from "../io/solution/read.ts";
-import { loadProblem, solutionFiles } from "../node/files.ts";
-import { certify } from "../problem/certify.ts";
+import { inFile, loadProblem, solutionFiles } from "../node/files.ts";
+import { certify, checkCertifiable } from "../problem/certify.ts";
 import { onlyFile, override, readArguments } from "./arguments.ts";
 import { RUN_FLAGS, runJob } from "./job.ts";
 import { certificate, tableRow } from "./report.ts";
@@ -15,6 +15,12 @@ export async function certifyCommand(args: string[]): Promise<number> {
   if (name === undefined)
     throw new InputError("certify needs --solution. Try: equiflux certify PROBLEM.json --solution FILE --field NAME");
   const problem = { ...loadProblem(file), ...override("tolerance", values.tolerance) };
+  // Before the solution is read, whose faults would hide the cause.
+  try {
+    checkCertifiable(problem);
+  } catch (error) {
+    throw inFile(file, error);
+  }
   const parts = solutionFiles(name);
   const solution = readSolution(
     parts.flatMap(({ bytes }) => (bytes ? [bytes] : [])),

@@ -21,6 +21,10 @@ export class Elements {
   readonly groups: Map<number, readonly number[]> = new Map();
   /** The name of each group. */
   readonly names: Map<number, string> = new Map();
+  /** For each element of higher order: its place in the list, how many nodes it has beside its corners, and their tags. */
+  readonly innerNodes: NumberList = new NumberList();
+  /** The number of each element, in a file whose data may refer to that. */
+  readonly numbers: NumberList = new NumberList();
 
   reserve(count: number): void {
     this.corners.reserve(4 * count);
@@ -66,10 +70,6 @@ export class MeshContent {
   readonly lines: Elements = new Elements();
   readonly cells: Elements = new Elements();
   readonly solids: Elements = new Elements();
-  /** For each cell of higher order: its place in `cells`, how many nodes it has beside its corners, and their tags. */
-  readonly innerNodes: NumberList = new NumberList();
-  /** The number of each cell, in a file whose data may refer to that. */
-  readonly cellNumbers: NumberList = new NumberList();
   readonly arrays: DataArray[] = [];
   readonly nodeGroups: NodeGroup[] = [];
   readonly notes: string[] = [];
@@ -78,12 +78,14 @@ export class MeshContent {
   /** False where groups have names alone. */
   areGroupsNumbered: boolean = true;
   higherOrder: boolean = false;
+  /** Whether some cells have control points in the place of nodes. */
+  hasControlPoints: boolean = false;
 
   /** `numbering` says how the format numbers its nodes, for a message about a wrong number. */
   constructor(
     readonly format: string,
     public numbering: string = "",
-    /** Whether to keep what only a solution needs: `innerNodes` and `cellNumbers`. */
+    /** Whether to keep what only a solution needs: the `innerNodes` and `numbers` of cells and solids. */
     readonly keepsData: boolean = false,
   ) {}
 
@@ -93,6 +95,11 @@ export class MeshContent {
 
   get isSolid(): boolean {
     return this.solids.owners.length > 0;
+  }
+
+  /** The elements that fill the domain. */
+  get domain(): Elements {
+    return this.isSolid ? this.solids : this.cells;
   }
 
   /** Points have no part in a mesh. */
@@ -123,9 +130,9 @@ export class MeshContent {
     if (type.cornerCount === 3) elements.corners.push(nodes[2]);
     if (type.nodeCount <= type.cornerCount) return;
     this.higherOrder = true;
-    if (type.dimension !== 2 || !this.keepsData) return;
-    this.innerNodes.push(elements.owners.length - 1);
-    this.innerNodes.push(type.nodeCount - type.cornerCount);
-    for (let k = type.cornerCount; k < type.nodeCount; k++) this.innerNodes.push(nodes[k]);
+    if (type.dimension < 2 || !this.keepsData) return;
+    elements.innerNodes.push(elements.owners.length - 1);
+    elements.innerNodes.push(type.nodeCount - type.cornerCount);
+    for (let k = type.cornerCount; k < type.nodeCount; k++) elements.innerNodes.push(nodes[k]);
   }
 }

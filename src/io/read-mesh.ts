@@ -103,13 +103,6 @@ export function readContent(
   return content;
 }
 
-export function refuseSolids({ solids }: MeshContent, name: string): void {
-  if (solids.owners.length === 0) return;
-  throw new InputError(
-    `${name}: the mesh has solid cells (tetrahedra), and only two-dimensional problems are solved. Mesh a flat cross-section.`,
-  );
-}
-
 /**
  * Reads the content of a mesh file. `name` is what messages call it, and `companions` are the other files of
  * a Triangle mesh. Throws an InputError if it cannot be used.

@@ -7,9 +7,9 @@ import { createLocator } from "./locate.ts";
 import { cellOf, type Mesh, next } from "./mesh.ts";
 
 /** A vertex moves by at most this part of the least height of its cells. */
-const MOST_MOVE = 0.1;
+export const MOST_MOVE = 0.1;
 /** Lengths and areas must agree to this part of themselves. */
-const AGREEMENT = 1e-9;
+export const AGREEMENT = 1e-9;
 
 /** The half-edges that another mesh must follow: the boundary, tagged lines, and where regions meet. */
 function lineEdges({ twins, regions, boundaries }: Mesh): number[] {

@@ -2,22 +2,16 @@
 // until its own error is small beside their distance.
 
 import type { Verdict } from "../adapt/aim.ts";
-import { MAX_DEGREE } from "../adapt/settings.ts";
 import type { Backend } from "../backend/backend.ts";
 import { shortage } from "../backend/limits.ts";
-import { type Comparison, compare } from "../equations/diffusion/comparison.ts";
-import { energyOf } from "../equations/diffusion/functional.ts";
-import type { DiffusionMethod } from "../equations/diffusion/method.ts";
-import { displacementCost, misfitNotes } from "../equations/diffusion/misplacement.ts";
-import { trueError } from "../equations/diffusion/true-error.ts";
+import type { Comparison } from "../equations/diffusion/comparison.ts";
 import type { Layout, Method, Outcome } from "../equations/method.ts";
 import { InputError } from "../errors.ts";
 import type { GivenSolution } from "../io/solution/read.ts";
 import { sameCells } from "../mesh/bisect.ts";
 import { reorderCells, restoreOrder } from "../mesh/reorder.ts";
-import { type BrokenPolynomial, fromParent, padded, toModes } from "../space/batches.ts";
-import { createSpace } from "../space/space.ts";
-import { flatPrimal } from "./equations.ts";
+import type { BrokenPolynomial } from "../space/batches.ts";
+import { type Examiner, flatExaminer, type Measures, solidExaminer } from "./examiners.ts";
 import { placeSolution } from "./placement.ts";
 import { type PreparedProblem, prepare } from "./prepare.ts";
 import type { Problem } from "./problem.ts";
@@ -37,9 +31,7 @@ const MOST_IDLE_STEPS = 10;
 const SHORTFALL = "The two bounds could not be brought closer";
 
 /** What is known of the given function without the reference. */
-type Given = Pick<Outcome, "field" | "degrees" | "dofs" | "norm" | "error" | "notes"> & {
-  readonly displacement: number;
-};
+type Given = Measures & Pick<Outcome, "field" | "degrees">;
 
 /** Follows the given function through the reference's meshes. */
 class Certifier {
@@ -52,7 +44,7 @@ class Certifier {
 
   /** `places` are those of the solution's cells in the reference's first mesh. */
   constructor(
-    private readonly method: DiffusionMethod,
+    private readonly examiner: Examiner,
     private readonly solution: GivenSolution,
     private readonly prepared: PreparedProblem,
     private readonly places: Int32Array,
@@ -62,15 +54,11 @@ class Certifier {
     this.field = { ...solution.field, modes: restoreOrder(solution.field.modes, this.origins) };
   }
 
-  target({ estimate, upperBound, lowerBound, floor }: Outcome, { mesh, ancestry }: Layout): number {
-    const equilibration = this.method.equilibration();
-    const { space, batches } = equilibration.solution.discretisation;
-    if (ancestry) this.origins = ancestry.parents.map((parent) => this.origins[parent]);
-    this.field = ancestry
-      ? toModes(space, batches, fromParent(space, batches, this.field, ancestry))
-      : padded({ ...this.field, mesh }, space.maxDegree);
+  target({ estimate, upperBound, lowerBound, floor }: Outcome, layout: Layout): number {
+    if (layout.ancestry) this.origins = layout.ancestry.parents.map((parent) => this.origins[parent]);
+    this.field = this.examiner.carry(this.field, layout);
     this.given ??= this.measure();
-    this.comparison = compare(equilibration, lowerBound ?? 0, this.field);
+    this.comparison = this.examiner.compare(this.field, lowerBound ?? 0);
     const { distance, lower, upper } = this.comparison;
     const isSharp =
       upperBound === null ? estimate <= distance / 2 : upper <= SHARPNESS * lower || estimate <= 100 * floor;
@@ -114,27 +102,20 @@ class Certifier {
   }
 
   private measure(): Given {
-    const { solution } = this.method.equilibration();
-    const { discretisation } = solution;
-    const { mesh } = this.prepared;
-    const degrees = new Uint8Array(mesh.cellCount).fill(this.solution.degree);
-
-    return {
-      field: { ...this.solution.field, mesh },
-      degrees,
-      dofs: createSpace(discretisation.mesh, degrees, discretisation.coefficients.boundary.dirichlet.halfEdges)
-        .freeCount,
-      norm: Math.sqrt(Math.max(0, energyOf(discretisation, this.field).value)),
-      error: trueError({ ...solution, field: this.field })?.error ?? null,
-      displacement: displacementCost(discretisation, this.solution.mesh.points, this.field),
-      notes: misfitNotes(discretisation, this.field),
-    };
+    const [{ field, degree }, { mesh }] = [this.solution, this.prepared];
+    const degrees = new Uint8Array(mesh.cellCount).fill(degree);
+    return { field: { ...field, mesh }, degrees, ...this.examiner.measure(this.field, this.solution, degrees) };
   }
 }
 
 /** One degree up, unless that is too large. */
-function referenceDegree(backend: Backend, method: Method, { mesh, maxDofs }: PreparedProblem, degree: number): number {
-  if (degree === MAX_DEGREE) return degree;
+function referenceDegree(
+  backend: Backend,
+  method: Method,
+  { mesh, maxDofs, mostDegree }: PreparedProblem,
+  degree: number,
+): number {
+  if (degree === mostDegree) return degree;
   const demand = method.demand(backend, {
     mesh,
     degrees: new Uint8Array(mesh.cellCount).fill(degree + 1),
@@ -143,27 +124,38 @@ function referenceDegree(backend: Backend, method: Method, { mesh, maxDofs }: Pr
   return demand.dofs > Math.max(maxDofs, DEFAULTS.maxDofs) || shortage(backend, demand) ? degree : degree + 1;
 }
 
+/** Refuses a problem whose solutions cannot be certified. */
+export function checkCertifiable(problem: Problem): void {
+  checkProblem(problem);
+  if (problem.equation === "maxwell")
+    throw new InputError(
+      'certify takes a scalar solution of a diffusion problem, and this one has "equation": "maxwell". Solve it, for a bound on the error of that solution.',
+    );
+  if (problem.time || problem.velocity)
+    throw new InputError(
+      `certify takes a steady problem without a velocity, and this one has "${problem.time ? "time" : "velocity"}".`,
+    );
+}
+
 /**
  * Bounds the error of a solution from `readSolution` or `createSolution`, of which nothing is assumed. The result is
  * about that solution and its mesh; the intervals are those of the exact solution's quantities.
  */
 export async function certify(problem: Problem, solution: GivenSolution, options: SolveOptions = {}): Promise<Result> {
-  checkProblem(problem);
-  if (problem.time || problem.velocity)
-    throw new InputError(
-      `certify takes a steady problem without a velocity, and this one has "${problem.time ? "time" : "velocity"}".`,
-    );
+  checkCertifiable(problem);
   if (!solution?.field?.modes) throw new InputError("certify takes what readSolution or createSolution returns.");
   // The keys that steer a solve say nothing of how to check one.
   const { diffusion, reaction, source, exact, quantities, lines, tolerance, maxDofs } = problem;
   const posed = { diffusion, reaction, source, exact, quantities, lines, tolerance, maxDofs };
   const prepared = prepare({ ...posed, ...placeSolution(problem, solution), adapt: "hp" });
-  const { method, goals } = flatPrimal(prepared);
-  const { mesh, places } = reorderCells(prepared.mesh) ?? {
+  const isSolid = prepared.mesh.dimension === 3;
+  const examiner = (isSolid ? solidExaminer : flatExaminer)(prepared);
+  const { method, goals } = examiner;
+  const { mesh, places } = (isSolid ? null : reorderCells(prepared.mesh)) ?? {
     mesh: prepared.mesh,
     places: sameCells(prepared.mesh.cellCount).parents,
   };
-  const certifier = new Certifier(method, solution, prepared, places);
+  const certifier = new Certifier(examiner, solution, prepared, places);
   const purpose: Purpose = {
     method,
     goals,

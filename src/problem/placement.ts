@@ -4,10 +4,13 @@ import { InputError, showNumber } from "../errors.ts";
 import type { GivenSolution } from "../io/solution/read.ts";
 import type { Tagging } from "../mesh/mesh.ts";
 import { overlay } from "../mesh/overlay.ts";
+import { overlaySolid } from "../mesh/solid/overlay.ts";
 import { membersOf, withTags } from "../mesh/tagging.ts";
 import { buildMesh } from "./prepare.ts";
 import type { Problem } from "./problem.ts";
 import { tagBoundaries } from "./where.ts";
+
+const CELLS = { 2: "triangles", 3: "tetrahedra" } as const;
 
 /** One mesh's tags, and those of another whose names and numbers it leaves free. */
 function merged(own: Tagging, other: Tagging): Tagging {
@@ -28,10 +31,14 @@ export function placeSolution(
   problem: Problem,
   { mesh, resolution, notes }: GivenSolution,
 ): Pick<Problem, "mesh" | "boundary"> {
-  const plain = buildMesh(problem.mesh);
+  const plain = buildMesh(problem.mesh ?? (mesh.dimension === 3 ? { shape: "box" } : { shape: "rectangle" }));
+  if (plain.dimension !== mesh.dimension)
+    throw new InputError(
+      `${mesh.name} is a solution on ${CELLS[mesh.dimension]}, and ${plain.name} has ${CELLS[plain.dimension]}. Check that both are of one problem.`,
+    );
   const { mesh: base, boundary } =
     problem.mesh === undefined ? { mesh: plain, boundary: problem.boundary } : tagBoundaries(plain, problem.boundary);
-  const laid = overlay(mesh, base, resolution);
+  const laid = (mesh.dimension === 3 ? overlaySolid : overlay)(mesh, base, resolution);
   if (typeof laid === "string") {
     if (problem.mesh === undefined) return { mesh: { ...mesh, notes: [...mesh.notes, ...notes] }, boundary };
     throw new InputError(

@@ -49,22 +49,21 @@ export function displacementCost(
 /** A misfit above this part of the solution's range gets a note. */
 const NOTABLE = 1e-3;
 
-/** The energy norm is blind to a constant, such as that between °C and kelvin. */
-export function misfitNotes({ dirichlet }: Discretisation, { degree, modes }: BrokenPolynomial): string[] {
-  const atStart = intervalModes(degree, 0, new Float64Array(degree + 1));
+/** A function's value at a Dirichlet vertex, and the value that it should have. */
+export interface Misfit {
+  readonly place: readonly number[];
+  readonly value: number;
+  readonly wanted: number;
+}
+
+/** The energy norm is blind to a constant, such as that between °C and kelvin. The function has `size` modes a cell. */
+export function noteWorstMisfit(modes: Float64Array, size: number, misfits: readonly Misfit[]): string[] {
   let [low, high] = [Infinity, -Infinity];
-  for (let at = 0; at < modes.length; at += modeCount(degree))
-    [low, high] = [Math.min(low, modes[at]), Math.max(high, modes[at])];
+  for (let at = 0; at < modes.length; at += size) [low, high] = [Math.min(low, modes[at]), Math.max(high, modes[at])];
   let worst = { misfit: NOTABLE * (high - low) + 1e-6 * Math.max(-low, high), note: "" };
-  for (const {
-    halfEdge,
-    ends: [wanted],
-    corners: [x, y],
-  } of dirichlet.edges) {
-    const value = dot(traceOn({ degree, modes }, halfEdge), atStart);
-    if (Math.abs(value - wanted) <= worst.misfit || dirichlet.jumps.some((jump) => jump.x === x && jump.y === y))
-      continue;
-    const note = `The solution is ${showNumber(value)} at ${showPoint(x, y)}, where the Dirichlet value is ${showNumber(wanted)}.`;
+  for (const { place, value, wanted } of misfits) {
+    if (Math.abs(value - wanted) <= worst.misfit) continue;
+    const note = `The solution is ${showNumber(value)} at ${showPoint(...place)}, where the Dirichlet value is ${showNumber(wanted)}.`;
     worst = { misfit: Math.abs(value - wanted), note };
   }
   return worst.note
@@ -72,4 +71,14 @@ export function misfitNotes({ dirichlet }: Discretisation, { degree, modes }: Br
         `${worst.note} The energy norm measures slopes, so an offset that is the same everywhere may not show in the error.`,
       ]
     : [];
+}
+
+export function misfitNotes({ dirichlet }: Discretisation, { degree, modes }: BrokenPolynomial): string[] {
+  const atStart = intervalModes(degree, 0, new Float64Array(degree + 1));
+  const misfits = dirichlet.edges.flatMap(({ halfEdge, ends: [wanted], corners: [x, y] }) =>
+    dirichlet.jumps.some((jump) => jump.x === x && jump.y === y)
+      ? []
+      : [{ place: [x, y], value: dot(traceOn({ degree, modes }, halfEdge), atStart), wanted }],
+  );
+  return noteWorstMisfit(modes, modeCount(degree), misfits);
 }

@@ -53,7 +53,7 @@ export class Version2 {
 
       for (let i = 0; i < run; i++) {
         if (binary) number = fields.integer("an element number");
-        if (content.keepsData && type.dimension === 2) content.cellNumbers.push(number);
+        if (content.keepsData) content.elements(type.dimension)?.numbers.push(number);
         // The tags after the physical group give the entity and the partitions.
         const group = tagCount > 0 ? Math.abs(fields.integer("a physical group")) : 0;
         for (let k = 1; k < tagCount; k++) fields.integer("a tag");

@@ -130,7 +130,7 @@ export class Version4 {
       content.elements(type.dimension)?.reserve(count);
       for (; count > 0; count--) {
         const number = this.readWidened("an element number");
-        if (content.keepsData && type.dimension === 2 && !isGhost) content.cellNumbers.push(number);
+        if (content.keepsData && !isGhost) content.elements(type.dimension)?.numbers.push(number);
         for (let k = 0; k < type.nodeCount; k++) nodes[k] = this.readWidened("a node number");
         if (!isGhost) content.addElement(type, tag, nodes);
       }

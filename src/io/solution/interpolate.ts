@@ -2,27 +2,14 @@
 
 import { modeCount } from "../../element/modes.ts";
 import { lagrangeNodes, type NodalElement, nodalElement, nodalFunctions } from "../../element/nodes.ts";
-import { addScaled, dot, largestMagnitude } from "../../element/vectors.ts";
-import { InputError, showNumber, showPoint } from "../../errors.ts";
+import { dot, largestMagnitude } from "../../element/vectors.ts";
+import { InputError, showPoint } from "../../errors.ts";
 import { BoxTree } from "../../mesh/box-tree.ts";
 import { cellCorners } from "../../mesh/geometry.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import { connectNodes } from "../../space/space.ts";
-import { showCount } from "../text.ts";
-import type { NodalCells } from "./nodal-cells.ts";
-
-/** Cells in the plane. Coordinates may be off by `resolution`. */
-export interface FlatCells extends Omit<NodalCells, "coordinates"> {
-  readonly points: Float64Array;
-  readonly resolution: number;
-}
-
-/** Two cells' values at one node may differ by this part of the largest value, which is 64-bit rounding. */
-const CONTINUITY = 1e-12;
-
-/** Round coordinates look like few digits. Whatever they suggest, a node further off than this part of the spacing is. */
-const MOST_SLACK = 0.02;
+import { CONTINUITY, curvedNote, jumpError, MOST_SLACK, modesOfNodes, type PlacedCells, STRAY_NODES } from "./nodes.ts";
 
 /** The affine map of a cell, and its inverse. */
 class Frame {
@@ -31,7 +18,7 @@ class Frame {
   private readonly second: readonly number[];
   readonly cornerCount: number;
 
-  constructor({ points, corners }: FlatCells, cell: number) {
+  constructor({ points, corners }: PlacedCells, cell: number) {
     this.cornerCount = corners[4 * cell + 3] === corners[4 * cell + 2] ? 3 : 4;
     const [origin, first, second] = [0, 1, 3].map((k) => [
       points[2 * corners[4 * cell + k]],
@@ -73,7 +60,7 @@ interface ReadCell {
 }
 
 /** A node that is not where its place in the list says is given to the nearest of the element's nodes. */
-function readCell(cells: FlatCells, cell: number, name: string): ReadCell {
+function readCell(cells: PlacedCells, cell: number, name: string): ReadCell {
   const { points, starts, resolution } = cells;
   const frame = new Frame(cells, cell);
   const nodes = cells.nodes.subarray(starts[cell], starts[cell + 1]);
@@ -95,13 +82,13 @@ function readCell(cells: FlatCells, cell: number, name: string): ReadCell {
       for (let other = frame.cornerCount; other < nodes.length; other++) if (away(other) < away(slot)) slot = other;
       isCurved ||= away(slot) > slack;
     }
-    if (!Number.isNaN(values[slot])) fail("has nodes that are too far from their places on a straight cell.");
+    if (!Number.isNaN(values[slot])) fail(STRAY_NODES);
     values[slot] = cells.values[starts[cell] + k];
   });
   return { frame, element, values, isCurved };
 }
 
-export function interpolate(cells: FlatCells, mesh: Mesh, notes: string[]): BrokenPolynomial {
+export function interpolate(cells: PlacedCells, mesh: Mesh, notes: string[]): BrokenPolynomial {
   const { name, cellCount } = mesh;
   const tree = new BoxTree(cells.points, cells.corners, 4);
   let degree = 1;
@@ -141,22 +128,9 @@ export function interpolate(cells: FlatCells, mesh: Mesh, notes: string[]): Brok
         (axis) =>
           corners[axis] + (i * (corners[axis + 2] - corners[axis]) + j * (corners[axis + 4] - corners[axis])) / degree,
       );
-      throw new InputError(
-        `${name}: the solution jumps by ${showNumber(Math.abs(atNodes[node] - value))} at ${showPoint(px, py)}. Only a continuous one has an error in the energy norm.`,
-      );
+      throw jumpError(name, atNodes[node] - value, [px, py]);
     });
   }
-  if (curved.size > 0)
-    notes.push(
-      `${name} has ${showCount(curved.size, "curved cell")}. The bounds are for the same nodal values on straight cells, and for the polygon that those cover.`,
-    );
-
-  const functions = nodalFunctions(degree);
-  const modes = new Float64Array(cellCount * size);
-  for (let cell = 0; cell < cellCount; cell++) {
-    const [own, level] = [modes.subarray(cell * size, (cell + 1) * size), atNodes[connectivity[cell * size]]];
-    for (let k = 1; k < size; k++) addScaled(own, atNodes[connectivity[cell * size + k]] - level, functions[k]);
-    own[0] += level;
-  }
-  return { mesh, degree, modes };
+  if (curved.size > 0) notes.push(curvedNote(mesh, curved.size));
+  return { mesh, degree, modes: modesOfNodes(connectivity, atNodes, nodalFunctions(degree)) };
 }

@@ -2,7 +2,7 @@
 
 import { InputError, showList, showPoint } from "../../errors.ts";
 import { numberNodes } from "../assemble.ts";
-import type { DataArray, MeshContent } from "../content.ts";
+import type { DataArray, Elements, MeshContent } from "../content.ts";
 import { NumberList } from "../number-list.ts";
 import { showText } from "../text.ts";
 
@@ -44,6 +44,9 @@ function chooseArrays(
     names.length > 0
       ? `The fields with one value a node are ${showList(names.map(showText))}.`
       : `This ${format} file has no field with one value a node. Save the solution as point data in a VTU or VTK file, or as $NodeData in a Gmsh file.`;
+  const vector = arrays.find(({ on, components }) => on !== "cells" && components > 1);
+  if (field === undefined && names.length === 0 && vector)
+    fail(`${showText(vector.name)} is a vector field, and only a scalar solution can be certified. ${known}`);
   if (field === undefined && names.length !== 1) fail(names.length > 0 ? `name the field to certify. ${known}` : known);
   const named = arrays.filter((array) => array.name.normalize() === (field ?? names[0]).normalize());
   const usable = named.filter(isUsable);
@@ -53,7 +56,7 @@ function chooseArrays(
         ? "is not in the file"
         : named[0].on === "cells"
           ? "has one value a cell, and a continuous solution needs values at the nodes"
-          : `has ${named[0].components} components, and a solution has one`;
+          : `has ${named[0].components} components, and only a scalar solution can be certified`;
     fail(`the field ${showText(field as string)} ${fault}. ${known}`);
   }
   const { step, on } = usable[usable.length - 1];
@@ -62,8 +65,8 @@ function chooseArrays(
   return usable.filter((array) => array.step === step && array.on === on);
 }
 
-function listNodes({ cells, innerNodes }: MeshContent): { starts: Int32Array; tags: Float64Array } {
-  const [corners, inner] = [cells.corners.view(), innerNodes.view()];
+function listNodes(cells: Elements): { starts: Int32Array; tags: Float64Array } {
+  const [corners, inner] = [cells.corners.view(), cells.innerNodes.view()];
   const starts = new Int32Array(corners.length / 4 + 1);
   const tags = new NumberList();
   for (let cell = 0, at = 0; 4 * cell < corners.length; starts[++cell] = tags.length) {
@@ -78,9 +81,13 @@ function listNodes({ cells, innerNodes }: MeshContent): { starts: Int32Array; ta
 
 export function nodalCells(content: MeshContent, field: string | undefined, name: string, notes: string[]): NodalCells {
   const arrays = chooseArrays(content, field, name, notes);
+  if (content.hasControlPoints)
+    throw new InputError(
+      `${name}: the cells are Bézier cells, whose data are not the solution's values. Save it on Lagrange cells.`,
+    );
   const numbers = numberNodes(content, name);
   const coordinates = content.coordinates.view();
-  const { starts, tags } = listNodes(content);
+  const { starts, tags } = listNodes(content.domain);
   const nodes = numbers.indices(tags);
   let values = new Float64Array(nodes.length).fill(Number.NaN);
   if (arrays[0].on === "nodes") {
@@ -92,7 +99,7 @@ export function nodalCells(content: MeshContent, field: string | undefined, name
     }
     values = Float64Array.from(nodes, (node) => atNodes[node]);
   } else {
-    const cellsByNumber = new Map(Array.from(content.cellNumbers.view(), (number, cell) => [number, cell]));
+    const cellsByNumber = new Map(Array.from(content.domain.numbers.view(), (number, cell) => [number, cell]));
     for (const given of arrays.map((array) => array.read())) {
       for (let first = 0, end = 0; first < given.values.length; first = end) {
         while (given.numbers[end] === given.numbers[first]) end++;
@@ -110,8 +117,8 @@ export function nodalCells(content: MeshContent, field: string | undefined, name
   const gap = nodes[values.findIndex((value) => !Number.isFinite(value))];
   if (gap !== undefined) {
     throw new InputError(
-      `${name}: the field ${showText(arrays[0].name)} has no finite value at ${showPoint(coordinates[3 * gap], coordinates[3 * gap + 1])}. Every node of a cell needs one.`,
+      `${name}: the field ${showText(arrays[0].name)} has no finite value at ${showPoint(...coordinates.subarray(3 * gap, 3 * gap + (content.isSolid ? 3 : 2)))}. Every node of a cell needs one.`,
     );
   }
-  return { coordinates, corners: numbers.indices(content.cells.corners.view()), starts, nodes, values };
+  return { coordinates, corners: numbers.indices(content.domain.corners.view()), starts, nodes, values };
 }

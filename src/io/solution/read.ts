@@ -1,17 +1,20 @@
 // Reads a solution that another program computed: a mesh, and nodal values on it.
 
+import { modeTotal } from "../../element/simplex/modes.ts";
 import { concatenate } from "../../element/table.ts";
 import { largestMagnitude } from "../../element/vectors.ts";
 import { InputError } from "../../errors.ts";
-import { boundingBox, boxSize } from "../../mesh/geometry.ts";
+import { boxOf, boxSize } from "../../mesh/geometry.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import { assembleMesh } from "../assemble.ts";
+import { assembleSolid } from "../assemble-solid.ts";
 import { MeshContent, shapeWith } from "../content.ts";
 import { dropConstantAxis } from "../plane.ts";
-import { readContent, refuseSolids } from "../read-mesh.ts";
+import { readContent } from "../read-mesh.ts";
 import type { FileContent } from "../text.ts";
 import { interpolate } from "./interpolate.ts";
+import { interpolateSolid } from "./interpolate-solid.ts";
 import { fieldNames, type NodalCells, nodalCells } from "./nodal-cells.ts";
 
 /** What `certify` takes. */
@@ -34,9 +37,11 @@ export interface SolutionOptions {
 }
 
 export interface SolutionArrays {
-  /** x and y of each node. */
+  /** 3 for tetrahedra; 2 by default. */
+  readonly dimension?: 2 | 3;
+  /** x and y of each node, and z in three dimensions. */
   readonly points: ArrayLike<number>;
-  /** The nodes of each triangle, from 0: its corners, and then any others in any order. */
+  /** The nodes of each cell, from 0: its corners, and then any others in any order. */
   readonly cells: ArrayLike<number>;
   /** One for each node. */
   readonly values: ArrayLike<number>;
@@ -52,7 +57,7 @@ const LEAST_DIGITS = 4;
 const MESHER_NOISE = 1e-10;
 
 /** The spacing of the numbers that the file can hold, judged by those that it does. */
-function resolutionOf(points: Float64Array): number {
+function resolutionOf(points: Float64Array, dimension: number): number {
   const reach = largestMagnitude(points);
   let [digits, decimals, isSingle] = [LEAST_DIGITS, -Infinity, true];
   for (let k = 0; k < Math.min(SAMPLES, points.length); k++) {
@@ -67,12 +72,15 @@ function resolutionOf(points: Float64Array): number {
   return (
     Math.max(significant, Math.min(10 ** -decimals, 10 ** -LEAST_DIGITS * reach)) +
     (isSingle ? 2 ** -23 * reach : 0) +
-    MESHER_NOISE * boxSize(boundingBox(points))
+    MESHER_NOISE * boxSize(boxOf(points, dimension))
   );
 }
 
 /** The cells of all pieces in one list, with a single node wherever several coincide. */
-function weld(pieces: readonly NodalCells[], format: string): { cells: NodalCells; content: MeshContent } {
+function weld(
+  pieces: readonly NodalCells[],
+  { format, isSolid }: MeshContent,
+): { cells: NodalCells; content: MeshContent } {
   const content = new MeshContent(format);
   const numbers = new Map<string, number>();
   let before = 0;
@@ -101,7 +109,7 @@ function weld(pieces: readonly NodalCells[], format: string): { cells: NodalCell
   };
   for (let cell = 0; 4 * cell < cells.corners.length; cell++) {
     content.addTagged(
-      shapeWith(2, Math.max(4, cells.starts[cell + 1] - cells.starts[cell]), 4),
+      shapeWith(isSolid ? 3 : 2, Math.max(4, cells.starts[cell + 1] - cells.starts[cell]), 4),
       null,
       Float64Array.from(cells.corners.subarray(4 * cell, 4 * cell + 4)),
     );
@@ -119,11 +127,12 @@ function fromContents(contents: readonly MeshContent[], field: string | undefine
     (pieces[0].starts.length > 2 &&
       nodes.length <= pieces[0].coordinates.length / 3 &&
       new Set(nodes).size === nodes.length);
-  const { cells, content } = isApart ? weld(pieces, contents[0].format) : { cells: pieces[0], content: contents[0] };
-  const { mesh } = assembleMesh(content, name);
-  const points = dropConstantAxis(cells.coordinates, cells.corners, name, []);
-  const resolution = resolutionOf(points);
-  const solution = interpolate({ ...cells, points, resolution }, mesh, notes);
+  const { cells, content } = isApart ? weld(pieces, contents[0]) : { cells: pieces[0], content: contents[0] };
+  const { isSolid } = content;
+  const { mesh } = (isSolid ? assembleSolid : assembleMesh)(content, name);
+  const points = isSolid ? cells.coordinates : dropConstantAxis(cells.coordinates, cells.corners, name, []);
+  const resolution = resolutionOf(points, mesh.dimension);
+  const solution = (isSolid ? interpolateSolid : interpolate)({ ...cells, points, resolution }, mesh, notes);
   return { mesh, degree: solution.degree, notes: [...new Set(notes)], field: solution, resolution };
 }
 
@@ -134,7 +143,8 @@ export function readSolution(
 ): GivenSolution {
   const contents = (Array.isArray(file) ? file : [file]).map((own) => readContent(own, name, {}, true));
   if (contents.length === 0) throw new InputError(`${name}: no file was given.`);
-  for (const content of contents) refuseSolids(content, name);
+  if (contents.some(({ isSolid }) => isSolid !== contents[0].isSolid))
+    throw new InputError(`${name}: some pieces have tetrahedra, and some have none. Give the files of one solution.`);
   return fromContents(contents, field, name);
 }
 
@@ -144,29 +154,37 @@ export function solutionFields(file: FileContent, name: string = "the file"): st
 }
 
 export function createSolution({
+  dimension = 2,
   points,
   cells,
   values,
   degree = 1,
   name = "the solution",
 }: SolutionArrays): GivenSolution {
-  const size = ((degree + 1) * (degree + 2)) / 2;
+  if (dimension !== 2 && dimension !== 3)
+    throw new InputError(`${name}: the dimension is ${dimension}. It must be 2 or 3.`);
+  const size = modeTotal(dimension, degree);
   if (
     !Number.isInteger(degree) ||
     degree < 1 ||
     cells.length === 0 ||
     cells.length % size !== 0 ||
-    points.length !== 2 * values.length
+    points.length !== dimension * values.length
   ) {
     throw new InputError(
-      `${name}: give two coordinates and one value for each node, and the nodes of each triangle: 3 at degree 1, 6 at degree 2.`,
+      dimension === 3
+        ? `${name}: give three coordinates and one value for each node, and the nodes of each tetrahedron: 4 at degree 1, 10 at degree 2.`
+        : `${name}: give two coordinates and one value for each node, and the nodes of each triangle: 3 at degree 1, 6 at degree 2. For tetrahedra, give dimension: 3.`,
     );
   }
   const content = new MeshContent("array", "Nodes are counted from 0. ", true);
-  for (let node = 0; node < values.length; node++) content.addNode(node, points[2 * node], points[2 * node + 1], 0);
+  for (let node = 0, at = 0; node < values.length; node++, at += dimension)
+    content.addNode(node, points[at], points[at + 1], dimension === 3 ? points[at + 2] : 0);
+  if (!content.coordinates.view().every(Number.isFinite))
+    throw new InputError(`${name}: a coordinate is not a finite number.`);
   const nodes = Float64Array.from(cells);
   for (let at = 0; at < nodes.length; at += size)
-    content.addTagged(shapeWith(2, size), null, nodes.subarray(at, at + size));
+    content.addTagged(shapeWith(dimension, size), null, nodes.subarray(at, at + size));
   content.arrays.push({
     name: "values",
     components: 1,

@@ -25,6 +25,7 @@ export interface Grid {
 
 export const CELL = { polyVertex: 2, polyLine: 4, strip: 6, polygon: 7, pixel: 8 } as const;
 
+const BEZIER_CELLS: readonly number[] = [76, 77, 78];
 const MOST_NODES = 256;
 
 /** The dimension and corner count of each type. Every one lists its corners first. */
@@ -112,6 +113,7 @@ export function addCells(
       fail(`cell type ${type} is not a point, line, triangle, quadrilateral or tetrahedron.`);
     }
     if (count < shape[1]) fail(`cell ${cell} has only ${count} of its ${shape[1]} corners.`);
+    content.hasControlPoints ||= count > shape[1] && BEZIER_CELLS.includes(type);
     add(shapeWith(shape[0], count, shape[1]), cell, first);
   }
 }

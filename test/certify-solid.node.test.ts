@@ -1,0 +1,142 @@
+// Reading and placing solutions on tetrahedra. certify-solid.long.test.ts has most tests of the bounds.
+
+import { expect, test } from "vitest";
+import {
+  certify,
+  createMesh,
+  createSolution,
+  problemMesh,
+  readSolution,
+  refine,
+  solutionFields,
+  solve,
+} from "../src/index.ts";
+import { boundaryFacts, regionFacts } from "../src/io/facts/tags.ts";
+import { boxMesh } from "../src/mesh/solid/box.ts";
+import { overlaySolid } from "../src/mesh/solid/overlay.ts";
+import { valuesAtSite } from "../src/space/sample.ts";
+import { expectGuaranteed, manufactured } from "./support/problems.ts";
+import { interpolant, nodalArrays, tilted, toDigits } from "./support/solid-solutions.ts";
+import { box, carve, jumbledBox, starredCube } from "./support/solids.ts";
+
+const cube = (...cells) => boxMesh([0, 0, 0], [1, 1, 1], cells);
+const check = (problem, solution) => certify(problem, solution, { backend: "cpu" });
+
+/** At a point of each cell that is no node. */
+function expectFunction({ mesh, degree, field }, valueAt) {
+  const point = [0.1, 0.2, 0.3, 0.4];
+  for (let cell = 0; cell < mesh.cellCount; cell++) {
+    const place = [0, 1, 2].map((axis) =>
+      point.reduce((total, own, k) => total + own * mesh.points[3 * mesh.cells[4 * cell + k] + axis], 0),
+    );
+    expect(valuesAtSite(mesh, degree, field.modes, { cell, point })[0]).toBeCloseTo(valueAt(place), 10);
+  }
+}
+
+test.for([1, 2, 3, 4])("nodes of degree %i are told by their place", (degree) => {
+  const valueAt = ([x, y, z]) => (x + 2 * y - z) ** degree + y;
+  const solution = interpolant(jumbledBox(2, degree), degree, valueAt);
+  expect([solution.degree, solution.mesh.vertexCount, solution.notes]).toEqual([degree, 27, []]);
+  expectFunction(solution, valueAt);
+});
+
+test("cells with points of their own are joined, and must agree", () => {
+  const valueAt = ([x, y, z]) => x * y + z;
+  const { points, cells, values } = nodalArrays(cube(1, 1, 1), 2, valueAt);
+  const apart = {
+    dimension: 3,
+    degree: 2,
+    points: cells.flatMap((node) => points.slice(3 * node, 3 * node + 3)),
+    cells: [...cells.keys()],
+    values: cells.map((node) => values[node]),
+  };
+  expect(createSolution(apart).mesh.vertexCount).toBe(8);
+  expectFunction(createSolution(apart), valueAt);
+  const middle = cells.findIndex((node) => String(points.slice(3 * node, 3 * node + 3)) === "0.5,0.5,0.5");
+  expect(() => createSolution({ ...apart, values: apart.values.with(middle, 1) })).toThrow(
+    /jumps by 0.25 at \(0.5, 0.5, 0.5\)/,
+  );
+});
+
+test("curved cells are straightened with a note, unless their nodes are far off", () => {
+  const valueAt = ([x, y, z]) => x * y + z;
+  const bulging = (height) =>
+    interpolant(cube(1, 1, 1), 2, valueAt, ([x, y, z]) => [x, y, z + height * z * x * (1 - x)]);
+  expect(bulging(0.3).notes.join()).toMatch(/curved cells.*polyhedron/);
+  expectFunction(bulging(0.3), valueAt);
+  expect(() => bulging(9)).toThrow(/too far from their places/);
+});
+
+const POINTS = "0 0 0,1 0 0,0 1 0,0 0 1,.5 0 0,.5 .5 0,0 .5 0,0 0 .5,0 .5 .5,.5 0 .5,0 0 -1".split(",");
+const plane = ([x, y, z]) => x + 2 * y + 4 * z;
+const VALUES = POINTS.map((point) => plane(point.split(" ").map(Number)));
+const gmsh = (kind, rows) => `$MeshFormat\n2.2 0 8\n$EndMeshFormat
+$Nodes\n11\n${POINTS.map((point, k) => `${k + 1} ${point}`).join("\n")}\n$EndNodes
+$Elements\n4\n1 9 1 7 1 2 4 5 10 8\n2 11 1 1 1 2 3 4 5 6 7 8 9 10\n3 11 1 2 1 2 3 4 5 6 7 8 9 10\n4 4 1 1 1 2 3 11\n$EndElements
+$${kind}\n1\n"u"\n0\n3\n0\n1\n${rows.length}\n${rows.join("\n")}\n$End${kind}\n`;
+const vtk = (type, data = `SCALARS u double\nLOOKUP_TABLE default\n${VALUES.join(" ")}`) =>
+  `# vtk DataFile Version 3.0\nu\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 11 double\n${POINTS.join("\n")}
+CELLS 1 11\n10 0 1 2 3 4 5 6 7 9 8\nCELL_TYPES 1\n${type}\nPOINT_DATA 11\n${data}\n`;
+
+test.for([
+  gmsh(
+    "NodeData",
+    VALUES.map((value, k) => `${k + 1} ${value}`),
+  ),
+  gmsh("ElementNodeData", ["4 4 0 1 2 -4", ...[2, 3].map((number) => `${number} 10 ${VALUES.slice(0, 10).join(" ")}`)]),
+  vtk(24),
+])("a file may have faces, repeated cells and cells of several degrees (%#)", (file) => {
+  expect(solutionFields(file)).toEqual(["u"]);
+  expect(readSolution(file).degree).toBe(2);
+  expectFunction(readSolution(file), plane);
+});
+
+test("what is no scalar on Lagrange tetrahedra is refused", async () => {
+  const vectors = vtk(24, `VECTORS u double\n${POINTS.join(" ")}`);
+  expect(() => readSolution(vectors)).toThrow(/"u" is a vector field, and only a scalar/);
+  expect(() => readSolution(vectors, { field: "u" })).toThrow(/has 3 components, and only a scalar/);
+  expect(() => readSolution(vtk(78))).toThrow(/Bézier/);
+  expect(() => interpolant(cube(1, 1, 1), 5, plane)).toThrow(/has 56 nodes.*degree 1 to 4/);
+  expect(() => createSolution({ ...nodalArrays(cube(1, 1, 1), 1, plane), dimension: 2 })).toThrow(/dimension: 3/);
+  const solution = readSolution(vtk(24));
+  await expect(check({ equation: "maxwell", mesh: box(1) }, solution)).rejects.toThrow(/scalar.*"maxwell"/);
+  await expect(check({ mesh: { shape: "rectangle" } }, solution)).rejects.toThrow(
+    /on tetrahedra, and the rectangle has triangles/,
+  );
+});
+
+const measures = (mesh) =>
+  [...regionFacts(mesh).tags, ...boundaryFacts(mesh).tags].map(({ name, measure }) => [name, measure.toFixed(9)]);
+
+test.for([
+  ["finer", refine(refine(jumbledBox(2, 3), [0, 9, 30]), [2, 40, 50]), jumbledBox(2, 3)],
+  ["coarser", cube(2, 1, 1), jumbledBox(4, 1)],
+  ["unrelated", starredCube(2), jumbledBox(2, 7)],
+])("a mesh that is %s takes the problem's tags, though its points have five digits", ([, own, base]) => {
+  const { mesh, resolution } = interpolant(tilted(own), 1, plane, toDigits(5));
+  expect(measures(overlaySolid(mesh, tilted(base), resolution))).toEqual(measures(tilted(base)));
+});
+
+test("a mesh that does not follow the problem's is told where", () => {
+  const reason = (own, base) => overlaySolid(own, base, 1e-9);
+  expect(reason(cube(1, 1, 1), boxMesh([0, 0, 0], [2, 1, 1], [1, 1, 1]))).toMatch(/boundary at \(1, .* is not on/);
+  expect(reason(boxMesh([0, 0, 0], [2, 1, 1], [2, 1, 1]), cube(1, 1, 1))).toMatch(/lies outside/);
+  expect(reason(cube(3, 1, 1), jumbledBox(2, 1))).toMatch(/reaches across the rim/);
+  const cored = carve(cube(3, 3, 3), () => true, { core: (...place) => place.every((x) => Math.abs(x - 0.5) < 1 / 6) });
+  expect(reason(cube(2, 2, 2), cored)).toMatch(/do not follow the interface/);
+  const hollow = carve(cube(3, 3, 3), (...place) => place.some((x) => Math.abs(x - 0.5) > 1 / 6));
+  expect(reason(cube(3, 3, 3), hollow)).toMatch(/do not follow the boundary/);
+  // The other diagonal gives the tag the right area in the wrong place.
+  const halved = problemMesh({ mesh: box(1), boundary: { half: { where: "z == 0 && x > y", dirichlet: 0 } } });
+  const { points, cells } = cube(1, 1, 1);
+  const mirrored = createMesh({ dimension: 3, cells, points: points.map((own, at) => (at % 3 ? own : 1 - own)) });
+  expect(reason(mirrored, halved)).toMatch(/reaches across the rim/);
+});
+
+test("a solution of our own is read back, and has the same error", async () => {
+  const problem = { ...manufactured("x^2 + y*z"), mesh: box(1), degree: 1, adapt: "none" };
+  const own = await solve(problem, { backend: "cpu" });
+  const result = await check(problem, readSolution(own.toVtu(), { field: "u" }));
+  expectGuaranteed(result);
+  expect([result.lowerBound, result.upperBound]).toEqual([0, 1].map(() => expect.closeTo(own.error, 6)));
+});
