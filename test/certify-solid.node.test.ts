@@ -1,6 +1,7 @@
 // Reading and placing solutions on tetrahedra. certify-solid.long.test.ts has most tests of the bounds.
 
 import { expect, test } from "vitest";
+import { lattice } from "../src/element/simplex/simplex.ts";
 import {
   certify,
   createMesh,
@@ -16,7 +17,7 @@ import { boxMesh } from "../src/mesh/solid/box.ts";
 import { overlaySolid } from "../src/mesh/solid/overlay.ts";
 import { valuesAtSite } from "../src/space/sample.ts";
 import { expectGuaranteed, manufactured } from "./support/problems.ts";
-import { interpolant, nodalArrays, tilted, toDigits } from "./support/solid-solutions.ts";
+import { interpolant, nodalArrays, noise, tilted, toDigits } from "./support/solid-solutions.ts";
 import { box, carve, jumbledBox, starredCube } from "./support/solids.ts";
 
 const cube = (...cells) => boxMesh([0, 0, 0], [1, 1, 1], cells);
@@ -24,10 +25,11 @@ const check = (problem, solution) => certify(problem, solution, { backend: "cpu"
 
 /** At a point of each cell that is no node. */
 function expectFunction({ mesh, degree, field }, valueAt) {
-  const point = [0.1, 0.2, 0.3, 0.4];
+  const { dimension, points, cells } = mesh;
+  const point = dimension === 3 ? [0.1, 0.2, 0.3, 0.4] : [0.2, 0.35, 0.45];
   for (let cell = 0; cell < mesh.cellCount; cell++) {
-    const place = [0, 1, 2].map((axis) =>
-      point.reduce((total, own, k) => total + own * mesh.points[3 * mesh.cells[4 * cell + k] + axis], 0),
+    const place = Array.from({ length: dimension }, (_, axis) =>
+      point.reduce((total, own, k) => total + own * points[dimension * cells[point.length * cell + k] + axis], 0),
     );
     expect(valuesAtSite(mesh, degree, field.modes, { cell, point })[0]).toBeCloseTo(valueAt(place), 10);
   }
@@ -40,13 +42,36 @@ test.for([1, 2, 3, 4])("nodes of degree %i are told by their place", (degree) =>
   expectFunction(solution, valueAt);
 });
 
+test("DOLFINx's uneven nodes hold the same polynomial, on a tetrahedron and on a triangle", () => {
+  // By a node's steps in falling order: the coordinate that each count of steps has in Basix.
+  const WARPED = {
+    "4,0,0,0": { 4: 1 },
+    "3,1,0,0": { 3: 0.8273268353539885, 1: 0.17267316464601146 },
+    "2,2,0,0": { 2: 0.5 },
+    "2,1,1,0": { 2: 0.5515512235693256, 1: 0.22422438821533716 },
+    "1,1,1,1": { 1: 0.25 },
+  };
+  const valueAt = ([x, y, z = 0]) => (x + 2 * y - z) ** 4;
+  for (const dimension of [2, 3]) {
+    const nodes = [...lattice(3, 4)]
+      .filter((steps) => dimension === 3 || steps[3] === 0)
+      .sort((one, other) => other.includes(4) - one.includes(4))
+      .map((steps) => steps.slice(1, dimension + 1).map((count) => WARPED[[...steps].sort().reverse()][count] ?? 0));
+    const arrays = { points: nodes.flat(), cells: [...nodes.keys()], values: nodes.map(valueAt) };
+    const solution = createSolution({ ...arrays, dimension, degree: 4 });
+    expect(solution.notes).toEqual([]);
+    expectFunction(solution, valueAt);
+  }
+});
+
 test("cells with points of their own are joined, and must agree", () => {
   const valueAt = ([x, y, z]) => x * y + z;
   const { points, cells, values } = nodalArrays(cube(1, 1, 1), 2, valueAt);
   const apart = {
     dimension: 3,
     degree: 2,
-    points: cells.flatMap((node) => points.slice(3 * node, 3 * node + 3)),
+    // Each cell rounds the coordinates in its own way.
+    points: cells.flatMap((node, k) => points.slice(3 * node, 3 * node + 3).map((own) => own + 4e-16 * noise(k))),
     cells: [...cells.keys()],
     values: cells.map((node) => values[node]),
   };

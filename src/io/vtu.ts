@@ -1,14 +1,14 @@
 // Writes a solution as a VTK unstructured grid, with Lagrange cells of the solution's highest degree.
 
-import { lagrangeNodes } from "../element/nodes.ts";
 import { simplexModes } from "../element/simplex/modes.ts";
 import { makeTable, type Table } from "../element/table.ts";
 import type { Mesh } from "../mesh/mesh.ts";
-import { connectSolidNodes, tetrahedronNodes } from "../mesh/solid/nodes.ts";
+import { connectSolidNodes } from "../mesh/solid/nodes.ts";
 import { tagNumbers } from "../mesh/tagging.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
 import { applyTable } from "../space/records.ts";
 import { connectNodes } from "../space/space.ts";
+import { evenNodes } from "./node-places.ts";
 import { base64Pieces, escapeXml, TextFile } from "./text-file.ts";
 
 type Numbers = Float64Array | Int32Array | Uint8Array;
@@ -40,9 +40,7 @@ interface Sampling {
 
 function samplingOf({ mesh, degree, mayJump }: BrokenPolynomial): Sampling {
   const { dimension, cellCount } = mesh;
-  const steps =
-    dimension === 3 ? tetrahedronNodes(degree) : lagrangeNodes(degree).map(([x, y]) => [degree - x - y, x, y]);
-  const nodes = steps.map((node) => node.map((own) => own / degree));
+  const nodes = evenNodes(dimension, degree);
   const [size, modesAtNodes] = [nodes.length, nodes.map((node) => simplexModes(dimension, degree, node))];
   return {
     mesh,

@@ -13,6 +13,7 @@ import type { Mesh } from "../../mesh/mesh.ts";
 import { connectSolidNodes, tetrahedronNodes } from "../../mesh/solid/nodes.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import { nodalTable } from "../../space/broken.ts";
+import { evenNodes, lobattoNodes, toEvenNodes } from "../node-places.ts";
 import { CONTINUITY, curvedNote, jumpError, MOST_SLACK, modesOfNodes, type PlacedCells, STRAY_NODES } from "./nodes.ts";
 
 const DEGREES: ReadonlyMap<number, number> = new Map(
@@ -27,25 +28,20 @@ const nodeFunctions = memo((degree: number): Float64Array[] => {
 
 /** For each node of a higher degree, the values there of the functions of a lower one. */
 const raisingWeights = memo((from: number, to: number): number[][] =>
-  tetrahedronNodes(to).map((node) => {
-    const modes = simplexModes(
-      3,
-      from,
-      node.map((steps) => steps / to),
-    );
+  evenNodes(3, to).map((node) => {
+    const modes = simplexModes(3, from, node);
     return nodeFunctions(from).map((own) => dot(own, modes));
   }),
 );
 
 /** x, y and z of each node of a straight cell. */
-function straightPlaces(corners: Float64Array, degree: number): Float64Array {
-  const nodes = tetrahedronNodes(degree);
+function straightPlaces(corners: Float64Array, nodes: readonly (readonly number[])[]): Float64Array {
   const places = new Float64Array(3 * nodes.length);
-  for (let at = 0; at < places.length; at++) {
-    const steps = nodes[Math.floor(at / 3)];
+  places.set(corners);
+  for (let at = corners.length; at < places.length; at++) {
     let offset = 0;
-    for (let k = 1; k < 4; k++) offset += steps[k] * (corners[3 * k + (at % 3)] - corners[at % 3]);
-    places[at] = corners[at % 3] + offset / degree;
+    for (let k = 1; k < 4; k++) offset += nodes[Math.floor(at / 3)][k] * (corners[3 * k + (at % 3)] - corners[at % 3]);
+    places[at] = corners[at % 3] + offset;
   }
   return places;
 }
@@ -111,14 +107,16 @@ export function interpolateSolid(cells: PlacedCells, mesh: Mesh, notes: string[]
     const own = degrees[source];
     const widest = Math.max(...[0, 1, 2, 3].map((face) => sideMeasure(mesh, 4 * cell + face)));
     const slack = Math.min(4 * cells.resolution, (MOST_SLACK * 3 * cellMeasure(mesh, cell)) / widest / own);
-    const places = straightPlaces(corners, own);
-    places.set(corners);
-    const { nodeAt, furthest } = matchNodes(places, given, slack);
+    const even = matchNodes(straightPlaces(corners, evenNodes(3, own)), given, slack);
+    const warped =
+      even.furthest > 0 && own > 2 && matchNodes(straightPlaces(corners, lobattoNodes(3, own)), given, slack);
+    const match = warped && warped.furthest === 0 ? warped : even;
     // A cell's first edge is its longest.
-    if (furthest > Math.sqrt(squareBetween(corners, 0, corners, 1)) / (2 * own))
+    if (match.furthest > Math.sqrt(squareBetween(corners, 0, corners, 1)) / (2 * own))
       throw new InputError(`${name}: the cell at ${showPoint(...corners.subarray(0, 3))} ${STRAY_NODES}`);
-    if (furthest > 0) curved++;
-    const values = nodeAt.map((node) => cells.values[first + node]);
+    if (match.furthest > 0) curved++;
+    const read = match.nodeAt.map((node) => cells.values[first + node]);
+    const values = match === even ? read : toEvenNodes(3, own, read);
     const rises = Float64Array.from(values, (value) => value - values[0]);
     const raised =
       own < degree ? raisingWeights(own, degree).map((weights) => values[0] + dot(weights, rises)) : values;
@@ -126,7 +124,9 @@ export function interpolateSolid(cells: PlacedCells, mesh: Mesh, notes: string[]
       const node = connectivity[cell * size + k];
       if (Number.isNaN(atNodes[node])) atNodes[node] = value;
       if (Math.abs(atNodes[node] - value) > allowed)
-        throw jumpError(name, atNodes[node] - value, [...straightPlaces(corners, degree).subarray(3 * k, 3 * k + 3)]);
+        throw jumpError(name, atNodes[node] - value, [
+          ...straightPlaces(corners, evenNodes(3, degree)).subarray(3 * k, 3 * k + 3),
+        ]);
     });
     cell++;
   }

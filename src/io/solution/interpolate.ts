@@ -9,6 +9,7 @@ import { cellCorners } from "../../mesh/geometry.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import { connectNodes } from "../../space/space.ts";
+import { lobattoNodes, toEvenNodes } from "../node-places.ts";
 import { CONTINUITY, curvedNote, jumpError, MOST_SLACK, modesOfNodes, type PlacedCells, STRAY_NODES } from "./nodes.ts";
 
 /** The affine map of a cell, and its inverse. */
@@ -59,6 +60,18 @@ interface ReadCell {
   readonly isCurved: boolean;
 }
 
+/** The values at a triangle's even nodes, if its own are Lobatto's; or else null. */
+function readLobatto(cells: PlacedCells, cell: number, frame: Frame, degree: number, slack: number): number[] | null {
+  const [places, values] = [lobattoNodes(2, degree), [] as number[]];
+  for (let at = cells.starts[cell]; at < cells.starts[cell + 1]; at++) {
+    const [x, y] = cells.points.subarray(2 * cells.nodes[at], 2 * cells.nodes[at] + 2);
+    const slot = places.findIndex(([, s, t]) => frame.distance([s, t], x, y) <= slack);
+    if (slot < 0 || values[slot] !== undefined) return null;
+    values[slot] = cells.values[at];
+  }
+  return toEvenNodes(2, degree, values);
+}
+
 /** A node that is not where its place in the list says is given to the nearest of the element's nodes. */
 function readCell(cells: PlacedCells, cell: number, name: string): ReadCell {
   const { points, starts, resolution } = cells;
@@ -73,6 +86,9 @@ function readCell(cells: PlacedCells, cell: number, name: string): ReadCell {
   const values = new Float64Array(nodes.length).fill(Number.NaN);
   let isCurved = false;
   const slack = Math.min(4 * resolution, (MOST_SLACK * frame.height) / element.degree);
+  const warped =
+    frame.cornerCount === 3 && element.degree > 2 && readLobatto(cells, cell, frame, element.degree, slack);
+  if (warped) return { frame, element, values: Float64Array.from(warped), isCurved };
   nodes.forEach((node, k) => {
     const away = (slot: number): number => frame.distance(element.nodes[slot], points[2 * node], points[2 * node + 1]);
     let slot = k;

@@ -1,7 +1,6 @@
 // Reads a solution that another program computed: a mesh, and nodal values on it.
 
 import { modeTotal } from "../../element/simplex/modes.ts";
-import { concatenate } from "../../element/table.ts";
 import { largestMagnitude } from "../../element/vectors.ts";
 import { InputError } from "../../errors.ts";
 import { boxOf, boxSize } from "../../mesh/geometry.ts";
@@ -15,7 +14,8 @@ import { readContent } from "../read-mesh.ts";
 import type { FileContent } from "../text.ts";
 import { interpolate } from "./interpolate.ts";
 import { interpolateSolid } from "./interpolate-solid.ts";
-import { fieldNames, type NodalCells, nodalCells } from "./nodal-cells.ts";
+import { fieldNames, nodalCells } from "./nodal-cells.ts";
+import { weld } from "./weld.ts";
 
 /** What `certify` takes. */
 export interface GivenSolution {
@@ -74,47 +74,6 @@ function resolutionOf(points: Float64Array, dimension: number): number {
     (isSingle ? 2 ** -23 * reach : 0) +
     MESHER_NOISE * boxSize(boxOf(points, dimension))
   );
-}
-
-/** The cells of all pieces in one list, with a single node wherever several coincide. */
-function weld(
-  pieces: readonly NodalCells[],
-  { format, isSolid }: MeshContent,
-): { cells: NodalCells; content: MeshContent } {
-  const content = new MeshContent(format);
-  const numbers = new Map<string, number>();
-  let before = 0;
-  const parts = pieces.map(({ coordinates, corners, starts, nodes }) => {
-    const joined = Int32Array.from({ length: coordinates.length / 3 }, (_, node) => {
-      const [x, y, z] = coordinates.subarray(3 * node, 3 * node + 3);
-      const key = `${x} ${y} ${z}`;
-      if (!numbers.has(key)) {
-        numbers.set(key, numbers.size);
-        content.addNode(numbers.size - 1, x, y, z);
-      }
-      return numbers.get(key) as number;
-    });
-    const ends = starts.subarray(1).map((end) => end + before);
-    before += nodes.length;
-    return { corners: corners.map((node) => joined[node]), nodes: nodes.map((node) => joined[node]), ends };
-  });
-  const join = (key: "corners" | "nodes" | "ends", ...first: number[]): Int32Array =>
-    Int32Array.from(concatenate([first, ...parts.map((part) => part[key])]));
-  const cells = {
-    coordinates: content.coordinates.view(),
-    corners: join("corners"),
-    starts: join("ends", 0),
-    nodes: join("nodes"),
-    values: concatenate(pieces.map(({ values }) => values)),
-  };
-  for (let cell = 0; 4 * cell < cells.corners.length; cell++) {
-    content.addTagged(
-      shapeWith(isSolid ? 3 : 2, Math.max(4, cells.starts[cell + 1] - cells.starts[cell]), 4),
-      null,
-      Float64Array.from(cells.corners.subarray(4 * cell, 4 * cell + 4)),
-    );
-  }
-  return { cells, content };
 }
 
 function fromContents(contents: readonly MeshContent[], field: string | undefined, name: string): GivenSolution {

@@ -47,6 +47,7 @@ class LegacyReader {
     else if (keyword === "POINT_DATA" || keyword === "CELL_DATA") this.subject = { keyword, count: count() };
     else if (keyword === "FIELD") this.readField();
     else if (keyword === "SCALARS") this.readScalars();
+    else if (keyword === "VECTORS") this.keep(scanner.word(), 3, 3 * subject.count, scanner.word());
     else if (keyword === "METADATA") this.skipMetadata();
     else if (width || ["TEXTURE_COORDINATES", "COLOR_SCALARS", "LOOKUP_TABLE"].includes(keyword)) {
       scanner.skipWord();
