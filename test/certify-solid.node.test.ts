@@ -1,4 +1,4 @@
-// Reading and placing solutions on tetrahedra. certify-solid.long.test.ts has most tests of the bounds.
+// Reading and placing solutions on tetrahedra. certify-solid.long.test.ts has the tests of the bounds.
 
 import { expect, test } from "vitest";
 import { lattice } from "../src/element/simplex/simplex.ts";
@@ -10,13 +10,11 @@ import {
   readSolution,
   refine,
   solutionFields,
-  solve,
 } from "../src/index.ts";
 import { boundaryFacts, regionFacts } from "../src/io/facts/tags.ts";
 import { boxMesh } from "../src/mesh/solid/box.ts";
 import { overlaySolid } from "../src/mesh/solid/overlay.ts";
 import { valuesAtSite } from "../src/space/sample.ts";
-import { expectGuaranteed, manufactured } from "./support/problems.ts";
 import { interpolant, nodalArrays, noise, tilted, toDigits } from "./support/solid-solutions.ts";
 import { box, carve, jumbledBox, starredCube } from "./support/solids.ts";
 
@@ -156,12 +154,4 @@ test("a mesh that does not follow the problem's is told where", () => {
   const { points, cells } = cube(1, 1, 1);
   const mirrored = createMesh({ dimension: 3, cells, points: points.map((own, at) => (at % 3 ? own : 1 - own)) });
   expect(reason(mirrored, halved)).toMatch(/reaches across the rim/);
-});
-
-test("a solution of our own is read back, and has the same error", async () => {
-  const problem = { ...manufactured("x^2 + y*z"), mesh: box(1), degree: 1, adapt: "none" };
-  const own = await solve(problem, { backend: "cpu" });
-  const result = await check(problem, readSolution(own.toVtu(), { field: "u" }));
-  expectGuaranteed(result);
-  expect([result.lowerBound, result.upperBound]).toEqual([0, 1].map(() => expect.closeTo(own.error, 6)));
 });
