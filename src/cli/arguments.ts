@@ -39,7 +39,10 @@ export function readArguments<const Known extends Flags>(
 export function override(key: keyof Problem, text: string | undefined, flag: string = key): Problem {
   if (text === undefined) return {};
   try {
-    return checkProblem({ [key]: Number.isNaN(Number(text)) ? text : Number(text) });
+    const given = { [key]: Number.isNaN(Number(text)) ? text : Number(text) };
+    // Whether it suits the problem's equation shows later.
+    checkProblem(text === "nedelec" ? { ...given, equation: "maxwell" } : given);
+    return given;
   } catch (error) {
     throw new InputError(`--${flag}${(error as Error).message.slice(key.length)}`);
   }

@@ -44,7 +44,8 @@ function halves([ax, ay, bx, by]: readonly number[]): Node[] {
 function hides({ box: own, children }: Node, box: Box, size: number): boolean {
   if (box.minX > own.maxX || box.maxX < own.minX || box.minY > own.maxY || box.maxY < own.minY) return false;
   if ((box.minZ ?? 0) > (own.maxZ ?? 0) || (box.maxZ ?? 0) < (own.minZ ?? 0)) return false;
-  return 0.75 * boxSize(own) < size || children.some((child) => hides(child, box, size));
+  // In space the pieces would be too many, and several of their points still fall into such a box.
+  return (own.minZ === undefined ? 0.75 : 3) * boxSize(own) < size || children.some((child) => hides(child, box, size));
 }
 
 /**

@@ -5,6 +5,7 @@ import { multiplyCells } from "../backend/cpu/cells.ts";
 import { contract } from "../backend/cpu/contract.ts";
 import { multiply } from "../backend/cpu/sparse.ts";
 import { concatenate, type Table } from "../element/table.ts";
+import { largestMagnitude } from "../element/vectors.ts";
 import { plain, type SparseMatrix } from "./sparse.ts";
 
 export interface MatrixBatch {
@@ -71,7 +72,7 @@ export const embed = ({ embedding }: CellMatrix, x: Float64Array): Float64Array 
 /** loads - A x on the host in 64 bits. The loads are given where the codes refer to, and x and the result are unknowns. */
 export function residualOf(matrix: CellMatrix, loads: Float64Array, x: Float64Array): Float64Array {
   const [slots, image] = [embed(matrix, x), new Float64Array(matrix.length)];
-  for (const batch of x.some((value) => value !== 0) ? matrix.batches : []) {
+  for (const batch of largestMagnitude(x) > 0 ? matrix.batches : []) {
     const { table, size } = batch;
     const most = Math.max(128, Math.floor(2 ** 16 / table.outputs));
     const matrices = new Float64Array(Math.min(most, batch.codes.length / size) * table.outputs);

@@ -66,7 +66,9 @@ export class CellSystem implements Corrector {
     const temporary = backend.arena();
     for (const { batch, matrices } of definite ? this.assemble(temporary, definite) : this.parts) {
       const map = leadingMap(batch, batch.keep, size);
-      const codes = batch.codes.map((code) => (isSmoothed[code >> 1] ? code : 2 * size));
+      const codes = batch.codes.slice();
+      for (let at = 0; at < codes.length; at++)
+        if (codes[at] >> 1 >= isSmoothed.length || !isSmoothed[codes[at] >> 1]) codes[at] = 2 * size;
       backend.scatter(
         temporary.cellMap({ ...map, slots: map.slots.map((k) => packedIndex(k, k)), codes, differences: 0 }),
         matrices,
@@ -114,6 +116,7 @@ export class CellSystem implements Corrector {
       const [loads, x] = [arena.upload(residual.slice(), 1, scale), arena.reals(this.size)];
       const condensed = this.parts.flatMap(({ inner, ...rest }) => (inner ? [{ ...rest, ...inner }] : []));
       for (const { batch, matrices, map, records } of condensed) {
+        backend.clear(records);
         backend.gather(map, loads, records);
         backend.reduce(matrices, batch.size, batch.keep, records);
       }
@@ -147,8 +150,15 @@ export class CellSystem implements Corrector {
         temporary.release();
         const kept = arena.cellMap(leadingMap(batch, keep, length));
         if (keep === size) return { batch, matrices, kept, inner: null };
-        const own = codes.map((code, at) => (at % size < keep ? 2 * this.size : code));
-        const map = arena.cellMap(leadingMap({ ...batch, codes: own, differences: 0 }, size, this.size));
+        const slots = new Int32Array(size - keep).map((_, k) => keep + k);
+        const map = arena.cellMap({
+          count: matrices.count,
+          slots,
+          codes: codes.subarray(keep),
+          stride: size,
+          length: this.size,
+          differences: 0,
+        });
         return { batch, matrices, kept, inner: { map, records: arena.reals(matrices.count, size) } };
       });
   }

@@ -24,9 +24,11 @@ export function familyOffsets({ counts }: Incidence, { families }: Basis): numbe
 /** The codes of some of the functions, on the cells from `first` up to `end`. */
 export function codesOf(incidence: Incidence, basis: Basis, first: number, end: number): Int32Array {
   const [offsets, { slots, families }] = [familyOffsets(incidence, basis), basis];
-  const codes = new Int32Array((end - first) * slots.length);
-  const outside = 2 * offsets[families.length];
-  slots.forEach(({ family, part, rank }, slot) => {
+  const [codes, outside] = [new Int32Array((end - first) * slots.length), 2 * offsets[families.length]];
+  // The functions of one family on one part follow each other.
+  for (let slot = 0, length = 1; slot < slots.length; slot += length) {
+    const { family, part, rank } = slots[slot];
+    for (length = 1; slots[slot + length]?.family === family && slots[slot + length].part === part; ) length++;
     const { dimension, width } = families[family];
     const [parts, stride, start] = [
       incidence.parts[dimension],
@@ -35,9 +37,9 @@ export function codesOf(incidence: Incidence, basis: Basis, first: number, end: 
     ];
     for (let cell = first, at = slot; cell < end; cell++, at += slots.length) {
       const own = parts[cell * stride + part];
-      codes[at] = own < 0 ? outside : 2 * (start + own * width);
+      for (let k = 0; k < length; k++) codes[at + k] = own < 0 ? outside : 2 * (start + own * width + k);
     }
-  });
+  }
   return codes;
 }
 
@@ -60,12 +62,13 @@ export function maskOf(
 ): Uint8Array {
   const offsets = familyOffsets(incidence, basis);
   const mask = new Uint8Array(offsets[basis.families.length]);
-  basis.families.forEach((family, k) => {
-    for (let part = 0, at = offsets[k]; at < offsets[k + 1]; part++, at += family.width) {
+  for (let k = 0; k < basis.families.length; k++) {
+    const family = basis.families[k];
+    for (let part = 0, at = offsets[k], { width } = family; at < offsets[k + 1]; part++, at += width) {
       const own = count(family, part);
-      for (let rank = 0, end = own === true ? family.width : Number(own); rank < end; rank++) mask[at + rank] = 1;
+      for (let rank = 0, end = typeof own === "number" ? own : own ? width : 0; rank < end; rank++) mask[at + rank] = 1;
     }
-  });
+  }
   return mask;
 }
 
@@ -121,8 +124,15 @@ export function averageRecords(
     for (let end = at + width, weight = weights ? weights[cell] : 1; at < end; at++) {
       const entry = codes[at] >> 1;
       totals[entry] += weight;
-      vector[entry] += (records[at] - vector[entry]) * (weight / totals[entry]);
+      vector[entry] += weight * records[at];
     }
   }
+  for (let entry = 0; entry < size; entry++) if (totals[entry] > 0) vector[entry] /= totals[entry];
   return vector.subarray(0, size);
+}
+
+/** Sets to zero, in place, the entries that a mask lacks. */
+export function masked(vector: Float64Array, mask: Uint8Array): Float64Array {
+  for (let entry = 0; entry < vector.length; entry++) if (!mask[entry]) vector[entry] = 0;
+  return vector;
 }

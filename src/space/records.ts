@@ -4,7 +4,7 @@ import { contract } from "../backend/cpu/contract.ts";
 import { packedIndex, packedSize, type Table } from "../element/table.ts";
 
 /** Records that a pass over a large mesh holds at a time. */
-const RUN = 2048;
+const RUN = 512;
 
 /** Visits the numbers below a count, a run at a time. */
 export function inRuns(count: number, visit: (run: Int32Array) => void, length: number = RUN): void {
@@ -54,17 +54,30 @@ export function scaleRecords(records: Float64Array, count: number, factorOf: (it
   return records;
 }
 
-/** Fields of so many components, each times its packed symmetric metric. */
-export function weigh(metrics: Float64Array, components: number, fields: Float64Array): Float64Array {
-  const count = metrics.length / packedSize(components);
-  const [out, size] = [new Float64Array(fields.length), fields.length / count / components];
-  for (let item = 0, first = 0; item < count; item++, first += components * size) {
-    for (let i = 0; i < components; i++) {
-      for (let j = 0; j < components; j++) {
-        const entry = metrics[item * packedSize(components) + packedIndex(i, j)];
-        for (let k = 0, to = first + i * size, from = first + j * size; k < size; k++)
-          out[to + k] += entry * fields[from + k];
-      }
+/** Fields of up to three components, each times its packed symmetric metric. */
+export function weigh(
+  metrics: Float64Array,
+  components: number,
+  fields: Float64Array,
+  out: Float64Array = new Float64Array(fields.length),
+): Float64Array {
+  const stride = packedSize(components);
+  const size = (fields.length * stride) / metrics.length / components;
+  for (let from = 0, first = 0; from < metrics.length; from += stride, first += components * size) {
+    const xx = metrics[from];
+    for (let at = first; components === 1 && at < first + size; at++) out[at] = xx * fields[at];
+    if (components === 1) continue;
+    const xy = metrics[from + 1];
+    const yy = metrics[from + 2];
+    const xz = components === 3 ? metrics[from + 3] : 0;
+    const yz = components === 3 ? metrics[from + 4] : 0;
+    for (let at = first; at < first + size; at++) {
+      const x = fields[at];
+      const y = fields[at + size];
+      const z = components === 3 ? fields[at + 2 * size] : 0;
+      out[at] = xx * x + xy * y + xz * z;
+      out[at + size] = xy * x + yy * y + yz * z;
+      if (components === 3) out[at + 2 * size] = xz * x + yz * y + metrics[from + 5] * z;
     }
   }
   return out;

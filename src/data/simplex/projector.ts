@@ -115,7 +115,10 @@ export class SimplexProjector {
       const worst = pieces.reduce((most, piece) => (badness(piece) > badness(most) ? piece : most));
       const squareError = pieces.reduce((total, piece) => total + piece.squareError, 0);
       const halves =
-        this.isSettled || cuts >= (squareError > squareGoal ? MOST_CUTS : USUAL_CUTS) ? [] : this.halve(worst.corners);
+        this.isSettled ||
+        cuts >= (squareError > squareGoal ? MOST_CUTS : USUAL_CUTS + Math.min(leaves.length, MOST_CUTS))
+          ? []
+          : this.halve(worst.corners);
       if (halves.length === 0) {
         if (squareError > 5 * squareGoal) this.trouble = this.placeOf(worst.corners[0]);
         return;
@@ -162,11 +165,16 @@ export class SimplexProjector {
 
   private sampleOn(integrand: Integrand, corners: readonly Float64Array[], part: number): Piece {
     const { whole, inPiece, dimension } = this;
-    whole.barycentric.forEach((own, i) => {
-      const point = inPiece.barycentric[i].fill(0);
-      for (let k = 0; k <= dimension; k++) addScaled(point, own[k], corners[k]);
+    for (let i = 0; i < whole.barycentric.length; i++) {
+      const own = whole.barycentric[i];
+      const point = inPiece.barycentric[i];
+      for (let j = 0; j <= dimension; j++) {
+        let coordinate = 0;
+        for (let k = 0; k <= dimension; k++) coordinate += own[k] * corners[k][j];
+        point[j] = coordinate;
+      }
       simplexModes(dimension, this.degree, point, inPiece.basis[i]);
-    });
+    }
     this.sampleAt(integrand, inPiece);
     return this.measure(corners, part);
   }

@@ -112,7 +112,7 @@ function bubblesOf(shape: Shape, part: readonly number[]): { form: Float64Array;
 }
 
 /** The form times the metric of the equilateral simplex. */
-function onEquilateral({ dimension, order, degree }: Shape, form: Float64Array): Float64Array {
+export function onEquilateral({ dimension, order, degree }: Shape, form: Float64Array): Float64Array {
   const [components, size] = [subsets(dimension, order), modeTotal(dimension, degree)];
   const image = new Float64Array(form.length);
   components.forEach((rows, i) => {

@@ -28,19 +28,30 @@ const jacobiFactors = memo(
     ),
 );
 
+/** For each mode in the order in which they are made, its place and its norm's factor. */
+const tetrahedronOrder = memo((degree: number): { places: Int32Array; norms: Float64Array } => {
+  const indices = sequence(degree + 1, (i) =>
+    sequence(degree + 1 - i, (j) => sequence(degree + 1 - i - j, (k) => [i, j, k])),
+  ).flat(2);
+  return {
+    places: Int32Array.from(indices, ([i, j, k]) => modeTotal(3, i + j + k - 1) + modeTotal(2, i + j - 1) + j),
+    norms: Float64Array.from(indices, ([i, j, k]) =>
+      Math.sqrt(((2 * i + 1) * (i + j + 1) * (2 * (i + j + k) + 3)) / 3),
+    ),
+  };
+});
+
 /** Dubiner's modes: three Jacobi polynomials in collapsed coordinates, each scaled so that no division is left. */
 function tetrahedronModes(degree: number, point: ArrayLike<number>, out: Float64Array): Float64Array {
   const factors = jacobiFactors(degree);
+  const { places, norms } = tetrahedronOrder(degree);
   const stride = 3 * (degree + 1);
   const edge = point[0] + point[1];
   const face = edge + point[2];
-  for (let i = 0, firstBefore = 0, first = 1; i <= degree; i++) {
+  for (let i = 0, mode = 0, firstBefore = 0, first = 1; i <= degree; i++) {
     for (let j = 0, secondBefore = 0, second = 1; i + j <= degree; j++) {
-      const rank = (((i + j) * (i + j + 1)) >> 1) + j;
       for (let k = 0, thirdBefore = 0, third = 1, at = (2 * (i + j) + 2) * stride; i + j + k <= degree; k++, at += 3) {
-        const total = i + j + k;
-        const norm = Math.sqrt(((2 * i + 1) * (i + j + 1) * (2 * total + 3)) / 3);
-        out[(total * (total + 1) * (total + 2)) / 6 + rank] = norm * first * second * third;
+        out[places[mode]] = norms[mode++] * first * second * third;
         const following = (factors[at] * (point[3] - face) + factors[at + 1]) * third - factors[at + 2] * thirdBefore;
         thirdBefore = third;
         third = following;

@@ -28,6 +28,11 @@ export const transposed: (table: Table) => Table = memoByObject(({ inputs, outpu
 /** From coefficients to the modes of the form. */
 export const valueTable: (element: Element) => Table = memoByObject(({ forms }: Element) => rowsTable(forms));
 
+/** The same up to one degree less, which is all of a flux without divergence. */
+export const leadingTable: (element: Element) => Table = memoByObject((element: Element) =>
+  rowsTable(element.forms.map((form) => atDegree(element, element.degree - 1, form))),
+);
+
 /** The derivative of each function, whose modes end one degree lower. */
 export const slopeForms: (element: Element) => readonly Float64Array[] = memoByObject((element: Element) => {
   const next = { ...element, order: element.order + 1 };

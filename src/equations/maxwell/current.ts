@@ -14,7 +14,7 @@ import { partPlaces, pullBack, sideGeometry } from "../../mesh/frames.ts";
 import { ownerCell } from "../../mesh/geometry.ts";
 import { Primitive } from "../../reconstruct/stars/primitive.ts";
 import { facetSlots } from "../../space/boundary-values.ts";
-import { averageRecords, familyView, maskOf, type Numbering, numberBasis } from "../../space/numbering.ts";
+import { averageRecords, familyView, masked, maskOf, type Numbering, numberBasis } from "../../space/numbering.ts";
 import { applyTable, resized, sideBySide } from "../../space/records.ts";
 import { BALANCE } from "../diffusion/pieces.ts";
 import type { DualGeometry, MaxwellGeometry } from "./geometry.ts";
@@ -158,13 +158,13 @@ export function insulatorCurrent(
   });
 
   const numbering = numberBasis(complex, element);
-  const weights = new Float64Array(cellCount).map((_, cell) => insulating[dimension][cell] || Number.MIN_VALUE);
+  const weights = new Float64Array(cellCount).map((_, cell) => insulating[dimension][cell]);
   const isKept = maskOf(
     complex,
     element,
     ({ dimension: own, role }, part) => role !== "lifting" && insulating[own][part] > natural[own][part],
   );
-  const vector = averageRecords(numbering, records, weights).map((own, entry) => own * isKept[entry]);
+  const vector = masked(averageRecords(numbering, records, weights), isKept);
   const [primitive, fluxes] = [
     new Primitive(complex, natural[dimension - 2], insulating[dimension - 1]),
     familyView(numbering, vector, dimension - 1, "whitney"),

@@ -8,8 +8,14 @@
 import type { Backend } from "../../backend/backend.ts";
 import { type Element, elementOf } from "../../element/simplex/element.ts";
 import { componentCount } from "../../element/simplex/forms.ts";
-import { modeTotal } from "../../element/simplex/modes.ts";
-import { carryTable, hatTable, interpolationTable, valueTable, wedgeTable } from "../../element/simplex/tables.ts";
+import {
+  carryTable,
+  hatTable,
+  interpolationTable,
+  leadingTable,
+  valueTable,
+  wedgeTable,
+} from "../../element/simplex/tables.ts";
 import { addScaled } from "../../element/vectors.ts";
 import type { PartSet } from "../../mesh/complex.ts";
 import { metricsOf, plainDiameters, pullBack, pushForward } from "../../mesh/frames.ts";
@@ -19,8 +25,16 @@ import { chunkCells, closeGaps, gapTo } from "../../reconstruct/stars/minimise.t
 import { Primitive } from "../../reconstruct/stars/primitive.ts";
 import { addStars, byCorner, partsInStars, type Stars, starsOf } from "../../reconstruct/stars/stars.ts";
 import { innerVariations, meanFreeVariations, plainVariations } from "../../reconstruct/stars/variations.ts";
-import { averageRecords, familyView, maskOf, type Numbering, numberBasis, toRecords } from "../../space/numbering.ts";
-import { applyTable, metricTraces, pick, resized, scaleRecords } from "../../space/records.ts";
+import {
+  averageRecords,
+  familyView,
+  masked,
+  maskOf,
+  type Numbering,
+  numberBasis,
+  toRecords,
+} from "../../space/numbering.ts";
+import { applyTable, metricTraces, pick, scaleRecords } from "../../space/records.ts";
 import type { Medium } from "./model.ts";
 import { leadingForms, type MaxwellSetting } from "./setting.ts";
 import type { MaxwellSolution } from "./solver.ts";
@@ -28,7 +42,7 @@ import type { MaxwellSolution } from "./solver.ts";
 /** The stars' iterations stop at a residual of this part of their least norm. */
 const TOLERANCE = 0.01;
 /** In an average, an insulator outweighs any conductor. */
-const DECISIVE = 1e200;
+const DECISIVE = 1e100;
 
 /** H in two parts: one whose curl is the current, and a change that has no curl in insulators. */
 export interface ProposedField {
@@ -168,7 +182,7 @@ class Equilibrator {
       thetas.push(await this.overConstrained(local, targets, densities, weighing));
       addStars(stars, local, thetas[thetas.length - 1], complex, total);
     }
-    return { thetas, delta: leadingForms(whole, total, own - 1) };
+    return { thetas, delta: leadingForms(whole, total) };
   }
 
   /** The sum of the H_a. */
@@ -232,17 +246,13 @@ class Equilibrator {
       const [terms, gaps] = [[{ isSlope: false, metrics: this.on(stars, metrics) }], [gapTo(targets, local, own)]];
       if (surplus && slack) {
         terms.push({ isSlope: true, metrics: this.on(stars, slack) });
-        const forms = applyTable(valueTable(fluxes.basis), timesHat(surplus, setting.degree));
-        gaps.push(resized(forms, dimension * stars.cellCount, modeTotal(dimension, degree - 1)).map((value) => -value));
+        gaps.push({
+          records: timesHat(surplus, setting.degree).map((value) => -value),
+          table: leadingTable(fluxes.basis),
+        });
       }
-      const records = await closeGaps(
-        backend,
-        { stars, variations, terms, held, rigid: partsInStars(stars, insulating) },
-        gaps,
-        TOLERANCE,
-        pause,
-      );
-      addStars(stars, local, averageRecords(local, records), complex, change);
+      const problem = { numbering: local, variations, terms, held, rigid: partsInStars(stars, insulating) };
+      addStars(stars, local, await closeGaps(backend, problem, gaps, TOLERANCE, pause), complex, change);
       await pause();
     }
     return { balanced, change };
@@ -274,9 +284,7 @@ class Equilibrator {
   /** The mean of the targets, and zero on the natural boundary. */
   private average(local: Numbering, targets: Float64Array, votes: Float64Array, natural: PartSet): Float64Array {
     const isFree = maskOf(local.incidence, local.basis, ({ dimension }, part) => !natural[dimension][part]);
-    return averageRecords(local, targets, this.on(local.incidence as Stars, votes)).map(
-      (own, entry) => own * isFree[entry],
-    );
+    return masked(averageRecords(local, targets, this.on(local.incidence as Stars, votes)), isFree);
   }
 
   private async overConstrained(
@@ -298,14 +306,14 @@ class Equilibrator {
       this.on(stars, weighing.shares),
     );
     const problem = {
-      stars,
+      numbering: local,
       variations: meanFreeVariations(dimension, local.basis.degree),
       terms: [{ isSlope: false, metrics: this.on(stars, weighing.metrics) }],
       held,
     };
-    const records = await closeGaps(backend, problem, [gapTo(targets, local, flux)], TOLERANCE, pause);
+    const change = await closeGaps(backend, problem, [gapTo(targets, local, flux)], TOLERANCE, pause);
     await pause();
-    return addScaled(flux, 1, averageRecords(local, records));
+    return addScaled(flux, 1, change);
   }
 
   /** On each cell, the nearest flux with the same normal traces and no divergence above the mean. */
@@ -316,21 +324,28 @@ class Equilibrator {
     held: PartSet,
   ): Promise<Float64Array> {
     const { slots, families, degree } = fluxes.basis;
-    const dropped = targets.map((own, at) => (families[slots[at % slots.length].family].role === "lifting" ? own : 0));
+    const dropped = new Float64Array(targets.length);
+    for (const [slot, { family }] of slots.entries()) {
+      for (let at = slot; families[family].role === "lifting" && at < targets.length; at += slots.length) {
+        dropped[at] = targets[at];
+        targets[at] = 0;
+      }
+    }
     const problem = {
-      stars: fluxes.incidence as Stars,
+      numbering: fluxes,
       variations: innerVariations(this.dimension, degree),
       terms: [{ isSlope: false, metrics }],
       held,
     };
+    if (problem.variations.slots.length === 0) return targets;
     const change = await closeGaps(
       this.backend,
       problem,
-      [applyTable(valueTable(fluxes.basis), dropped)],
+      [{ records: dropped, table: valueTable(fluxes.basis) }],
       TOLERANCE,
       this.pause,
     );
-    return addScaled(addScaled(change, 1, targets), -1, dropped);
+    return addScaled(targets, 1, toRecords(fluxes, change));
   }
 }
 
@@ -353,7 +368,7 @@ export async function proposeField(
   const given = pullBack(frames, "flux", totalCurrent(setting, solution));
   const above = known?.numbering ?? numberBasis(complex, elementOf(dimension, dimension - 1, setting.degree + 1));
   const vector = hasConductors || !known ? await equilibrator.solenoidalCurrent(above, given) : known.vector;
-  const forms = hasConductors ? leadingForms(above, vector, setting.degree) : given;
+  const forms = hasConductors ? leadingForms(above, vector) : given;
   const surplus = hasConductors ? addScaled(forms.slice(), -1, given) : null;
   const numbering = numberBasis(complex, elementOf(dimension, dimension - 2, degree));
   const parts = await equilibrator.fields(numbering, fieldForms(setting, solution), forms, surplus);

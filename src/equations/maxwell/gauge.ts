@@ -14,7 +14,7 @@ import { injection, middleMagnitude, vertexMatrix } from "../../linear/vertex-ma
 import { memo } from "../../memo.ts";
 import { piecesOf } from "../../mesh/complex.ts";
 import { metricsOf } from "../../mesh/frames.ts";
-import { addRecords, maskOf, numberBasis, toRecords } from "../../space/numbering.ts";
+import { addRecords, masked, maskOf, numberBasis, toRecords } from "../../space/numbering.ts";
 import { applyTable, metricTraces, resized, weigh } from "../../space/records.ts";
 import type { MaxwellSetting } from "./setting.ts";
 
@@ -61,7 +61,7 @@ export async function inCoulombGauge(
   const loads = addRecords(numbering, applyTable(transposed(slopeTable(basis)), moments), new Float64Array(size));
   const outer = new OuterIteration(
     new Float64Array(size),
-    (x) => residualOf(matrix, loads, x).map((own, entry) => own * isFree[entry]),
+    (x) => masked(residualOf(matrix, loads, x), isFree),
     NO_LEVELS,
   );
   const coarse = vertexMatrix(complex, metrics, new Float64Array(counts[0]), isFree);

@@ -13,7 +13,7 @@ import { injection, lumpOnVertices, middleMagnitude, vertexMatrix } from "../../
 import { memo } from "../../memo.ts";
 import { metricsOf } from "../../mesh/frames.ts";
 import { boxOf, boxSize } from "../../mesh/geometry.ts";
-import { addRecords, numberBasis } from "../../space/numbering.ts";
+import { addRecords, masked, numberBasis } from "../../space/numbering.ts";
 import { applyTable, sideBySide } from "../../space/records.ts";
 import type { MaxwellMatrices } from "./matrix.ts";
 import type { MaxwellSetting } from "./setting.ts";
@@ -49,11 +49,10 @@ export function maxwellPreconditioning(
     new Float64Array(cellCount).fill(1),
     sideBySide([stiffness, mass], cellCount),
   );
-  const diagonal = addRecords(
-    numberBasis(complex, elementOf(dimension, 1, 1)),
-    entries,
-    new Float64Array(isFree.length),
-  ).map((own, entry) => own * isFree[entry]);
+  const diagonal = masked(
+    addRecords(numberBasis(complex, elementOf(dimension, 1, 1)), entries, new Float64Array(isFree.length)),
+    isFree,
+  );
 
   // A sink of the domain's own scale keeps each matrix definite.
   const least = boxSize(boxOf(points, dimension)) ** -2;

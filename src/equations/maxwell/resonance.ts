@@ -4,6 +4,7 @@ import { type Backend, withArena } from "../../backend/backend.ts";
 import { dot, largestMagnitude } from "../../element/vectors.ts";
 import { type CellMatrix, residualOf } from "../../linear/cell-matrix.ts";
 import { CellSystem } from "../../linear/cell-system.ts";
+import { masked } from "../../space/numbering.ts";
 import type { MaxwellMatrices } from "./matrix.ts";
 import { maxwellPreconditioning } from "./preconditioner.ts";
 import type { MaxwellSetting } from "./setting.ts";
@@ -31,7 +32,7 @@ export function firstResonance(
     );
   const [curlPart, massPart] = [combined(-1, 0), combined(0, -1)];
   const times = (negated: CellMatrix, x: Float64Array): Float64Array =>
-    residualOf(negated, new Float64Array(negated.length), x).map((own, entry) => own * isFree[entry]);
+    masked(residualOf(negated, new Float64Array(negated.length), x), isFree);
   return withArena(backend, async (arena) => {
     const system = new CellSystem(backend, arena, combined(1, SHIFT), maxwellPreconditioning(setting, matrices, SHIFT));
     const limits = { goal: (initial: number): number => REACH * initial, maxIterations: 300, pause };

@@ -3,13 +3,12 @@
 import { plainIntegrand } from "../../data/simplex/integrand.ts";
 import { cellItems, type Projected, projectOn } from "../../data/simplex/projection.ts";
 import type { Element } from "../../element/simplex/element.ts";
-import { modeTotal } from "../../element/simplex/modes.ts";
-import { valueTable } from "../../element/simplex/tables.ts";
+import { leadingTable } from "../../element/simplex/tables.ts";
 import { metricsOf, pushForward } from "../../mesh/frames.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import { type BoundaryValues, interpolateOnSides } from "../../space/boundary-values.ts";
 import { type Numbering, toRecords } from "../../space/numbering.ts";
-import { applyTable, inRuns, resized } from "../../space/records.ts";
+import { applyTable, inRuns } from "../../space/records.ts";
 import { type Current, insulatorCurrent } from "./current.ts";
 import { type DualGeometry, dualGeometry, type MaxwellGeometry, maxwellGeometry } from "./geometry.ts";
 import type { MaxwellModel } from "./model.ts";
@@ -29,17 +28,11 @@ export interface MaxwellSetting extends MaxwellGeometry {
   readonly dirichlet: BoundaryValues | null;
 }
 
-/** The forms of a flux on each cell, up to a degree. That is all of it if it has no divergence and the element is one degree up. */
-export function leadingForms(numbering: Numbering<Element>, vector: Float64Array, degree: number): Float64Array {
-  const { dimension, cellCount } = numbering.incidence;
-  const size = modeTotal(dimension, degree);
-  const forms = new Float64Array(cellCount * dimension * size);
-  inRuns(cellCount, (run) =>
-    forms.set(
-      resized(applyTable(valueTable(numbering.basis), toRecords(numbering, vector, run)), dimension * run.length, size),
-      run[0] * dimension * size,
-    ),
-  );
+/** The forms on each cell of a flux without divergence, which end one degree below its element. */
+export function leadingForms(numbering: Numbering<Element>, vector: Float64Array): Float64Array {
+  const [table, { cellCount }] = [leadingTable(numbering.basis), numbering.incidence];
+  const forms = new Float64Array(cellCount * table.outputs);
+  inRuns(cellCount, (run) => forms.set(applyTable(table, toRecords(numbering, vector, run)), run[0] * table.outputs));
   return forms;
 }
 
@@ -50,9 +43,7 @@ export function maxwellSetting(model: MaxwellModel, mesh: Mesh, degree: number):
     plainIntegrand(mediumOf(cell).source),
   );
   const current = geometry.hasInsulators ? insulatorCurrent(geometry, dual, sources, degree) : null;
-  const loads = current
-    ? pushForward(frames, "flux", leadingForms(current.numbering, current.vector, degree))
-    : sources.modes;
+  const loads = current ? pushForward(frames, "flux", leadingForms(current.numbering, current.vector)) : sources.modes;
   for (let cell = 0, width = loads.length / mesh.cellCount; current && cell < mesh.cellCount; cell++)
     if (mediumOf(cell).reaction !== 0)
       loads.set(sources.modes.subarray(cell * width, (cell + 1) * width), cell * width);

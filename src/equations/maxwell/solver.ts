@@ -11,7 +11,7 @@ import type { Accuracy } from "../../linear/krylov.ts";
 import { NO_LEVELS, OuterIteration } from "../../linear/outer.ts";
 import { metricsOf, pullBack } from "../../mesh/frames.ts";
 import { setBoundaryValues } from "../../space/boundary-values.ts";
-import { addRecords, toRecords } from "../../space/numbering.ts";
+import { addRecords, masked, toRecords } from "../../space/numbering.ts";
 import { applyTable, recordSquares, scaleRecords, weigh } from "../../space/records.ts";
 import { MaxwellMatrices } from "./matrix.ts";
 import { isTimeHarmonic } from "./model.ts";
@@ -81,11 +81,7 @@ export class MaxwellSolver {
     );
     const x = new Float64Array(isFree.length);
     if (dirichlet) setBoundaryValues(dirichlet, numbering, x);
-    this.outer = new OuterIteration(
-      x,
-      (now) => residualOf(this.matrix, loads, now).map((own, entry) => own * isFree[entry]),
-      NO_LEVELS,
-    );
+    this.outer = new OuterIteration(x, (now) => masked(residualOf(this.matrix, loads, now), isFree), NO_LEVELS);
   }
 
   async solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<MaxwellSolution> {

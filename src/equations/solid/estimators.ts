@@ -2,10 +2,10 @@
 
 import { type Backend, withArena } from "../../backend/backend.ts";
 import { meanSquare } from "../../data/simplex/projection.ts";
-import { elementOf } from "../../element/simplex/element.ts";
+import { elementOf, onEquilateral } from "../../element/simplex/element.ts";
 import { modeTotal } from "../../element/simplex/modes.ts";
 import { interpolationTable, modeSlopeTable, rowsTable } from "../../element/simplex/tables.ts";
-import { makeTable, packedIndex, type Table } from "../../element/table.ts";
+import { makeTable, type Table } from "../../element/table.ts";
 import { addScaled, dot, euclidean, largestMagnitude, sequence } from "../../element/vectors.ts";
 import { memo } from "../../memo.ts";
 import { outwardSign } from "../../mesh/complex.ts";
@@ -50,16 +50,9 @@ function excessOutflows(
 
 /** For each facet and moment, the field with that moment alone that is least on the equilateral cell. */
 const facetFields = memo((degree: number): Float64Array[] => {
-  const [{ forms, slots, families }, size] = [elementOf(3, 2, degree), modeTotal(3, degree)];
-  // The metric of fluxes on the equilateral cell, up to a factor.
-  const metric = [2, 1, 2, -1, 1, 2];
-  const product = (one: Float64Array, other: Float64Array): number =>
-    sequence(
-      9,
-      (k) =>
-        metric[packedIndex(k % 3, Math.floor(k / 3))] *
-        dot(one.subarray((k % 3) * size, ((k % 3) + 1) * size), other.subarray(Math.floor(k / 3) * size)),
-    ).reduce((a, b) => a + b);
+  const element = elementOf(3, 2, degree);
+  const { forms, slots, families } = element;
+  const product = (one: Float64Array, other: Float64Array): number => dot(one, onEquilateral(element, other));
   const inner: Float64Array[] = [];
   const reduced = (form: Float64Array): Float64Array =>
     inner.reduce((left, other) => addScaled(left, -product(left, other) / product(other, other), other), form.slice());

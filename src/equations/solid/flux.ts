@@ -19,7 +19,7 @@ import type { SolidResidual } from "./forms.ts";
 import type { SolidSetting } from "./setting.ts";
 
 /** The stars' iterations stop at a residual of this part of their least norm. */
-const TOLERANCE = 0.03;
+const TOLERANCE = 0.05;
 
 /** The Raviart-Thomas fields of a setting. They may jump across inner Dirichlet faces. */
 export interface FluxSpace {
@@ -170,15 +170,14 @@ export async function fluxOnStars(
       { isSlope: false, metrics: own(resistance) },
       ...(isDamped ? [{ isSlope: true, metrics: own(slack) }] : []),
     ];
-    const gaps = [gapTo(targets, numbering, flux), new Float64Array(densities.length)];
-    const records = await closeGaps(
-      backend,
-      { stars, variations, terms, held, rigid: partsInStars(stars, rigid) },
-      gaps,
-      TOLERANCE,
-      pause,
+    const problem = { numbering, variations, terms, held, rigid: isDamped ? partsInStars(stars, rigid) : undefined };
+    addStars(
+      stars,
+      numbering,
+      await closeGaps(backend, problem, [gapTo(targets, numbering, flux), null], TOLERANCE, pause),
+      complex,
+      change,
     );
-    addStars(stars, numbering, averageRecords(numbering, records), complex, change);
     await pause();
   }
   return { balanced, change };

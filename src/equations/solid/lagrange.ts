@@ -23,7 +23,15 @@ import { injection, middleMagnitude, type VertexMatrix, vertexMatrix } from "../
 import { memo } from "../../memo.ts";
 import { type Complex, partsWithin, withSides } from "../../mesh/complex.ts";
 import { setBoundaryValues } from "../../space/boundary-values.ts";
-import { addRecords, averageRecords, maskOf, type Numbering, numberBasis, toRecords } from "../../space/numbering.ts";
+import {
+  addRecords,
+  averageRecords,
+  masked,
+  maskOf,
+  type Numbering,
+  numberBasis,
+  toRecords,
+} from "../../space/numbering.ts";
 import { applyTable, metricTraces, pick, resized, scaleRecords, sideBySide } from "../../space/records.ts";
 import type { Piecewise } from "./forms.ts";
 import { centre, type SolidSetting, type Support } from "./setting.ts";
@@ -228,7 +236,7 @@ export class LagrangeSolver {
     for (let corner = 0; corner < complex.parts[0].length; corner++) groups[complex.parts[0][corner]] = corner >> 2;
     this.outer = new OuterIteration(
       x,
-      (now) => residualOf(this.matrix, loads, now).map((own, entry) => own * this.isFree[entry]),
+      (now) => masked(residualOf(this.matrix, loads, now), this.isFree),
       levelsOf(setting, groups),
     );
   }

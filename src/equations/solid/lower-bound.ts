@@ -8,7 +8,7 @@ import { withSides } from "../../mesh/complex.ts";
 import { chunkCells, liftForm } from "../../reconstruct/stars/minimise.ts";
 import { addStars, partsInStars, starsOf } from "../../reconstruct/stars/stars.ts";
 import { plainVariations } from "../../reconstruct/stars/variations.ts";
-import { averageRecords, numberBasis, toRecords } from "../../space/numbering.ts";
+import { numberBasis, toRecords } from "../../space/numbering.ts";
 import { applyTable, pick, resized, weigh } from "../../space/records.ts";
 import type { ErrorEstimate } from "../diffusion/estimate.ts";
 import { energySquares, type SolidResidual, slopesOf, tallyResidual } from "./forms.ts";
@@ -16,7 +16,7 @@ import { loadMoments } from "./lagrange.ts";
 import type { SolidSetting } from "./setting.ts";
 
 /** The liftings need only point the right way. */
-const TOLERANCE = 0.1;
+const TOLERANCE = 0.15;
 
 export async function solidLowerBound(
   backend: Backend,
@@ -45,15 +45,14 @@ export async function solidLowerBound(
       { isSlope: true, metrics: own(stiffness) },
       ...(hasMass ? [{ isSlope: false, metrics: own(masses) }] : []),
     ];
-    const records = await liftForm(
-      backend,
-      { stars, variations, terms, held: partsInStars(stars, held) },
-      own(shares),
-      TOLERANCE,
-      pause,
+    const problem = { numbering: numberBasis(stars, element), variations, terms, held: partsInStars(stars, held) };
+    addStars(
+      stars,
+      problem.numbering,
+      await liftForm(backend, problem, own(shares), TOLERANCE, pause),
+      complex,
+      lifting,
     );
-    const numbering = numberBasis(stars, element);
-    addStars(stars, numbering, averageRecords(numbering, records), complex, lifting);
     await pause();
   }
   // A part with so many vertices lies in as many stars.

@@ -50,16 +50,15 @@ export async function nearestPotential(
       pick(gap, complex.cellCount, stars.cells),
     );
     const terms = [{ isSlope: true, metrics: pick(stiffness, complex.cellCount, stars.cells) }];
-    const problem = { stars, variations, terms, held: partsInStars(stars, held) };
-    const records = await closeGaps(
+    const problem = { numbering: numberBasis(stars, element), variations, terms, held: partsInStars(stars, held) };
+    const change = await closeGaps(
       backend as Backend,
       problem,
-      [applyTable(slopeTable(element), targets)],
+      [{ records: targets, table: slopeTable(element) }],
       TOLERANCE,
       pause,
     );
-    const own = numberBasis(stars, element);
-    addStars(stars, own, averageRecords(own, records), complex, coefficients);
+    addStars(stars, problem.numbering, change, complex, coefficients);
     await pause();
   }
   return { numbering, coefficients, distances: energySquares(setting, { degree, modes: gapNow() }).map(Math.sqrt) };

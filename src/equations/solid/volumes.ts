@@ -26,7 +26,7 @@ import { RowBuilder, type SparseMatrix } from "../../linear/sparse.ts";
 import { middleMagnitude, type VertexMatrix } from "../../linear/vertex-matrix.ts";
 import { once } from "../../memo.ts";
 import { type Complex, cutOpen, outwardSign, withSides } from "../../mesh/complex.ts";
-import { averageRecords, type Numbering, numberBasis, toRecords } from "../../space/numbering.ts";
+import { averageRecords, masked, type Numbering, numberBasis, toRecords } from "../../space/numbering.ts";
 import { applyTable, metricTraces, sideBySide, weigh } from "../../space/records.ts";
 import { balancedSources, coarseMatrix, levelsOf, type SolidSolution } from "./lagrange.ts";
 import { centre, type SolidSetting } from "./setting.ts";
@@ -135,7 +135,7 @@ export class VolumeSolver {
     for (let at = 0; at < codes.length; at++) groups[codes[at] >> 1] = Math.floor(at / SIZE);
     this.outer = new OuterIteration(
       x,
-      (now) => residualOf(this.matrix, loads, now).map((own, entry) => own * this.isFree[entry]),
+      (now) => masked(residualOf(this.matrix, loads, now), this.isFree),
       levelsOf(setting, groups),
     );
   }

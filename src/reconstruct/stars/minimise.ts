@@ -5,17 +5,18 @@ import { type Backend, withArena } from "../../backend/backend.ts";
 import { contract } from "../../backend/cpu/contract.ts";
 import type { Basis, Element } from "../../element/simplex/element.ts";
 import { componentCount } from "../../element/simplex/forms.ts";
+import { modeTotal } from "../../element/simplex/modes.ts";
 import { partsOf } from "../../element/simplex/simplex.ts";
 import { gramTable, rowsTable, slopeForms, transposed, valueTable } from "../../element/simplex/tables.ts";
 import { packedSize, type Table } from "../../element/table.ts";
-import { combine, dot, dropRounding, sequence, zeroNonFinite } from "../../element/vectors.ts";
+import { addScaled, combine, dot, dropRounding, sequence, zeroNonFinite } from "../../element/vectors.ts";
 import { type CellMatrix, residualOf } from "../../linear/cell-matrix.ts";
 import { CellSystem } from "../../linear/cell-system.ts";
 import { middleMagnitude } from "../../linear/vertex-matrix.ts";
 import { memo, memoByObject } from "../../memo.ts";
 import type { PartSet } from "../../mesh/complex.ts";
-import { addRecords, codesOf, maskOf, type Numbering, toRecords } from "../../space/numbering.ts";
-import { applyTable, metricTraces, sideBySide, weigh } from "../../space/records.ts";
+import { codesOf, masked, maskOf, type Numbering } from "../../space/numbering.ts";
+import { metricTraces, sideBySide, weigh } from "../../space/records.ts";
 import type { Stars } from "./stars.ts";
 import type { VariationFamily, Variations } from "./variations.ts";
 
@@ -26,7 +27,8 @@ export interface Term {
 }
 
 export interface StarProblem {
-  readonly stars: Stars;
+  /** The element's functions on the stars. */
+  readonly numbering: Numbering<Element>;
   readonly variations: Variations;
   readonly terms: readonly Term[];
   /** The stars' parts on which nothing may change, and those on which the derivative may not. */
@@ -36,6 +38,8 @@ export interface StarProblem {
 
 const MOST_ITERATIONS = 400;
 const MOST_ROUNDS = 4;
+/** So many cells' records stay in the cache from one step of a pass to the next. */
+const RUN = 256;
 
 /** The cells of a chunk whose matrices fill the backend's chunk. */
 export function chunkCells(backend: Backend, { slots }: Basis): number {
@@ -81,39 +85,45 @@ const tablesOf = memoByObject(({ element, families, slots, rows }: Variations): 
   }),
 );
 
+/** Some cells of one corner, with the codes of their variations. */
+interface Run {
+  readonly tables: CornerTables;
+  readonly first: number;
+  readonly count: number;
+  readonly codes: Int32Array;
+}
+
+const componentsOf = ({ dimension, order }: Element, { isSlope }: Term): number =>
+  componentCount({ dimension, order: order + Number(isSlope) });
+
 class StarSystem {
-  readonly isFree: Uint8Array;
-  private readonly corners: { tables: CornerTables; numbering: Numbering; first: number; end: number }[];
+  private readonly isFree: Uint8Array;
+  private readonly loads: Float64Array;
   private readonly matrix: CellMatrix;
+  readonly runs: Run[] = [];
+  /** Room for a run's records of any kind. */
+  readonly buffers: readonly Float64Array[];
 
   constructor(
     private readonly backend: Backend,
     private readonly problem: StarProblem,
   ) {
-    const { stars, variations, terms, held, rigid } = problem;
+    const { numbering, variations, terms, held, rigid } = problem;
+    const stars = numbering.incidence as Stars;
     this.isFree = maskOf(
       stars,
       variations,
       (family, part) =>
         !(held[family.dimension][part] || ((family as VariationFamily).isOpen && rigid?.[family.dimension][part])),
     );
-    const { length } = this.isFree;
-    this.corners = tablesOf(variations).map((tables, corner) => {
-      const [first, end] = stars.runs.slice(corner);
-      const codes = codesOf(stars, tables.basis, first, end);
-      return {
-        tables,
-        first,
-        end,
-        numbering: {
-          incidence: { ...stars, cellCount: end - first },
-          basis: tables.basis,
-          size: length,
-          offsets: [],
-          codes,
-        },
-      };
-    });
+    this.loads = new Float64Array(this.isFree.length);
+    this.buffers = sequence(
+      2,
+      () =>
+        new Float64Array(
+          RUN * Math.max(3 * modeTotal(stars.dimension, numbering.basis.degree), variations.slots.length),
+        ),
+    );
     const [kinds, weights] = [
       terms.map(({ isSlope }) => Number(isSlope)).join(""),
       sideBySide(
@@ -121,108 +131,130 @@ class StarSystem {
         stars.cellCount,
       ),
     ];
-    const batches = this.corners.map(({ tables: { gram, basis, keep }, numbering: { codes }, first, end }) => {
-      const table = gram(kinds, backend.precision);
+    const batches = tablesOf(variations).map((tables, corner) => {
+      const [[start, end], table, size] = [
+        stars.runs.slice(corner),
+        tables.gram(kinds, backend.precision),
+        tables.basis.slots.length,
+      ];
+      const codes = codesOf(stars, tables.basis, start, end);
+      for (let first = start; first < end; first += RUN)
+        this.runs.push({
+          tables,
+          first,
+          count: Math.min(RUN, end - first),
+          codes: codes.subarray((first - start) * size, (first - start + RUN) * size),
+        });
       return {
         table,
-        weights: weights.subarray(first * table.terms, end * table.terms),
+        weights: weights.subarray(start * table.terms, end * table.terms),
         codes,
-        size: basis.slots.length,
-        keep,
+        size,
+        keep: tables.keep,
         differences: 0,
       };
     });
-    this.matrix = { length, batches };
+    this.matrix = { length: this.isFree.length, batches };
   }
 
-  /** Adds to the loads what a table makes of each cell's record. */
-  addLoads(loads: Float64Array, tableOf: (tables: CornerTables) => Table, records: Float64Array): void {
-    for (const { tables, numbering, first, end } of this.corners) {
-      const table = tableOf(tables);
-      addRecords(numbering, applyTable(table, records.subarray(first * table.inputs, end * table.inputs)), loads);
-    }
+  /** Adds to the loads what a table makes of a run's records. */
+  addLoads({ count, codes }: Run, table: Table, records: Float64Array): void {
+    const {
+      loads,
+      buffers: [own],
+    } = this;
+    contract(table, count, null, records, own);
+    for (let at = 0; at < codes.length; at++) loads[codes[at] >> 1] += own[at];
   }
 
   /** Goes on until the residual is `tolerance` of the least norm, if the square of the first is known, or else of the first residual. */
-  async solve(
-    loads: Float64Array,
-    square: number | null,
-    tolerance: number,
-    pause: () => Promise<void>,
-  ): Promise<Float64Array> {
+  async solve(square: number | null, tolerance: number, pause: () => Promise<void>): Promise<Float64Array> {
     const {
       backend,
       matrix,
       isFree,
+      loads,
       problem: {
-        stars,
-        terms,
-        variations: { element },
+        terms: [term],
+        numbering,
       },
     } = this;
-    const x = new Float64Array(loads.length);
-    const magnitude = middleMagnitude(
-      metricTraces(terms[0].metrics, componentCount({ ...element, order: element.order + Number(terms[0].isSlope) })),
-    );
+    const [x, magnitude] = [
+      new Float64Array(loads.length),
+      middleMagnitude(metricTraces(term.metrics, componentsOf(numbering.basis, term))),
+    ];
     await withArena(backend, async (arena) => {
       const system = new CellSystem(backend, arena, matrix, { isSmoothed: isFree, magnitude });
       for (let round = 0, left = square; round < MOST_ROUNDS; round++) {
-        const residual = residualOf(matrix, loads, x);
+        const residual = round === 0 ? loads : residualOf(matrix, loads, x);
         const goal = (initial: number): number => (left === null ? tolerance * initial : tolerance * Math.sqrt(left));
         const { correction, final } = await system.solve(residual, { goal, maxIterations: MOST_ITERATIONS, pause });
         zeroNonFinite(correction);
-        for (let entry = 0; entry < x.length; entry++) if (isFree[entry]) x[entry] += correction[entry];
+        addScaled(x, 1, masked(correction, isFree));
         if (left === null) break;
         left = Math.max(1e-6 * left, left - dot(residual, correction));
         if (!(final > 4 * goal(0))) break;
       }
     });
-    const records = new Float64Array(stars.cellCount * element.slots.length);
-    for (const { tables, numbering, first, end } of this.corners)
-      contract(
-        tables.embed,
-        end - first,
-        null,
-        toRecords(numbering, x),
-        records.subarray(first * element.slots.length),
-      );
-    return records;
+    return this.inElement(x);
+  }
+
+  private inElement(x: Float64Array): Float64Array {
+    const {
+      buffers: [own, records],
+      problem: { numbering },
+    } = this;
+    const [vector, width] = [new Float64Array(numbering.size + 1), numbering.basis.slots.length];
+    for (const { tables, first, count, codes } of this.runs) {
+      for (let at = 0; at < codes.length; at++) own[at] = x[codes[at] >> 1];
+      contract(tables.embed, count, null, own, records);
+      for (let at = 0; at < count * width; at++) vector[numbering.codes[first * width + at] >> 1] = records[at];
+    }
+    return vector.subarray(0, numbering.size);
   }
 }
 
-/**
- * The change, as the element's coefficients on each cell, that brings a field closest to its target. For each term,
- * `gaps` has the modes of the target less the field.
- */
+/** A target less a field: a record for each cell, and the table that takes it to the modes of a term. */
+export interface Gap {
+  readonly records: Float64Array;
+  readonly table: Table;
+}
+
+/** The change that brings a field closest to its target. `gaps` has one for each term, or null where there is none. */
 export async function closeGaps(
   backend: Backend,
   problem: StarProblem,
-  gaps: readonly Float64Array[],
+  gaps: readonly (Gap | null)[],
   tolerance: number,
   pause: () => Promise<void>,
 ): Promise<Float64Array> {
-  const {
-    stars,
-    terms,
-    variations: { element, slots },
-  } = problem;
-  if (slots.length === 0) return new Float64Array(stars.cellCount * element.slots.length);
+  const { numbering, terms, variations } = problem;
+  if (variations.slots.length === 0) return new Float64Array(numbering.size);
   const system = new StarSystem(backend, problem);
-  const loads = new Float64Array(system.isFree.length);
   let square = 0;
-  terms.forEach(({ isSlope, metrics }, k) => {
-    const weighted = weigh(metrics, componentCount({ ...element, order: element.order + Number(isSlope) }), gaps[k]);
-    square += dot(weighted, gaps[k]);
-    system.addLoads(loads, ({ images }) => images(isSlope), weighted);
+  terms.forEach((term, k) => {
+    const [gap, components] = [gaps[k], componentsOf(numbering.basis, term)];
+    for (const run of gap ? system.runs : []) {
+      const [{ table, records }, { first, count }] = [gap as Gap, run];
+      const [modes, weighted] = system.buffers.map((own) => own.subarray(0, count * table.outputs));
+      contract(table, count, null, records.subarray(first * table.inputs), modes);
+      weigh(
+        term.metrics.subarray(first * packedSize(components), (first + count) * packedSize(components)),
+        components,
+        modes,
+        weighted,
+      );
+      square += dot(weighted, modes);
+      system.addLoads(run, run.tables.images(term.isSlope), weighted);
+    }
   });
-  return system.solve(loads, Math.max(0, square), tolerance, pause);
+  return system.solve(Math.max(0, square), tolerance, pause);
 }
 
-/** The modes of a target less a field on the stars. */
-export function gapTo(targets: Float64Array, numbering: Numbering<Element>, field: Float64Array): Float64Array {
-  const records = toRecords(numbering, field);
-  for (let at = 0; at < records.length; at++) records[at] = targets[at] - records[at];
-  return applyTable(valueTable(numbering.basis), records);
+/** It uses up the targets. */
+export function gapTo(targets: Float64Array, { codes, size, basis }: Numbering<Element>, field: Float64Array): Gap {
+  for (let at = 0; at < codes.length; at++) if (codes[at] >> 1 < size) targets[at] -= field[codes[at] >> 1];
+  return { records: targets, table: valueTable(basis) };
 }
 
 /** The function on each star that represents a linear form, which is given by each cell's share of it on the element. */
@@ -234,7 +266,7 @@ export function liftForm(
   pause: () => Promise<void>,
 ): Promise<Float64Array> {
   const system = new StarSystem(backend, problem);
-  const loads = new Float64Array(system.isFree.length);
-  system.addLoads(loads, ({ embed }) => transposed(embed), shares);
-  return system.solve(loads, null, tolerance, pause);
+  for (const run of system.runs)
+    system.addLoads(run, transposed(run.tables.embed), shares.subarray(run.first * run.tables.embed.outputs));
+  return system.solve(null, tolerance, pause);
 }

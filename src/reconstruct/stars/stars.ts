@@ -22,7 +22,8 @@ function build(complex: Incidence, corners: readonly number[][], numbers: readon
   const { dimension } = complex;
   const runs = [0];
   for (const own of corners) runs.push(runs[runs.length - 1] + own.length);
-  const cells = Int32Array.from(corners.flat());
+  const cells = new Int32Array(runs[dimension + 1]);
+  for (const [corner, own] of corners.entries()) cells.set(own, runs[corner]);
   const numbered = sequence(dimension, (own) => {
     const list = partsOf(dimension, own);
     const [parts, origins] = [
@@ -30,21 +31,22 @@ function build(complex: Incidence, corners: readonly number[][], numbers: readon
       new Int32Array(cells.length * list.length),
     ];
     let count = 0;
-    corners.forEach((_, corner) => {
-      const positions = list.map((vertices) => vertices.indexOf(corner));
+    const [given, known] = [complex.parts[own], numbers[own]];
+    for (let corner = 0; corner <= dimension; corner++) {
+      const positions = Int32Array.from(list, (vertices) => vertices.indexOf(corner));
       for (let item = runs[corner]; item < runs[corner + 1]; item++) {
         for (let part = 0; part < list.length; part++) {
           if (positions[part] < 0) continue;
-          const origin = complex.parts[own][cells[item] * list.length + part];
+          const origin = given[cells[item] * list.length + part];
           const key = origin * (own + 1) + positions[part];
-          if (numbers[own][key] < 0) {
-            numbers[own][key] = count;
+          if (known[key] < 0) {
+            known[key] = count;
             origins[count++] = origin;
           }
-          parts[item * list.length + part] = numbers[own][key];
+          parts[item * list.length + part] = known[key];
         }
       }
-    });
+    }
     return { parts, origins: origins.slice(0, count) };
   });
   const origins = [...numbered.map((own) => own.origins), cells];
@@ -104,7 +106,11 @@ export function byCorner(
 
 /** The stars' parts that come from those of a set. */
 export function partsInStars({ origins }: Stars, set: PartSet): PartSet {
-  return origins.map((own, dimension) => new Uint8Array(own.length).map((_, part) => set[dimension][own[part]]));
+  return origins.map((own, dimension) => {
+    const isIn = new Uint8Array(own.length);
+    for (let part = 0; part < own.length; part++) isIn[part] = set[dimension][own[part]];
+    return isIn;
+  });
 }
 
 /** Adds the fields of the stars into a field on the whole complex. */

@@ -1,9 +1,17 @@
 // The functions by which a field on a star may change without breaking its constraints.
 
-import { type Basis, basisOf, type Element, elementOf, type Family, slotOf } from "../../element/simplex/element.ts";
+import {
+  type Basis,
+  basisOf,
+  type Element,
+  elementOf,
+  type Family,
+  onEquilateral,
+  slotOf,
+} from "../../element/simplex/element.ts";
 import { partsOf } from "../../element/simplex/simplex.ts";
 import { derivativeTable, rowOf } from "../../element/simplex/tables.ts";
-import { unitVector } from "../../element/vectors.ts";
+import { addScaled, combine, dot, dropRounding, unitVector } from "../../element/vectors.ts";
 import { memo } from "../../memo.ts";
 import { cornerFluxes } from "./divergence.ts";
 
@@ -26,7 +34,58 @@ interface Recipe extends VariationFamily {
 function variationsOf(element: Element, given: readonly Recipe[]): Variations {
   const families = given.filter(({ width }) => width > 0);
   const { slots } = basisOf(element.dimension, families);
-  return { element, families, slots, rows: slots.map(({ family, part, rank }) => families[family].row(part, rank)) };
+  const variations = {
+    element,
+    families,
+    slots,
+    rows: slots.map(({ family, part, rank }) => families[family].row(part, rank).slice()),
+  };
+  if (element.order === element.dimension - 1) lowerEnergies(variations);
+  return variations;
+}
+
+/**
+ * Recombines the fluxes without divergence so that on an equilateral cell those of one facet are orthogonal, and a
+ * circulation is orthogonal to those of its facets. Neighbours agree by symmetry. It spares about a quarter of the iterations.
+ */
+function lowerEnergies({ element, families, slots, rows }: Variations): void {
+  const { dimension, forms } = element;
+  const rowsOn = (own: number, test: (vertices: readonly number[]) => boolean): Float64Array[] =>
+    rows.filter((_, k) => {
+      const family = families[slots[k].family];
+      return !family.isOpen && family.dimension === own && test(partsOf(dimension, own)[slots[k].part]);
+    });
+  const gram = forms.map((form) => {
+    const image = onEquilateral(element, form);
+    return Float64Array.from(forms, (other) => dot(image, other));
+  });
+
+  const orthogonalise = (list: readonly Float64Array[], earlier: readonly Float64Array[]): readonly Float64Array[] => {
+    list.forEach((row, k) => {
+      for (const other of [...earlier, ...list.slice(0, k)]) {
+        const image = combine(gram, other);
+        addScaled(row, -dot(row, image) / dot(other, image), other);
+      }
+    });
+    return list;
+  };
+  const inner = orthogonalise(
+    rowsOn(dimension, () => true),
+    [],
+  );
+  for (const facet of partsOf(dimension, dimension - 1))
+    orthogonalise(
+      rowsOn(dimension - 1, (own) => own === facet),
+      inner,
+    );
+  for (const ridge of partsOf(dimension, dimension - 2)) {
+    const around = orthogonalise(
+      rowsOn(dimension - 1, (own) => ridge.every((vertex) => own.includes(vertex))).map((row) => row.slice()),
+      [],
+    );
+    for (const row of rowsOn(dimension - 2, (own) => own === ridge)) orthogonalise([row], [...inner, ...around]);
+  }
+  for (const row of rows) dropRounding(row);
 }
 
 /** The element's own functions of one kind, less the first few of a family. */
