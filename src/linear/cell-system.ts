@@ -97,7 +97,8 @@ export class CellSystem implements Corrector {
       backend.clear(y);
       this.reading(x, (given) =>
         this.adding(y, (images) => {
-          for (const { kept, matrices } of this.parts) backend.multiplyCells(kept, matrices, given, images);
+          for (const { kept, matrices, batch } of this.parts)
+            if (batch.keep > 0) backend.multiplyCells(kept, matrices, given, images);
         }),
       );
     };

@@ -138,9 +138,18 @@ export function withCells(
   return set;
 }
 
-/** The same cells, no longer joined across some inner sides, which must be listed from both cells. */
+/** Whether the surface touches itself along an edge. */
+function isPinched(complex: Complex): boolean {
+  const [{ dimension, twins, counts }, own] = [complex, complex.dimension - 2];
+  const sides = new Uint8Array(counts[own]);
+  for (let side = twins.indexOf(-1); dimension === 3 && side >= 0; side = twins.indexOf(-1, side + 1))
+    for (const edge of partsOnSide(complex, side, own)) if (++sides[edge] > 2) return true;
+  return false;
+}
+
+/** The same cells, joined only through facets, and no longer across some inner sides, which must be listed from both cells. */
 export function cutOpen(complex: Complex, sides: readonly number[]): Complex {
-  if (sides.every((side) => complex.twins[side] < 0)) return complex;
+  if (sides.every((side) => complex.twins[side] < 0) && !isPinched(complex)) return complex;
   const { dimension } = complex;
   const twins = complex.twins.slice();
   for (const side of sides) twins[side] = -1;

@@ -45,6 +45,7 @@ function mediumOf(data: VectorData, reluctivity: number, reaction: number, given
     reluctivity,
     reaction,
     source: fieldsOf(source),
+    hasExpressions: source.every(({ tree }) => tree),
     divergence: once(
       () =>
         data.derive(

@@ -83,6 +83,17 @@ export function familyView(
   return family < 0 ? new Float64Array(0) : vector.subarray(offsets[family], offsets[family + 1]);
 }
 
+/** The same field in a basis of higher degree. */
+export function carried(from: Numbering, vector: Float64Array, to: Numbering): Float64Array {
+  const raised = new Float64Array(to.size);
+  for (const { dimension, role, width } of from.basis.families) {
+    const [given, wanted] = [familyView(from, vector, dimension, role), familyView(to, raised, dimension, role)];
+    const stride = wanted.length / to.incidence.counts[dimension];
+    for (let at = 0; at < given.length; at++) wanted[Math.floor(at / width) * stride + (at % width)] = given[at];
+  }
+  return raised;
+}
+
 /** The coefficients of each cell, or of the listed ones. */
 export function toRecords(
   { codes, size, basis, incidence }: Numbering,

@@ -117,10 +117,8 @@ function addSideTerms(
 
 /** Repairs the proposal and measures it, on the host. */
 export function checkField(setting: MaxwellSetting, solution: MaxwellSolution, proposed: ProposedField): ResidualNorm {
-  const [{ frames, mesh, mediumOf, sources, current, degree, fieldProxy, hasConductors }, { numbering }] = [
-    setting,
-    proposed,
-  ];
+  const [{ frames, mesh, mediumOf, sources, loads, poor, current, degree, fieldProxy, hasConductors }, { numbering }] =
+    [setting, proposed];
   const [{ dimension, cellCount }, { basis }, diameters] = [mesh, numbering, plainDiameters(frames)];
   const metrics = metricsOf(frames, fieldProxy, (cell) => 1 / mediumOf(cell).reluctivity);
   const algebraic = repair(setting, proposed, metrics);
@@ -143,7 +141,10 @@ export function checkField(setting: MaxwellSetting, solution: MaxwellSolution, p
         (item) => mediumOf(run[item]).reaction,
       ),
     );
-    addScaled(left, -1, own(sources.modes));
+    const aims = own(sources.modes);
+    for (let item = 0, width = aims.length / run.length; poor && item < run.length; item++)
+      if (poor.isPoor[run[item]]) aims.set(loads.subarray(run[item] * width, (run[item] + 1) * width), item * width);
+    addScaled(left, -1, aims);
     addScaled(
       records,
       -1,
@@ -157,7 +158,12 @@ export function checkField(setting: MaxwellSetting, solution: MaxwellSolution, p
       const [cell, { reaction, reluctivity }] = [run[item], mediumOf(run[item])];
       const norm =
         Math.sqrt(frames.volumes[cell]) * (Math.sqrt(square + sources.remainders[cell] ** 2) + sources.wobbles[cell]);
-      if (reaction > 0) currents[cell] = norm / Math.sqrt(reaction);
+      if (poor?.isPoor[cell])
+        [currents[cell], oscillations[cell]] = [
+          Math.sqrt((frames.volumes[cell] * square) / reaction) + poor.onValues[cell],
+          poor.onCurls[cell],
+        ];
+      else if (reaction > 0) currents[cell] = norm / Math.sqrt(reaction);
       else [defects[cell], oscillations[cell]] = [norm, (diameters[cell] * norm) / Math.PI / Math.sqrt(reluctivity)];
     });
   });

@@ -8,14 +8,7 @@
 import type { Backend } from "../../backend/backend.ts";
 import { type Element, elementOf } from "../../element/simplex/element.ts";
 import { componentCount } from "../../element/simplex/forms.ts";
-import {
-  carryTable,
-  hatTable,
-  interpolationTable,
-  leadingTable,
-  valueTable,
-  wedgeTable,
-} from "../../element/simplex/tables.ts";
+import { carryTable, hatTable, leadingTable, valueTable, wedgeTable } from "../../element/simplex/tables.ts";
 import { addScaled } from "../../element/vectors.ts";
 import type { PartSet } from "../../mesh/complex.ts";
 import { metricsOf, plainDiameters, pullBack, pushForward } from "../../mesh/frames.ts";
@@ -27,6 +20,7 @@ import { addStars, byCorner, partsInStars, type Stars, starsOf } from "../../rec
 import { innerVariations, meanFreeVariations, plainVariations } from "../../reconstruct/stars/variations.ts";
 import {
   averageRecords,
+  carried,
   familyView,
   masked,
   maskOf,
@@ -373,7 +367,13 @@ export async function proposeField(
   const numbering = numberBasis(complex, elementOf(dimension, dimension - 2, degree));
   const parts = await equilibrator.fields(numbering, fieldForms(setting, solution), forms, surplus);
   if (degree === above.basis.degree) return { numbering, ...parts, current: vector, fluxes: above };
-  const fluxes = numberBasis(complex, elementOf(dimension, dimension - 1, degree));
-  const interpolated = applyTable(interpolationTable(dimension, dimension - 1, degree, setting.degree), forms);
-  return { numbering, ...parts, current: averageRecords(fluxes, interpolated), fluxes };
+  // The check then reads off what the cheaper variant leaves of the current.
+  const raised = numberBasis(complex, elementOf(dimension, dimension - 2, above.basis.degree));
+  return {
+    numbering: raised,
+    balanced: carried(numbering, parts.balanced, raised),
+    change: carried(numbering, parts.change, raised),
+    current: vector,
+    fluxes: above,
+  };
 }

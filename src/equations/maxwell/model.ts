@@ -10,8 +10,9 @@ export interface Medium {
   readonly reluctivity: number;
   readonly reaction: number;
   readonly source: readonly Field[];
-  /** The source's divergence. */
+  /** The source's divergence, which is by differences unless the source is made of expressions. */
   divergence(): Field;
+  readonly hasExpressions: boolean;
   readonly exact: { readonly value: readonly Field[]; readonly curl: readonly Field[] } | null;
 }
 

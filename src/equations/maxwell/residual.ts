@@ -5,9 +5,7 @@
 //
 // On a side, χ and |β| are the larger of its two cells'.
 
-import { constantField } from "../../data/field.ts";
-import { plainIntegrand } from "../../data/simplex/integrand.ts";
-import { cellItems, meanSquare, projectOn } from "../../data/simplex/projection.ts";
+import { meanSquare } from "../../data/simplex/projection.ts";
 import { modeTotal } from "../../element/simplex/modes.ts";
 import { modeSlopeTable } from "../../element/simplex/tables.ts";
 import { addScaled, euclidean } from "../../element/vectors.ts";
@@ -16,12 +14,11 @@ import { ownerCell } from "../../mesh/geometry.ts";
 import { sideTraces } from "../../space/broken.ts";
 import { applyTable, recordProducts, resized, scaleRecords } from "../../space/records.ts";
 import type { ResidualNorm } from "../diffusion/estimate.ts";
-import { normalCurrents } from "./current.ts";
 import { fieldForms } from "./equilibrate.ts";
+import { normalCurrents } from "./interpolant.ts";
+import { projectCharges } from "./poor-conductors.ts";
 import type { MaxwellSetting } from "./setting.ts";
 import type { MaxwellSolution } from "./solver.ts";
-
-const NO_CHARGE = constantField("the divergence of source", 0);
 
 export function residualEstimate(setting: MaxwellSetting, solution: MaxwellSolution): ResidualNorm {
   const {
@@ -50,9 +47,7 @@ export function residualEstimate(setting: MaxwellSetting, solution: MaxwellSolut
         sources.size,
       ),
     );
-  const charges = projectOn(cellItems(complex), degree - 1, 1, (cell) =>
-    plainIntegrand(mediumOf(cell).reaction === 0 ? NO_CHARGE : mediumOf(cell).divergence()),
-  );
+  const charges = projectCharges(setting, degree - 1, (cell) => mediumOf(cell).reaction !== 0);
   const divergences = pushForward(
     frames,
     "density",

@@ -12,6 +12,7 @@ import { applyTable, inRuns } from "../../space/records.ts";
 import { type Current, insulatorCurrent } from "./current.ts";
 import { type DualGeometry, dualGeometry, type MaxwellGeometry, maxwellGeometry } from "./geometry.ts";
 import type { MaxwellModel } from "./model.ts";
+import { type PoorConductors, poorConductors } from "./poor-conductors.ts";
 
 export interface MaxwellSetting extends MaxwellGeometry {
   readonly degree: number;
@@ -22,7 +23,8 @@ export interface MaxwellSetting extends MaxwellGeometry {
   readonly sources: Projected;
   /** Null without insulators. */
   readonly current: Current | null;
-  /** The modes of the source that is solved for: the current in insulators, and the projection elsewhere. */
+  readonly poor: PoorConductors | null;
+  /** The modes of the source that is solved for: an interpolant in insulators and poor conductors, and else the projection. */
   readonly loads: Float64Array;
   /** Null if they are all zero. */
   readonly dirichlet: BoundaryValues | null;
@@ -43,10 +45,18 @@ export function maxwellSetting(model: MaxwellModel, mesh: Mesh, degree: number):
     plainIntegrand(mediumOf(cell).source),
   );
   const current = geometry.hasInsulators ? insulatorCurrent(geometry, dual, sources, degree) : null;
-  const loads = current ? pushForward(frames, "flux", leadingForms(current.numbering, current.vector)) : sources.modes;
-  for (let cell = 0, width = loads.length / mesh.cellCount; current && cell < mesh.cellCount; cell++)
+  const poor = poorConductors(geometry, dual, sources, degree);
+  const loads = current
+    ? pushForward(frames, "flux", leadingForms(current.numbering, current.vector))
+    : poor
+      ? poor.loads
+      : sources.modes;
+  for (let cell = 0, width = loads.length / mesh.cellCount; loads !== sources.modes && cell < mesh.cellCount; cell++)
     if (mediumOf(cell).reaction !== 0)
-      loads.set(sources.modes.subarray(cell * width, (cell + 1) * width), cell * width);
+      loads.set(
+        (poor?.isPoor[cell] ? poor.loads : sources.modes).subarray(cell * width, (cell + 1) * width),
+        cell * width,
+      );
   const hasData = fixedFields.some((fields) => fields.some(({ constant }) => constant !== 0));
   return {
     ...geometry,
@@ -56,6 +66,7 @@ export function maxwellSetting(model: MaxwellModel, mesh: Mesh, degree: number):
     mass: metricsOf(frames, "field", (cell) => Math.abs(mediumOf(cell).reaction)),
     sources,
     current,
+    poor,
     loads,
     dirichlet: hasData ? interpolateOnSides(complex, fixedSides, 1, (item) => fixedFields[item]) : null,
   };
