@@ -5,6 +5,7 @@ import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync
 import { join } from "node:path";
 import { loadMesh } from "../src/node/files.ts";
 import {
+  cubeInput,
   decodeInput,
   encodeInput,
   gradedInput,
@@ -31,17 +32,21 @@ function cached(name: string, parts: () => Iterable<Uint8Array | string>): strin
 }
 
 export function squareFile(unknowns: number, degree: number): string {
-  return cached(`square-${unknowns}-${degree}.bin`, () => encodeInput(squareInput(unknowns, degree)));
+  return cached(`square-${unknowns}-${degree}.arrays`, () => encodeInput(squareInput(unknowns, degree)));
+}
+
+export function cubeFile(side: number): string {
+  return cached(`cube-${side}.arrays`, () => encodeInput(cubeInput(side)));
 }
 
 export function gradedFile(unknowns: number, degree: number): string {
   // Each of the 40 rings has about 10 × ring² vertices.
   const ring = Math.ceil(Math.sqrt(unknowns / 400) / degree);
-  return cached(`graded-${unknowns}-${degree}.bin`, () => encodeInput(gradedInput(ring)));
+  return cached(`graded-${unknowns}-${degree}.arrays`, () => encodeInput(gradedInput(ring)));
 }
 
 export function lShapeFile(): string {
-  return cached("l-shape.bin", () => encodeInput(inputOf(loadMesh("demos/examples/l-shape.msh"), null, null)));
+  return cached("l-shape.arrays", () => encodeInput(inputOf(loadMesh("demos/examples/l-shape.msh"), null, null)));
 }
 
 function meshPlate(cells: number): MeshInput {
@@ -57,7 +62,7 @@ function meshPlate(cells: number): MeshInput {
 export function plateFile(unknowns: number, degree: number, gmsh: boolean): string {
   const cells = (2 * unknowns) / degree ** 2;
   const make = (): MeshInput => (gmsh ? meshPlate(cells) : plateInput(refinedTo(loadMesh(`${PLATE}.msh`), cells)));
-  return cached(`plate-${gmsh ? "gmsh" : "bisected"}-${unknowns}-${degree}.bin`, () => encodeInput(make()));
+  return cached(`plate-${gmsh ? "gmsh" : "bisected"}-${unknowns}-${degree}.arrays`, () => encodeInput(make()));
 }
 
 /** The same mesh in FreeFEM's format: the insert is region 1, and the fixed edges have label 1. */

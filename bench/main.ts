@@ -1,7 +1,7 @@
 // npm run bench: the product beside its peers on the same meshes. Prints tables, and writes the figures as JSON.
 //
 //   --unknowns N   the size of each problem (a million)      --repeats N   runs for each median (3)
-//   --only a,b     some of cpu, webgpu, DOLFINx, FreeFEM     --parts a,b   some of peers, methods, estimators, iterations, adaptive, hp, large, reading
+//   --only a,b     some of cpu, webgpu, DOLFINx, FreeFEM     --parts a,b   some of peers, methods, estimators, iterations, adaptive, hp, large, solids, reading
 //   --json         the JSON on standard output, and the tables on standard error
 
 import { mkdirSync, writeFileSync } from "node:fs";
@@ -11,7 +11,7 @@ import { parseArgs } from "node:util";
 import type { Problem } from "../src/index.ts";
 import { ADAPTMESH, CONTENDERS, type Contender, PYTHON, runOnce, succeeds } from "./contenders.ts";
 import { effectivities } from "./estimators.ts";
-import { CACHE, gradedFile, lShapeFile, plateFile, squareFile } from "./inputs.ts";
+import { CACHE, cubeFile, gradedFile, lShapeFile, plateFile, squareFile } from "./inputs.ts";
 import { type Measurement, median } from "./measure.ts";
 import { type ReadingTime, readingTimes } from "./reading.ts";
 import { COLUMNS, formatTable, type Row } from "./table.ts";
@@ -21,7 +21,7 @@ const { values } = parseArgs({
     unknowns: { type: "string", default: "1e6" },
     repeats: { type: "string", default: "3" },
     only: { type: "string", default: CONTENDERS.map(({ name }) => name).join() },
-    parts: { type: "string", default: "peers,methods,estimators,iterations,adaptive,hp,large,reading" },
+    parts: { type: "string", default: "peers,methods,estimators,iterations,adaptive,hp,large,solids,reading" },
     json: { type: "boolean", default: false },
   },
 });
@@ -239,6 +239,28 @@ function hp(): Row[] {
   return rows;
 }
 
+/** For each degree, the boxes along a side that give about 5,000 Nédélec unknowns. */
+const MAXWELL_SIDES = { 1: 9, 2: 5.2 } as const;
+
+function solids(): Row[] {
+  const entrants = contenders.filter(({ isSlow }) => !isSlow);
+  const rows = race(entrants, "cube", cubeFile(Math.round((Math.cbrt(unknowns / 2) + 1) / 2)), 2);
+  for (const [degree, side] of Object.entries(MAXWELL_SIDES)) {
+    for (const reaction of [0, 1]) {
+      for (const own of [Math.round(side), Math.round(side * Math.cbrt(unknowns / 1e4))])
+        rows.push(
+          ...race(product, `Maxwell, β = ${reaction}`, cubeFile(own), Number(degree), 1, {
+            equation: "maxwell",
+            source: [0, 0, 1],
+            reaction,
+          }),
+        );
+    }
+  }
+  showRows("Tetrahedra, with half as many unknowns; Maxwell's equations run once", rows);
+  return rows;
+}
+
 function reading(): ReadingTime[] {
   if (!succeeds(PYTHON, "-c", "import meshio")) {
     note("Reading is not measured: it needs Debian's python3-meshio.");
@@ -279,7 +301,7 @@ function large(): Row[] {
   return rows;
 }
 
-const parts = Object.entries({ peers, methods, estimators, iterations, adaptive, hp, large, reading }).filter(
+const parts = Object.entries({ peers, methods, estimators, iterations, adaptive, hp, large, solids, reading }).filter(
   ([name]) => values.parts.split(",").includes(name),
 );
 const figures: Record<string, unknown> = {};

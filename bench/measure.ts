@@ -4,7 +4,7 @@ import type { Backend, Traffic } from "../src/backend/backend.ts";
 import { createBackend, requireAdapter } from "../src/backend/select.ts";
 import { RECORDS_BEFORE_UNROLLING } from "../src/backend/webgpu/unrolled.ts";
 import { type Problem, solve } from "../src/index.ts";
-import { type MeshInput, problemOf, squareInput } from "./workloads.ts";
+import { cubeInput, type MeshInput, problemOf, squareInput } from "./workloads.ts";
 
 /** Times are in seconds. A peer has the fields that apply to it. */
 export interface Measurement extends Partial<Traffic> {
@@ -49,10 +49,11 @@ export async function openBackend(name: "cpu" | "webgpu"): Promise<{ backend: Ba
 export async function warmUp(
   backend: Backend,
   degree: number,
-  { method, cellShape, reconstruction }: Problem = {},
+  changes: Problem = {},
+  dimension: number = 2,
 ): Promise<void> {
-  const problem = problemOf(squareInput((RECORDS_BEFORE_UNROLLING / 2) * degree ** 2, degree), degree);
-  await solve({ ...problem, method, cellShape, reconstruction }, { backend });
+  const input = dimension === 3 ? cubeInput(8) : squareInput((RECORDS_BEFORE_UNROLLING / 2) * degree ** 2, degree);
+  await solve({ ...problemOf(input, degree), ...changes, adapt: "none" }, { backend });
 }
 
 /**

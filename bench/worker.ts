@@ -21,7 +21,7 @@ function threadSeconds(): number {
 const [name, file, degree, changes = "{}", task] = process.argv.slice(2);
 const input = decodeInput(readFileSync(file));
 const { backend, close } = await openBackend(name as "cpu" | "webgpu");
-await warmUp(backend, Number(degree), JSON.parse(changes));
+await warmUp(backend, Number(degree), JSON.parse(changes), input.dimension);
 const measurement = await measure(
   backend,
   input,

@@ -2,16 +2,19 @@
 
 import { createMesh, type Mesh, type Problem } from "../src/index.ts";
 import { bisect } from "../src/mesh/bisect.ts";
-import { cellOf, next } from "../src/mesh/mesh.ts";
+import { next } from "../src/mesh/mesh.ts";
 import { rectangleMesh } from "../src/mesh/rectangle.ts";
+import { boxMesh } from "../src/mesh/solid/box.ts";
+import { faceVertices } from "../src/mesh/solid/faces.ts";
 
 export const CONTRAST = 1e4;
 
 /** A mesh as every contender gets it. */
 export interface MeshInput {
+  readonly dimension: 2 | 3;
   readonly points: Float64Array;
   readonly cells: Int32Array;
-  /** Pairs of nodes: the edges where u = 0. */
+  /** The nodes of the edges or faces where u = 0. */
   readonly fixed: Int32Array;
   /** The cells where A is CONTRAST. Elsewhere it is 1. */
   readonly insert: Int32Array;
@@ -25,10 +28,18 @@ export function inputOf(mesh: Mesh, boundary: string | null, region: string | nu
   const insert: number[] = [];
   mesh.twins.forEach((twin, halfEdge) => {
     if (twin < 0 && (boundary === null || has(mesh.boundaries, halfEdge, boundary)))
-      fixed.push(mesh.cells[halfEdge], mesh.cells[next(halfEdge)]);
-    if (halfEdge % 3 === 0 && has(mesh.regions, cellOf(halfEdge), region)) insert.push(cellOf(halfEdge));
+      fixed.push(
+        ...(mesh.dimension === 3 ? faceVertices(mesh, halfEdge) : [mesh.cells[halfEdge], mesh.cells[next(halfEdge)]]),
+      );
   });
-  return { points: mesh.points, cells: mesh.cells, fixed: Int32Array.from(fixed), insert: Int32Array.from(insert) };
+  for (let cell = 0; cell < mesh.cellCount; cell++) if (has(mesh.regions, cell, region)) insert.push(cell);
+  return {
+    dimension: mesh.dimension,
+    points: mesh.points,
+    cells: mesh.cells,
+    fixed: Int32Array.from(fixed),
+    insert: Int32Array.from(insert),
+  };
 }
 
 export function squareInput(unknowns: number, degree: number): MeshInput {
@@ -36,16 +47,20 @@ export function squareInput(unknowns: number, degree: number): MeshInput {
   return inputOf(rectangleMesh([0, 0], [1, 1], [side, side]), null, null);
 }
 
+export function cubeInput(side: number): MeshInput {
+  return inputOf(boxMesh([0, 0, 0], [1, 1, 1], [side, side, side]), null, null);
+}
+
 /** The example's cold plate: its channels are held at zero, and its ceramic is a floating good conductor. */
 export function plateInput(mesh: Mesh): MeshInput {
   return inputOf(mesh, "channels", "ceramic");
 }
 
-export function problemOf({ points, cells, fixed, insert }: MeshInput, degree: number): Problem {
+export function problemOf({ dimension, points, cells, fixed, insert }: MeshInput, degree: number): Problem {
   const regions = insert.length > 0 ? [{ name: "insert", cells: insert }] : [];
   return {
-    mesh: createMesh({ points, cells, regions, boundaries: [{ name: "fixed", facets: fixed }] }),
-    diffusion: insert.length > 0 ? { insert: CONTRAST, "*": 1 } : 1,
+    mesh: createMesh({ dimension, points, cells, regions, boundaries: [{ name: "fixed", facets: fixed }] }),
+    ...(insert.length > 0 && { diffusion: { insert: CONTRAST, "*": 1 } }),
     source: 1,
     boundary: { fixed: { dirichlet: 0 } },
     degree,
@@ -53,9 +68,9 @@ export function problemOf({ points, cells, fixed, insert }: MeshInput, degree: n
   };
 }
 
-/** Four counts, then the four arrays. The peers read the same bytes. */
-export function encodeInput({ points, cells, fixed, insert }: MeshInput): Uint8Array[] {
-  const counts = Int32Array.of(points.length, cells.length, fixed.length, insert.length);
+/** Four counts, the dimension and a spare word, then the four arrays. The peers read the same bytes. */
+export function encodeInput({ dimension, points, cells, fixed, insert }: MeshInput): Uint8Array[] {
+  const counts = Int32Array.of(points.length, cells.length, fixed.length, insert.length, dimension, 0);
   return [counts, points, cells, fixed, insert].map(
     ({ buffer, byteOffset, byteLength }) => new Uint8Array(buffer, byteOffset, byteLength),
   );
@@ -64,10 +79,11 @@ export function encodeInput({ points, cells, fixed, insert }: MeshInput): Uint8A
 export function decodeInput(bytes: Uint8Array): MeshInput {
   // Node reads a small file into a shared buffer.
   const { buffer } = bytes.byteLength === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
-  const [points, cells, fixed, insert] = new Int32Array(buffer, 0, 4);
-  const integers = new Int32Array(buffer, 16 + 8 * points, cells + fixed + insert);
+  const [points, cells, fixed, insert, dimension] = new Int32Array(buffer, 0, 5);
+  const integers = new Int32Array(buffer, 24 + 8 * points, cells + fixed + insert);
   return {
-    points: new Float64Array(buffer, 16, points),
+    dimension: dimension as 2 | 3,
+    points: new Float64Array(buffer, 24, points),
     cells: integers.subarray(0, cells),
     fixed: integers.subarray(cells, cells + fixed),
     insert: integers.subarray(cells + fixed),

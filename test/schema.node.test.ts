@@ -20,11 +20,13 @@ function complaint(problem) {
 }
 
 test("it has every key", () => {
-  const listed = [
-    ...complaint({ unknown: 1 })
-      .split("valid keys")[1]
-      .matchAll(/"(\w+)"/g),
-  ].map(([, key]) => key);
+  const keysOf = (equation) =>
+    [
+      ...complaint({ equation, unknown: 1 })
+        .split("valid keys")[1]
+        .matchAll(/"(\w+)"/g),
+    ].map(([, key]) => key);
+  const listed = new Set(schema.properties.equation.enum.flatMap(keysOf));
   expect(Object.keys(schema.properties).sort()).toEqual(["$schema", ...listed].sort());
 });
 
@@ -56,6 +58,18 @@ test("it agrees with the product on each key with each kind of value", () => {
       "hp",
       "param",
       "lagrange",
+      "nedelec",
+      "cheap",
+      "residual",
+      "exact",
+      [1, "x"],
+      [0, 0, 1],
+      { a: [0, 0, 1] },
+      [
+        [1, 0, 0],
+        [0, 1, 0],
+        [0, 0, 1],
+      ],
       [],
       [[0, 0]],
       [
@@ -69,6 +83,8 @@ test("it agrees with the product on each key with each kind of value", () => {
     ...[
       { shape: "rectangle", cells: [1, 2] },
       { shape: "rectangle", cells: [0, 2] },
+      { shape: "box", cells: [1, 2, 3] },
+      { shape: "box", min: [0, 0] },
       { polygon: ring },
       { polygon: ring.slice(1) },
     ],
@@ -96,6 +112,7 @@ test("it agrees with the product on each key with each kind of value", () => {
     ...[
       {},
       { dirichlet: 0 },
+      { dirichlet: [0, "x"] },
       { where: "x", neumann: "y" },
       { where: "x" },
       { dirichlet: 0, neumann: 0 },
@@ -108,7 +125,9 @@ test("it agrees with the product on each key with each kind of value", () => {
     fc.constantFrom(...values),
     { maxKeys: 2 },
   );
-  const examples = Object.keys(schema.properties).flatMap((key) => values.map((value) => [{ [key]: value }]));
+  const examples = Object.keys(schema.properties).flatMap((key) =>
+    values.flatMap((value) => schema.properties.equation.enum.map((equation) => [{ equation, [key]: value }])),
+  );
   fc.assert(
     fc.property(problem, (given) => validate(given) === (complaint(given) === null)),
     { seed: 7, examples, numRuns: examples.length + 200 },

@@ -20,25 +20,26 @@ from petsc4py import PETSc
 
 def read_input(path: str) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     with open(path, "rb") as file:
-        counts = np.fromfile(file, np.int32, 4)
-        points = np.fromfile(file, np.float64, counts[0]).reshape(-1, 2)
+        *counts, dimension, _ = np.fromfile(file, np.int32, 6)
+        points = np.fromfile(file, np.float64, counts[0]).reshape(-1, dimension)
         cells, fixed, insert = (np.fromfile(file, np.int32, count) for count in counts[1:])
-    return points, cells.reshape(-1, 3).astype(np.int64), fixed, insert
+    return points, cells.reshape(-1, dimension + 1).astype(np.int64), fixed, insert
 
 
 def fixed_facets(domain: mesh.Mesh, is_fixed: np.ndarray) -> np.ndarray:
-    """The boundary edges with both ends among the input's fixed nodes."""
-    domain.topology.create_connectivity(1, 2)
+    """The boundary facets with all their vertices among the input's fixed nodes."""
+    dimension = domain.topology.dim
+    domain.topology.create_connectivity(dimension - 1, dimension)
     outer = mesh.exterior_facet_indices(domain.topology)
     node_of_vertex = np.empty(len(is_fixed), np.int32)
-    node_of_vertex[domain.topology.connectivity(2, 0).array] = domain.geometry.dofmap.array
-    nodes = node_of_vertex[domain.topology.connectivity(1, 0).array.reshape(-1, 2)[outer]]
+    node_of_vertex[domain.topology.connectivity(dimension, 0).array] = domain.geometry.dofmap.array
+    nodes = node_of_vertex[domain.topology.connectivity(dimension - 1, 0).array.reshape(-1, dimension)[outer]]
     return outer[is_fixed[np.asarray(domain.geometry.input_global_indices)[nodes]].all(axis=1)]
 
 
 def run(points: np.ndarray, cells: np.ndarray, fixed: np.ndarray, insert: np.ndarray, degree: int, contrast: float) -> dict[str, Any]:
     start = time.perf_counter()
-    geometry = ufl.Mesh(ufl.VectorElement("Lagrange", ufl.triangle, 1))
+    geometry = ufl.Mesh(ufl.VectorElement("Lagrange", ufl.triangle if points.shape[1] == 2 else ufl.tetrahedron, 1))
     domain = mesh.create_mesh(MPI.COMM_WORLD, cells, points, geometry)
     space = fem.FunctionSpace(domain, ("Lagrange", degree))
     is_fixed = np.zeros(len(points), bool)

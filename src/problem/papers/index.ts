@@ -1,6 +1,8 @@
 import { caiHeZhang } from "./cai-he-zhang.ts";
 import { caiZhang } from "./cai-zhang.ts";
 import { chalhoub } from "./chalhoub.ts";
+import { chaumontFreletVohralik } from "./chaumont-frelet-vohralik.ts";
+import { cochezDhondt } from "./cochez-dhondt.ts";
 import { creuseNicaise } from "./creuse-nicaise.ts";
 import { eigelSamrowski } from "./eigel-samrowski.ts";
 import { ernStephansenVohralik } from "./ern-stephansen-vohralik.ts";
@@ -16,4 +18,6 @@ export const PAPERS: Readonly<Record<string, Paper>> = {
   "cai-he-zhang": caiHeZhang,
   "cai-zhang": caiZhang,
   "creuse-nicaise": creuseNicaise,
+  "chaumont-frelet-vohralik": chaumontFreletVohralik,
+  "cochez-dhondt": cochezDhondt,
 };
