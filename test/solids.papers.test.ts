@@ -8,10 +8,10 @@ import { box, fichera } from "./support/solids.ts";
 
 const poisson = { source: 1, boundary: { "*": { dirichlet: 0 } }, tolerance: 1e-12 };
 
-/** Of the upper bound, over the last factor of eight in the unknowns. */
-function rateOf({ steps, dofs, upperBound }) {
-  const earlier = steps.findLast((step) => step.dofs <= dofs / 8);
-  return Math.log(earlier.upperBound / upperBound) / Math.log(dofs / earlier.dofs);
+/** Of the upper bound, over the last factor of eight in the cells. The unknowns leave out the boundary, so they grow faster at first. */
+function rateOf({ steps, cells, upperBound }) {
+  const earlier = steps.findLast((step) => step.cells <= cells / 8);
+  return Math.log(earlier.upperBound / upperBound) / Math.log(cells / earlier.cells);
 }
 
 test.for(backends)("the Fichera corner converges at the optimal rate (%s)", async (backend) => {
