@@ -76,7 +76,7 @@ export class Solution<Sample = number> {
     return writeVtu(this.#field, this.#degrees, this.#flux ?? this.#makeFlux(), this.#indicators);
   }
 
-  /** The bytes of a picture of the solution and its mesh. */
+  /** The bytes of a picture of the solution, or of its length, and its mesh. A solid has one octant cut away. */
   toPng(): Uint8Array<ArrayBuffer> {
     return writePng(drawSolution(this.#field));
   }

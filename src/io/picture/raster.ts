@@ -1,17 +1,19 @@
-// Draws a solution into pixels without a GPU, at its full degree, with its mesh and a colour bar.
+// Draws a solution into pixels without a GPU, at its full degree, with its mesh and a colour bar. A vector is drawn by
+// its length.
 
 import { modeCount, triangleModes } from "../../element/modes.ts";
-import { dot } from "../../element/vectors.ts";
-import { boundingBox, boxSize } from "../../mesh/geometry.ts";
+import { boxSize } from "../../mesh/geometry.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
-import { elementEdges } from "../../space/batches.ts";
 import { colourAt } from "../colour-scale.ts";
-import { scanTriangles } from "./scan.ts";
+import { figureOf } from "./figure.ts";
+import { sumModes } from "./sum-modes.ts";
 
 /** In pixels: the longer side of the mesh, the margin round it, and the room for the legend below. */
 const [SIDE, MARGIN, LEGEND] = [1200, 20, 80];
 const [BAR_LENGTH, BAR_HEIGHT] = [800, 16];
 const LABEL_COUNT = 5;
+/** A vector may be infinite at a corner. Its scale ends where this part of the pixels is covered, if that halves it. */
+const COVERED = 0.995;
 
 export interface Picture {
   readonly width: number;
@@ -23,30 +25,32 @@ export interface Picture {
 }
 
 export function drawSolution(field: BrokenPolynomial): Picture {
-  const box = boundingBox(field.mesh.points);
+  const figure = figureOf(field);
+  const box = figure.box;
   const scale = SIDE / boxSize(box);
   const across = (box.maxX - box.minX) * scale;
   const width = Math.ceil(Math.max(across, BAR_LENGTH + 200)) + 2 * MARGIN;
   const height = Math.ceil((box.maxY - box.minY) * scale) + 2 * MARGIN + LEGEND;
-  const toPixels = (value: number, at: number): number =>
-    at % 2 === 0 ? Math.floor((width - across) / 2) + (value - box.minX) * scale : MARGIN + (box.maxY - value) * scale;
-  const { points, cells } = field.mesh;
-  const corners = Float64Array.from({ length: 2 * cells.length }, (_, at) =>
-    toPixels(points[2 * cells[at >> 1] + (at & 1)], at),
-  );
-  const size = modeCount(field.degree);
+  const { degree, components } = field;
+  const size = modeCount(degree);
   const basis = new Float64Array(size);
   const values = new Float64Array(width * height).fill(Number.NaN);
   const shades = new Float32Array(values.length);
-  scanTriangles({ corners, sides: elementEdges(field) }, width, height, (pixel, cell, x, y, shade) => {
-    values[pixel] = dot(triangleModes(field.degree, x, y, basis), field.modes.subarray(cell * size, (cell + 1) * size));
+  const sheet = { width, height, left: Math.floor((width - across) / 2), top: MARGIN, scale };
+  figure.scan(sheet, (pixel, triangle, x, y, shade) => {
+    triangleModes(degree, x, y, basis);
+    values[pixel] = sumModes(figure.modes, triangle, basis, components ?? 0);
     shades[pixel] = shade;
   });
-  let [low, high] = [field.modes[0], field.modes[0]];
+  let [low, high] = components ? [0, 0] : [figure.modes[0], figure.modes[0]];
   for (const value of values) {
     if (value < low) low = value;
     if (value > high) high = value;
   }
+  const lengths = components ? values.filter((value) => value >= 0).sort() : [];
+  const usual = lengths[Math.floor(COVERED * lengths.length)];
+  const isOpen = usual > 0 && usual < high / 2;
+  if (isOpen) high = usual;
   // The rounding errors of a level solution are not spread over the whole scale.
   const range = high - low > 256 * Number.EPSILON * Math.max(-low, high) ? high - low : 0;
   const pixels = new Uint8ClampedArray(3 * values.length).fill(255);
@@ -66,8 +70,9 @@ export function drawSolution(field: BrokenPolynomial): Picture {
   const unit = range > 0 ? 10 ** (Math.floor(Math.log10(range)) - 3) : 0;
   const labels = Array.from({ length: LABEL_COUNT }, (_, k) => {
     const value = low + (range * k) / (LABEL_COUNT - 1);
+    const rounded = Number((unit > 0 ? Math.round(value / unit) * unit : value).toPrecision(12));
     return {
-      text: String(Number((unit > 0 ? Math.round(value / unit) * unit : value).toPrecision(12))),
+      text: isOpen && k === LABEL_COUNT - 1 ? `${rounded}+` : String(rounded),
       x: left + (BAR_LENGTH * k) / (LABEL_COUNT - 1),
       y: top + BAR_HEIGHT + 10,
     };
