@@ -2,24 +2,31 @@
 // at its own point. Both arrays of modes run triangle after triangle, scaled so that a sum lies between 0 and 1.
 
 struct View {
-  // From (x, y, the solution's level, 1) to the screen and the depth.
+  // From (x, y, z or the solution's level, 1) to the screen and the depth.
   rows: mat3x4f,
+  // Towards the light on a solid.
+  light: vec3f,
+  // The height of the whole range, in the units of x and y; 0 except in the height view.
+  relief: f32,
   // Contours lie where contours.x × level + contours.y is whole.
   contours: vec2f,
   edgeWidth: f32,
   density: f32,
-  // The height of the whole range, in the units of x and y; 0 in the flat view.
-  relief: f32,
+  // With components, a triangle has so many polynomials, and their length counts.
   colourDegree: u32,
-  components: u32,
+  colourComponents: u32,
   solutionDegree: u32,
+  solutionComponents: u32,
+  dimension: u32,
   divisions: u32,
   palette: u32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;
-@group(0) @binding(1) var<storage, read> corners: array<vec2f>;
-// Bit k is set if the side opposite corner k is an edge of the mesh.
+// view.dimension coordinates to a corner.
+@group(0) @binding(1) var<storage, read> corners: array<f32>;
+// Bit k is set if the side opposite corner k is an edge of the mesh. Bits 3 to 7 are the opacity of a tint, and the
+// higher bytes its colour.
 @group(0) @binding(2) var<storage, read> sides: array<u32>;
 @group(0) @binding(3) var<storage, read> colourModes: array<f32>;
 @group(0) @binding(4) var<storage, read> solutionModes: array<f32>;
@@ -30,7 +37,11 @@ struct Point {
   @location(0) barycentric: vec3f,
   @location(1) place: vec2f,
   @location(2) @interpolate(flat) triangle: u32,
+  @location(3) @interpolate(flat) brightness: f32,
 }
+
+// As in src/io/picture/oblique.ts.
+const AMBIENT = 0.72;
 
 fn mode(isSolution: bool, at: u32) -> f32 {
   if (isSolution) {
@@ -63,6 +74,23 @@ fn polynomialAt(isSolution: bool, item: u32, x: f32, y: f32) -> f32 {
   return sum;
 }
 
+fn levelAt(isSolution: bool, triangle: u32, at: vec2f) -> f32 {
+  let components = select(view.colourComponents, view.solutionComponents, isSolution);
+  let count = max(components, 1);
+  var value = 0.0;
+  var squares = 0.0;
+  for (var k = 0u; k < count; k++) {
+    value = polynomialAt(isSolution, count * triangle + k, at.x, at.y);
+    squares += value * value;
+  }
+  return select(value, min(sqrt(squares), 1), components > 0);
+}
+
+fn cornerAt(corner: u32) -> vec3f {
+  let at = view.dimension * corner;
+  return vec3f(corners[at], corners[at + 1], corners[at + view.dimension - 1]);
+}
+
 @vertex
 fn place(@builtin(vertex_index) index: u32) -> Point {
   let n = view.divisions;
@@ -74,12 +102,22 @@ fn place(@builtin(vertex_index) index: u32) -> Point {
     node = vec2u(n) - node;
   }
   let barycentric = vec3f(vec3u(n - node.x - node.y, node)) / f32(n);
-  let at = mat3x2f(corners[3 * triangle], corners[3 * triangle + 1], corners[3 * triangle + 2]) * barycentric;
-  var level = 0.5;
-  if (view.relief > 0) {
-    level = polynomialAt(true, triangle, barycentric.y, barycentric.z);
+  let ring = mat3x3f(cornerAt(3 * triangle), cornerAt(3 * triangle + 1), cornerAt(3 * triangle + 2));
+  var at = ring * barycentric;
+  var brightness = 1.0;
+  if (view.dimension == 3) {
+    let normal = cross(ring[1] - ring[0], ring[2] - ring[0]);
+    // A triangle that faces away shrinks to a point.
+    if (dot(normal, view.rows[2].xyz) >= 0) {
+      at = vec3f(0);
+    }
+    brightness = mix(AMBIENT, 1, saturate(dot(normal, view.light) / max(length(normal), 1e-18)));
+  } else if (view.relief > 0) {
+    at.z = levelAt(true, triangle, barycentric.yz);
+  } else {
+    at.z = 0.5;
   }
-  return Point(vec4f(vec4f(at, level, 1) * view.rows + vec3f(0, 0, 0.5), 1), barycentric, at, triangle);
+  return Point(vec4f(vec4f(at, 1) * view.rows + vec3f(0, 0, 0.5), 1), barycentric, at.xy, triangle, brightness);
 }
 
 fn cover(distance: f32, width: f32) -> f32 {
@@ -98,12 +136,9 @@ fn shade(point: Point) -> @location(0) vec4f {
   // The centre of a partly covered pixel can lie outside the triangle, where the polynomial means nothing.
   let clipped = max(point.barycentric, vec3f(0));
   let inside = clipped / (clipped.x + clipped.y + clipped.z);
-  var level = polynomialAt(false, view.components * triangle, inside.y, inside.z);
-  if (view.components == 2) {
-    level = length(vec2f(level, polynomialAt(false, 2 * triangle + 1, inside.y, inside.z)));
-  }
-  level = saturate(level);
+  let level = saturate(levelAt(false, triangle, inside.yz));
   var colour = textureLoad(colours, vec2u(u32(round(level * f32(textureDimensions(colours).x - 1))), view.palette), 0).rgb;
+  colour = mix(colour, unpack4x8unorm(sides[triangle]).yzw, f32(sides[triangle] & 0xf8) / 0xf8);
 
   // Edges fade on small cells, where they would hide the field. The dark end of the scale needs more ink.
   let isEdge = (vec3u(sides[triangle]) & vec3u(1, 2, 4)) != vec3u(0);
@@ -114,13 +149,14 @@ fn shade(point: Point) -> @location(0) vec4f {
 
   if (view.contours.x > 0 || view.relief > 0) {
     // Slopes need the polynomial beyond the sides too, which can be trusted only on a triangle of some pixels.
-    let solution = polynomialAt(true, triangle, point.barycentric.y, point.barycentric.z);
+    let solution = levelAt(true, triangle, point.barycentric.yz);
     let rise = vec2f(dpdx(solution), dpdy(solution));
     let normal = cross(vec3f(dpdx(point.place), view.relief * rise.x), vec3f(dpdy(point.place), view.relief * rise.y));
     let trust = saturate(room / 2 - 0.25);
-    if (view.contours.x > 0 && trust > 0) {
+    // Where the solution is level, as on a held face, rounding alone would place the contour.
+    if (view.contours.x > 0 && trust > 0 && view.contours.x * length(rise) > 1e-4) {
       let count = view.contours.x * solution + view.contours.y;
-      let spacing = 1 / max(view.contours.x * length(rise), 1e-4);
+      let spacing = 1 / (view.contours.x * length(rise));
       let line = cover(abs(count - round(count)) * spacing, view.density) * saturate(spacing / 2 - 1);
       colour = mix(colour, vec3f(select(1.0, 0.1, level > 0.75 || view.palette == 1)), 0.75 * line * trust);
     }
@@ -132,5 +168,5 @@ fn shade(point: Point) -> @location(0) vec4f {
       colour *= 0.6 + 0.4 * facing;
     }
   }
-  return vec4f(colour, 1);
+  return vec4f(point.brightness * colour, 1);
 }

@@ -1,25 +1,30 @@
-import { type Box, boundingBox } from "../mesh/geometry.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Result } from "../problem/result.ts";
-import { Camera, type Point } from "./camera.ts";
+import type { Point } from "./camera.ts";
+import { FlatStage } from "./flat-stage.ts";
 import { listen } from "./gestures.ts";
 import { fitsDevice, GpuPainter } from "./gpu-renderer.ts";
-import { finestVertex, surfacePoint } from "./landmarks.ts";
+import type { Shown } from "./layers.ts";
 import { type Legend, legendOf } from "./legend.ts";
-import { drawArrows, drawMarks, type Mark, scaleBar } from "./overlay.ts";
+import { type Mark, scaleBar } from "./overlay.ts";
 import { type Painter, sizeCanvas } from "./painter.ts";
 import { captionedPng } from "./png.ts";
 import { RasterPainter } from "./raster-painter.ts";
-import { buildScene, type Scene, type Shown } from "./scene.ts";
+import type { Hit } from "./solid/sight.ts";
+import { SolidStage } from "./solid/stage.ts";
+import type { Tint } from "./solid/tints.ts";
+import type { Cut, Stage } from "./stage.ts";
 
 export interface FieldOptions {
   /** What the colours show; by default the solution. */
   readonly shown?: Shown;
   /** The mesh's edges, on by default. */
   readonly edges?: boolean;
-  /** These two are of the solution, whatever the colours show. They need WebGPU. */
+  /** These two are of the solution, whatever the colours show. They need WebGPU, and height a flat mesh. */
   readonly contours?: boolean;
   readonly height?: boolean;
+  /** Opens a solid at a plane. Without it, the surface is shown. */
+  readonly cut?: Cut | null;
 }
 
 /** `pixel` is the length that one CSS pixel covers. */
@@ -29,25 +34,29 @@ export interface FieldEvents {
   onHover?(point: Point | null, pixel: number): void;
   /** A click, or Enter for the middle of the picture. */
   onPick?(point: Point, pixel: number): void;
+  /** On a solid these are called instead, with null beside it. */
+  onHoverSolid?(hit: Hit | null, pixel: number): void;
+  onPickSolid?(hit: Hit | null, pixel: number): void;
 }
 
-/** In CSS pixels. Zooming aims at the finest vertex within ANCHOR_REACH, since no hand can point to 1e-10. */
-const [EDGE_WIDTH, ANCHOR_REACH, FINEST_CELL] = [0.8, 12, 30];
-/** A scene that takes longer to build, in milliseconds, is built again only when the camera has rested. */
-const [QUICK_BUILD, REST] = [25, 150];
+/** In CSS pixels. */
+const EDGE_WIDTH = 0.8;
+/** After so many milliseconds the camera has rested. */
+const REST = 150;
 
 /** A result or a bare mesh, to pan, zoom and turn. It fills a container whose size is set by CSS. */
 export class FieldView {
-  private readonly camera = new Camera();
+  private readonly flat = new FlatStage(() => {
+    this.rest = setTimeout(() => this.draw(true, devicePixelRatio), REST);
+  });
+  private readonly solid = new SolidStage();
+  private stage: Stage = this.flat;
   private readonly overlay = document.createElement("canvas");
   private readonly ending = new AbortController();
   private readonly observer = new ResizeObserver(() => this.invalidate());
   private device: GPUDevice | null = null;
   private painter: Painter = new RasterPainter();
-  private subject: { readonly mesh: Mesh; readonly result: Result | null; readonly box: Box } | null = null;
   private options: FieldOptions = {};
-  private marks: readonly Mark[] = [];
-  private built: { readonly scene: Scene; readonly isWhole: boolean; readonly milliseconds: number } | null = null;
   private frame: number | null = null;
   private rest: ReturnType<typeof setTimeout> | undefined;
 
@@ -58,20 +67,21 @@ export class FieldView {
     Object.assign(container.style, { position: "relative", touchAction: "none" });
     container.append(...[this.painter.canvas, this.overlay].map(stretched));
     this.observer.observe(container);
-    const { camera } = this;
+    const { flat, solid } = this;
     const listener = {
+      stage: (): Stage => this.stage,
       moved: (): void => this.invalidate(),
-      hovered: (place: Point | null): void => events.onHover?.(place && this.pointAt(place), camera.pixel),
+      hovered: (place: Point | null): void =>
+        this.stage === solid
+          ? events.onHoverSolid?.(place && solid.hitAt(place), solid.camera.pixel)
+          : events.onHover?.(place && flat.pointAt(place), flat.camera.pixel),
       picked: (place: Point): void => {
-        const point = this.pointAt(place);
-        if (point) events.onPick?.(point, camera.pixel);
-      },
-      anchor: (place: Point): Point => {
-        const point = this.pointAt(place) ?? camera.centre;
-        return (this.subject && finestVertex(this.subject.mesh, point, ANCHOR_REACH * camera.pixel)?.point) ?? point;
+        const point = this.stage === flat && flat.pointAt(place);
+        if (point) events.onPick?.(point, flat.camera.pixel);
+        if (this.stage === solid) events.onPickSolid?.(solid.hitAt(place), solid.camera.pixel);
       },
     };
-    listen(container, camera, listener, this.ending.signal);
+    listen(container, listener, this.ending.signal);
   }
 
   /** Draws with WebGPU on this device from now on; or, with null, more simply without. */
@@ -82,37 +92,41 @@ export class FieldView {
   }
 
   /** The camera stays where it is as long as the domain does. */
-  show(subject: Result | Mesh | null, options: FieldOptions = {}): void {
+  show(subject: Result<unknown> | Mesh | null, options: FieldOptions = {}): void {
     const result = subject && "steps" in subject ? subject : null;
     const mesh = result?.mesh ?? (subject as Mesh | null);
-    if (mesh !== this.subject?.mesh || result !== this.subject.result || options.shown !== this.options.shown)
-      this.built = null;
-    this.subject = mesh && { mesh, result, box: boundingBox(mesh.points) };
-    this.options = options;
-    if (this.subject) this.camera.follow(this.subject.box);
+    const [stage, idle] = mesh?.dimension === 3 ? [this.solid, this.flat] : [this.flat, this.solid];
+    stage.show(mesh && { mesh, result, shown: options.shown ?? "solution", cut: options.cut ?? null });
+    idle.show(null);
+    [this.stage, this.options] = [stage, options];
     this.invalidate();
   }
 
   /** Lines over the flat picture, in place of the earlier ones. */
   mark(marks: readonly Mark[]): void {
-    this.marks = marks;
+    this.flat.marks = marks;
     this.invalidate();
   }
 
-  /** Shows the whole mesh, or the box round some points, given as x, y pairs. */
+  /** Colours on a solid, in place of the earlier ones. They name parts of the mesh shown, or of one that it refines. */
+  tint(tints: readonly Tint[], mesh: Mesh | null = null): void {
+    this.solid.tint(tints, mesh);
+    this.invalidate();
+  }
+
+  /** Shows the whole mesh, or the box round some points, given as x, y pairs, or on a solid with z. */
   fit(points?: ArrayLike<number>): void {
-    this.camera.fit(points ? boundingBox(points) : this.subject?.box);
+    this.stage.fit(points);
     this.invalidate();
   }
 
   zoom(factor: number): void {
-    this.camera.zoom(factor);
+    this.stage.camera.zoom(factor);
     this.invalidate();
   }
 
   zoomToFinest(): void {
-    const finest = this.subject && finestVertex(this.subject.mesh, [0, 0], Infinity);
-    if (finest) this.camera.lookAt(finest.point, finest.size / FINEST_CELL);
+    this.stage.zoomToFinest();
     this.invalidate();
   }
 
@@ -120,7 +134,7 @@ export class FieldView {
   toPng(caption: string): Promise<Blob> {
     const { labels } = this.draw(true, 2);
     this.invalidate();
-    return captionedPng([this.painter.canvas, this.overlay], this.camera, caption, labels);
+    return captionedPng([this.painter.canvas, this.overlay], this.stage.camera, caption, labels);
   }
 
   destroy(): void {
@@ -139,13 +153,6 @@ export class FieldView {
     old.destroy();
   }
 
-  private pointAt(place: Point): Point | null {
-    const [result, solution] = [this.subject?.result, this.built?.scene.solution];
-    return this.camera.isTilted && result && solution
-      ? surfacePoint(result, solution.scale, this.camera, place)
-      : this.camera.unproject(place);
-  }
-
   /** Draws before the next frame, once however often it is asked. */
   private invalidate(): void {
     this.frame ??= requestAnimationFrame(() => {
@@ -154,39 +161,17 @@ export class FieldView {
     });
   }
 
-  private sceneNow(isFinal: boolean): Scene | null {
-    const { subject, camera, built } = this;
-    clearTimeout(this.rest);
-    if (!subject) return null;
-    const isWhole = camera.holds(subject.box);
-    if (built) {
-      const { window } = built.scene;
-      const isSame =
-        window.centre === camera.centre &&
-        window.pixel === camera.pixel &&
-        window.width === camera.width &&
-        window.height === camera.height;
-      if (isSame || (isWhole && built.isWhole)) return built.scene;
-      if (!isFinal && built.milliseconds > QUICK_BUILD) {
-        this.rest = setTimeout(() => this.draw(true, devicePixelRatio), REST);
-        return built.scene;
-      }
-    }
-    const start = performance.now();
-    const scene = buildScene(subject.mesh, subject.result, this.options.shown ?? "solution", camera);
-    this.built = { scene, isWhole, milliseconds: performance.now() - start };
-    return scene;
-  }
-
   private draw(isFinal: boolean, density: number): Legend {
-    const { camera, subject } = this;
-    const { shown, edges = true, contours = false, height = false } = this.options;
+    const { stage, flat } = this;
+    const { camera } = stage;
+    const { edges = true, contours = false, height = false } = this.options;
+    clearTimeout(this.rest);
     camera.resize(this.container.clientWidth, this.container.clientHeight);
-    const scene = this.sceneNow(isFinal);
+    const scene = stage.scene(isFinal);
     const device = this.device && (!scene || fitsDevice(scene, this.device)) ? this.device : null;
     if (Boolean(device) !== this.painter instanceof GpuPainter) this.usePainter(device);
     const solution = device && scene?.solution;
-    camera.isTilted = height && Boolean(solution);
+    flat.camera.isTilted = stage === flat && height && Boolean(solution);
     const hasEdges = edges || scene?.colour.scale.kind === "regions";
     this.painter.paint(scene, camera, { edgeWidth: hasEdges ? EDGE_WIDTH : 0, hasContours: contours }, density);
 
@@ -194,15 +179,12 @@ export class FieldView {
     const context = this.overlay.getContext("2d") as CanvasRenderingContext2D;
     context.reset();
     context.scale(density, density);
-    if (!camera.isTilted) {
-      if (shown === "flux" && subject?.result) drawArrows(context, camera, subject.result);
-      drawMarks(context, camera, this.marks);
-    }
+    stage.annotate(context);
     const legend = legendOf(
       scene?.colour.scale ?? { kind: "regions", low: 0, high: 0 },
       contours && solution ? solution.scale : null,
     );
-    this.events.onDraw?.(legend, camera.isTilted ? null : scaleBar(camera));
+    this.events.onDraw?.(legend, flat.camera.isTilted ? null : scaleBar(camera));
     return legend;
   }
 }

@@ -1,14 +1,14 @@
 // Mouse, touch and keyboard on the picture.
 
-import type { Camera, Point } from "./camera.ts";
+import type { Point } from "./camera.ts";
+import type { Stage } from "./stage.ts";
 
 /** Places are in CSS pixels from the top left. */
 export interface Listener {
+  stage(): Stage;
   moved(): void;
   hovered(place: Point | null): void;
   picked(place: Point): void;
-  /** The point of the plane to zoom towards. */
-  anchor(place: Point): Point;
 }
 
 /** A press that travels further is a drag. */
@@ -26,7 +26,7 @@ const ZOOMS: ReadonlyMap<string, number> = new Map([
   ["-", 0.5],
 ]);
 
-export function listen(element: HTMLElement, camera: Camera, listener: Listener, signal: AbortSignal): void {
+export function listen(element: HTMLElement, listener: Listener, signal: AbortSignal): void {
   const pointers = new Map<number, Point>();
   let travel = 0;
   const on = <Kind extends keyof HTMLElementEventMap>(
@@ -38,6 +38,7 @@ export function listen(element: HTMLElement, camera: Camera, listener: Listener,
     return [clientX - left, clientY - top];
   };
   const drag = (dx: number, dy: number, pans: boolean): void => {
+    const { camera } = listener.stage();
     if (camera.isTilted && !pans) camera.orbit(dx, dy);
     else camera.pan(dx, dy);
   };
@@ -58,8 +59,8 @@ export function listen(element: HTMLElement, camera: Camera, listener: Listener,
     const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
     if (other) {
       const gap = ([x, y]: Point): number => Math.max(1, Math.hypot(x - other[0], y - other[1]));
-      camera.pan(dx / 2, dy / 2);
-      camera.zoom(gap(to) / gap(from), camera.unproject([(to[0] + other[0]) / 2, (to[1] + other[1]) / 2]));
+      drag(dx / 2, dy / 2, true);
+      listener.stage().zoomAt(gap(to) / gap(from), [(to[0] + other[0]) / 2, (to[1] + other[1]) / 2], false);
     } else drag(dx, dy, event.shiftKey || event.buttons === 4);
     listener.moved();
   });
@@ -73,16 +74,17 @@ export function listen(element: HTMLElement, camera: Camera, listener: Listener,
   on("wheel", (event) => {
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
-    camera.zoom(2 ** Math.max(-2, Math.min(2, -pixels / 200)), listener.anchor(placeOf(event)));
+    listener.stage().zoomAt(2 ** Math.max(-2, Math.min(2, -pixels / 200)), placeOf(event), true);
     listener.moved();
     listener.hovered(placeOf(event));
   });
   on("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const { camera } = listener.stage();
     const middle: Point = [camera.width / 2, camera.height / 2];
     const [arrow, factor] = [ARROWS.get(event.key), ZOOMS.get(event.key)];
     if (arrow) drag(KEY_PIXELS * arrow[0], KEY_PIXELS * arrow[1], event.shiftKey);
-    else if (factor) camera.zoom(factor, listener.anchor(middle));
+    else if (factor) listener.stage().zoomAt(factor, middle, true);
     else if (event.key === "0") camera.fit();
     else if (event.key === "Enter" || event.key === " ") listener.picked(middle);
     else return;

@@ -1,10 +1,11 @@
 // Draws a scene on a texture, with shaders/draw-field.wgsl.
 
 import code from "../../shaders/draw-field.wgsl?raw";
+import { dot } from "../element/vectors.ts";
 import { COLOUR_COUNT, COLOURS, REGION_COLOURS } from "../io/colour-scale.ts";
-import type { Camera } from "./camera.ts";
+import { lightOf } from "../io/picture/oblique.ts";
 import { contourStep } from "./legend.ts";
-import { type Painter, placement, type Style, sizeCanvas } from "./painter.ts";
+import { type Lens, type Painter, placement, type Style, sizeCanvas } from "./painter.ts";
 import type { Scene } from "./scene.ts";
 
 export const FORMAT: GPUTextureFormat = "rgba8unorm";
@@ -20,6 +21,21 @@ const arraysOf = ({ corners, sides, colour, solution }: Scene): ArrayBufferView<
   colour.modes,
   (solution ?? colour).modes,
 ];
+
+/** The rows that take a scene's point, with a fourth coordinate 1, to the screen and to a depth from -½ to ½. */
+function clipRows(scene: Scene, camera: Lens): number[] {
+  const { scale, shift } = placement(scene, camera);
+  const reaches = [camera.width / 2, camera.height / 2, 8 * (camera.width + camera.height)];
+  return camera.rows.flatMap(([x, y, third], k) => {
+    // A solid's corners lie in the unit ball.
+    if (scene.dimension === 3 && k === 2) return [x, y, third, 0].map((entry) => 0.49 * entry);
+    const row =
+      scene.dimension === 3
+        ? [x * scale, y * scale, third * scale, dot([x, y, third], shift)]
+        : [x * scale, y * scale, third, dot([x, y], shift) - third / 2];
+    return row.map((entry) => entry / reaches[k]);
+  });
+}
 
 export function fitsDevice(scene: Scene, { limits }: GPUDevice): boolean {
   return arraysOf(scene).every(({ byteLength }) => byteLength <= limits.maxStorageBufferBindingSize);
@@ -43,14 +59,14 @@ export class GpuRenderer {
       depthStencil: { format: "depth24plus", depthWriteEnabled: true, depthCompare: "less-equal" },
       multisample: { count: SAMPLES },
     });
-    this.view = device.createBuffer({ size: 96, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST });
+    this.view = device.createBuffer({ size: 112, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST });
     const usage = GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST;
     this.colours = device.createTexture({ size: [COLOUR_COUNT, 2], format: "rgba8unorm", usage });
     for (const [row, colours] of [COLOURS, REGION_COLOURS].entries())
       device.queue.writeTexture({ texture: this.colours, origin: [0, row] }, colours, {}, [COLOUR_COUNT, 1]);
   }
 
-  draw(target: GPUTexture, scene: Scene | null, camera: Camera, style: Style): void {
+  draw(target: GPUTexture, scene: Scene | null, camera: Lens, style: Style): void {
     const { device, pipeline } = this;
     const { width, height } = target;
     if (this.targets[0]?.width !== width || this.targets[0].height !== height) {
@@ -111,29 +127,35 @@ export class GpuRenderer {
   }
 
   /** Returns into how many parts each side of a triangle is cut. */
-  private writeView(scene: Scene, camera: Camera, { edgeWidth, hasContours }: Style, density: number): number {
-    const { colour, solution, count } = scene;
-    const { scale, shift } = placement(scene, camera);
-    const reaches = [camera.width / 2, camera.height / 2, 8 * (camera.width + camera.height)];
-    const rows = camera.rows.flatMap(([x, y, level], k) =>
-      [x * scale, y * scale, level, x * shift[0] + y * shift[1] - level / 2].map((entry) => entry / reaches[k]),
-    );
-    const isCurved = camera.isTilted && (solution?.degree ?? 0) > 1;
+  private writeView(scene: Scene, camera: Lens, { edgeWidth, hasContours }: Style, density: number): number {
+    const { colour, solution, count, dimension } = scene;
+    const hasHeight = camera.isTilted && dimension === 2;
+    const isCurved = hasHeight && (solution?.degree ?? 0) > 1;
     const divisions = isCurved ? Math.max(1, Math.min(MOST_DIVISIONS, Math.floor(Math.sqrt(MOST_FACETS / count)))) : 1;
     const step = hasContours && solution ? contourStep(solution.scale) : null;
     const contours =
       step && solution ? [(solution.scale.high - solution.scale.low) / step, (solution.scale.low / step) % 1] : [0, 0];
-    const relief = camera.isTilted && solution ? Math.hypot(camera.rows[1][2], camera.rows[2][2]) / scale : 0;
-    const settings = [...contours, edgeWidth * density, density, relief];
+    const { scale } = placement(scene, camera);
+    const relief = hasHeight && solution ? Math.hypot(camera.rows[1][2], camera.rows[2][2]) / scale : 0;
+    const settings = [
+      ...clipRows(scene, camera),
+      ...lightOf(camera.rows),
+      relief,
+      ...contours,
+      edgeWidth * density,
+      density,
+    ];
     const counts = [
       colour.degree,
       colour.components,
       solution?.degree ?? 0,
+      solution?.components ?? 0,
+      dimension,
       divisions,
       Number(colour.scale.kind === "regions"),
     ];
-    this.device.queue.writeBuffer(this.view, 0, Float32Array.from([...rows, ...settings]));
-    this.device.queue.writeBuffer(this.view, 4 * (rows.length + settings.length), Uint32Array.from(counts));
+    this.device.queue.writeBuffer(this.view, 0, Float32Array.from(settings));
+    this.device.queue.writeBuffer(this.view, 4 * settings.length, Uint32Array.from(counts));
     return divisions;
   }
 }
@@ -148,7 +170,7 @@ export class GpuPainter implements Painter {
     this.renderer = new GpuRenderer(device);
   }
 
-  paint(scene: Scene | null, camera: Camera, style: Style, density: number): void {
+  paint(scene: Scene | null, camera: Lens, style: Style, density: number): void {
     sizeCanvas(
       this.canvas,
       camera,

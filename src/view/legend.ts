@@ -2,7 +2,7 @@
 
 import { colourScaleGradient } from "../io/colour-scale.ts";
 import { roundStep } from "../io/picture/ticks.ts";
-import type { Scale } from "./scene.ts";
+import type { Scale } from "./scales.ts";
 
 export interface Legend {
   /** The scale as a CSS image, from left to right. */

@@ -1,7 +1,6 @@
-// What is drawn over the field: lines that the page marks, the flux's arrows, and a bar that tells the scale.
+// What is drawn over the field: lines that the page marks, a vector field's arrows, and a bar that tells the scale.
 
 import { roundStep } from "../io/picture/ticks.ts";
-import type { Result } from "../problem/result.ts";
 import type { Camera, Point } from "./camera.ts";
 
 /** Lines in the plane of the mesh. One of no length is a dot. */
@@ -55,21 +54,24 @@ export function drawMarks(context: CanvasRenderingContext2D, camera: Camera, mar
   }
 }
 
+/** Its middle in CSS pixels, and its direction, of length 1 or less. */
+export interface Arrow {
+  readonly column: number;
+  readonly row: number;
+  readonly right: number;
+  readonly up: number;
+}
+
 /** They show the direction alone; the colours show the size. */
-export function drawArrows(context: CanvasRenderingContext2D, camera: Camera, result: Result): void {
+export function drawArrows(context: CanvasRenderingContext2D, arrows: readonly Arrow[]): void {
   context.beginPath();
-  for (let row = (camera.height / 2) % ARROW_SPACING; row < camera.height; row += ARROW_SPACING) {
-    for (let column = (camera.width / 2) % ARROW_SPACING; column < camera.width; column += ARROW_SPACING) {
-      const point = camera.unproject([column, row]);
-      const [x, y] = result.cellAt(point) === null ? [0, 0] : result.fluxAt(point);
-      if (x === 0 && y === 0) continue;
-      const [dx, dy] = [(7 * x) / Math.hypot(x, y), (-7 * y) / Math.hypot(x, y)];
-      context.moveTo(column - dx, row - dy);
-      context.lineTo(column + dx, row + dy);
-      context.moveTo(column + 0.3 * dx - 0.45 * dy, row + 0.3 * dy + 0.45 * dx);
-      context.lineTo(column + dx, row + dy);
-      context.lineTo(column + 0.3 * dx + 0.45 * dy, row + 0.3 * dy - 0.45 * dx);
-    }
+  for (const { column, row, right, up } of arrows) {
+    const [dx, dy] = [7 * right, -7 * up];
+    context.moveTo(column - dx, row - dy);
+    context.lineTo(column + dx, row + dy);
+    context.moveTo(column + 0.3 * dx - 0.45 * dy, row + 0.3 * dy + 0.45 * dx);
+    context.lineTo(column + dx, row + dy);
+    context.lineTo(column + 0.3 * dx + 0.45 * dy, row + 0.3 * dy - 0.45 * dx);
   }
   for (const [strokeStyle, lineWidth] of [
     ["#00000070", 3],
@@ -80,8 +82,26 @@ export function drawArrows(context: CanvasRenderingContext2D, camera: Camera, re
   }
 }
 
+/** Where there is a vector, and it is longer than `least`. */
+export function drawFlatArrows(
+  context: CanvasRenderingContext2D,
+  camera: Camera,
+  vectorAt: (point: Point) => readonly number[] | null,
+  least: number,
+): void {
+  const arrows: Arrow[] = [];
+  for (let row = (camera.height / 2) % ARROW_SPACING; row < camera.height; row += ARROW_SPACING) {
+    for (let column = (camera.width / 2) % ARROW_SPACING; column < camera.width; column += ARROW_SPACING) {
+      const [x, y] = vectorAt(camera.unproject([column, row])) ?? [0, 0];
+      const length = Math.hypot(x, y);
+      if (length > least) arrows.push({ column, row, right: x / length, up: y / length });
+    }
+  }
+  drawArrows(context, arrows);
+}
+
 /** A round length, and the pixels that it covers. */
-export function scaleBar({ pixel }: Camera): { length: number; pixels: number } {
+export function scaleBar({ pixel }: Pick<Camera, "pixel">): { length: number; pixels: number } {
   const length = Number(roundStep(0.4 * BAR_LENGTH * pixel, 1).toPrecision(1));
   return { length, pixels: length / pixel };
 }

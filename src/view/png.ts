@@ -4,7 +4,7 @@ import type { Camera } from "./camera.ts";
 /** Canvases laid over each other on white, at twice their size on the page, with a caption and the colour scale below. */
 export function captionedPng(
   layers: readonly HTMLCanvasElement[],
-  { width, height }: Camera,
+  { width, height }: Pick<Camera, "width" | "height">,
   caption: string,
   labels: readonly string[],
 ): Promise<Blob> {

@@ -1,0 +1,44 @@
+// The scene of a solid: its skin, with fields scaled to their range in all of it, so that a moving cut keeps its colours.
+
+import { largestMagnitude } from "../../element/vectors.ts";
+import type { Skin } from "../../io/picture/skin.ts";
+import { modesOnSkin } from "../../io/picture/skin-modes.ts";
+import type { Mesh } from "../../mesh/mesh.ts";
+import { spanVolume } from "../../mesh/solid/faces.ts";
+import type { Result } from "../../problem/result.ts";
+import { type Cover, layersOf, type Polynomials, type Shown } from "../layers.ts";
+import { lengthScale, type Scale, valueScale } from "../scales.ts";
+import type { Scene } from "../scene.ts";
+import { ballOf } from "./camera.ts";
+
+/** By the modes of a field. */
+const scales = new WeakMap<Float64Array, Scale>();
+
+function volumesOf({ points, cells, cellCount }: Mesh): Float64Array {
+  return new Float64Array(cellCount).map((_, cell) =>
+    spanVolume(points, cells[4 * cell], cells[4 * cell + 1], cells[4 * cell + 2], cells[4 * cell + 3]),
+  );
+}
+
+export function buildSolidScene(mesh: Mesh, result: Result<unknown> | null, shown: Shown, skin: Skin): Scene {
+  const { centre, radius } = ballOf(mesh.points);
+  const cover: Cover = {
+    cells: skin.cells,
+    restrict({ modes, degree, components }: Polynomials): ReturnType<Cover["restrict"]> {
+      const scale =
+        scales.get(modes) ??
+        (components > 0 ? lengthScale(modes, 3, degree, volumesOf(mesh)) : valueScale(modes, 3, degree));
+      scales.set(modes, scale);
+      return { modes: modesOnSkin(skin, modes, degree, components || 1), scale };
+    },
+    largest: largestMagnitude,
+  };
+  return {
+    dimension: 3,
+    count: skin.count,
+    corners: Float32Array.from(skin.places.map((value, at) => (value - centre[at % 3]) / radius)),
+    sides: skin.sides,
+    window: { centre, pixel: radius },
+    ...layersOf(mesh, result, shown, cover),
+  };
+}
