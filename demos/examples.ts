@@ -1,5 +1,6 @@
 // The problem files that the page offers. The command solves the same files.
 
+import type { Cut, FieldOptions } from "equiflux/view";
 import { type Draft, meshFiles } from "./draft/draft.ts";
 import { valuesOf } from "./draft/edit.ts";
 
@@ -9,6 +10,9 @@ export interface Example {
   readonly description: string;
   /** What the solution stands for. */
   readonly quantity: string;
+  /** The view that it opens with. The empty cut is the surface. */
+  readonly shown?: FieldOptions["shown"];
+  readonly cut?: Cut["axis"] | "";
 }
 
 export const EXAMPLES: readonly Example[] = [
@@ -37,6 +41,29 @@ export const EXAMPLES: readonly Example[] = [
     title: "I-beam in torsion",
     description: "The torsion constant of a section, enclosed to a millionth.",
     quantity: "Prandtl's stress function, mm²",
+  },
+  {
+    file: "fichera.json",
+    title: "Corner of a room",
+    description:
+      "Heat leaves through Fichera's corner, in tetrahedra. Drag to turn it, and choose a cut to look inside.",
+    quantity: "Temperature, °C",
+    cut: "",
+  },
+  {
+    file: "busbar.json",
+    title: "Busbar and iron",
+    description: "Magnetostatics in a solid: the flux circles a current, and gathers in a cube of iron.",
+    quantity: "Vector potential",
+    shown: "flux",
+    cut: "z",
+  },
+  {
+    file: "eddy-currents.json",
+    title: "Eddy currents",
+    description: "They keep a magnetic field out of a slotted bar. Choose Solution to see them circle.",
+    quantity: "Vector potential",
+    shown: "flux",
   },
   {
     file: "nafems-t4.json",

@@ -3,6 +3,7 @@
 import { Controls } from "./controls.ts";
 import { button, byId, element, notify, onClick } from "./dom.ts";
 import type { Draft, NamedFile } from "./draft/draft.ts";
+import { valuesOf } from "./draft/edit.ts";
 import { fromLink, isLink } from "./draft/link.ts";
 import { Store } from "./draft/store.ts";
 import { EXAMPLES, type Example, loadExample } from "./examples.ts";
@@ -11,6 +12,7 @@ import { listenForFiles } from "./files/inlets.ts";
 import { openMesh, type Recipient } from "./files/intake.ts";
 import type { Candidate } from "./form/boundaries.ts";
 import { Editor } from "./form/editor.ts";
+import { BOX_PROBLEM, isMaxwell } from "./form/equation.ts";
 import { Board } from "./picture/board.ts";
 import { supplyDevices } from "./picture/device.ts";
 import { Report } from "./report/report.ts";
@@ -30,6 +32,7 @@ const editor = new Editor(store, (row) => board.highlight(row));
 const controls = new Controls(store, runner, () => editor.focusFault());
 const setDownloads = offerDownloads(store, helper, board.picture);
 new Report(runner, (result) => {
+  board.picture.isVector = isMaxwell(valuesOf(runner.job?.draft.text ?? ""));
   board.show(result);
   setDownloads(result);
 });
@@ -50,7 +53,7 @@ const replaced: Draft[] = [];
 
 function open(draft: Draft, message: string, runs: boolean, example: Example | null = null): void {
   if (!store.isExample) replaced.push(store.draft);
-  board.picture.meaning = example?.quantity ?? "Solution";
+  board.picture.begin(example);
   for (const [k, card] of cards.entries()) card.ariaPressed = String(EXAMPLES[k] === example);
   store.open(draft, example !== null);
   notify(message);
@@ -88,6 +91,13 @@ const recipient: Recipient = {
   },
 };
 listenForFiles(recipient);
+onClick("new-box", () =>
+  open(
+    { name: "box.json", text: BOX_PROBLEM, mesh: null },
+    "Click a face to give it a condition, and then Run.",
+    false,
+  ),
+);
 onClick("given-mesh", () => openMesh(controls.offered, recipient).catch(complain));
 addEventListener("hashchange", () => isLink(location.hash) && openLink().catch(complain));
 

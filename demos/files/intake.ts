@@ -1,6 +1,6 @@
 // Sorts dropped files into a problem, a mesh and another program's solution, and opens them.
 
-import { fileText, InputError } from "equiflux";
+import { fileText, InputError, type Mesh } from "equiflux";
 import { notify } from "../dom.ts";
 import {
   baseName,
@@ -13,6 +13,7 @@ import {
 } from "../draft/draft.ts";
 import { valuesOf } from "../draft/edit.ts";
 import type { Store } from "../draft/store.ts";
+import { rangesOf } from "../picture/faces.ts";
 import type { Helper } from "../work/helper.ts";
 import type { Thread } from "../work/thread.ts";
 
@@ -54,16 +55,10 @@ function withCompanions(main: NamedFile, files: readonly NamedFile[]): NamedFile
 }
 
 /** Whether two sets of points have about the same bounding box. */
-function coincide(first: Float64Array, second: Float64Array): boolean {
-  const [a, b] = [first, second].map((points) => {
-    const box = [Infinity, Infinity, -Infinity, -Infinity];
-    points.forEach((value, at) => {
-      box[at & 1] = Math.min(box[at & 1], value);
-      box[2 + (at & 1)] = Math.max(box[2 + (at & 1)], value);
-    });
-    return box;
-  });
-  return a.every((value, k) => Math.abs(value - b[k]) < 1e-3 * Math.max(a[2] - a[0], a[3] - a[1]));
+function coincide(...meshes: Pick<Mesh, "points" | "dimension">[]): boolean {
+  const [a, b] = meshes.map(({ points, dimension }) => rangesOf(points, dimension));
+  const slack = 1e-3 * Math.max(...a.map(([low, high]) => high - low));
+  return a.length === b.length && a.flat().every((value, k) => Math.abs(value - b.flat()[k]) < slack);
 }
 
 /** Starts a new problem on a mesh. If the mesh cannot be read, the present problem stays. */
@@ -113,11 +108,11 @@ export async function takeFiles(list: readonly File[], recipient: Recipient, asS
   if (fields.length > 0) {
     // A file on some other domain is a new mesh, unless the user has said what it belongs to.
     const mayBeForeign = store.isExample || !(asSolution || problem || mesh || path === undefined);
-    const { points } =
+    const other =
       mayBeForeign && rest.length === 1
         ? await helper.call((remote) => remote.template(meshFiles(rest) as MeshFiles))
-        : { points: null };
-    const isForeign = points !== null && !(store.mesh && coincide(points, store.mesh.points));
+        : null;
+    const isForeign = other !== null && !(store.mesh && coincide(other, store.mesh));
     if (isForeign) await openMesh(rest, recipient);
     return offer(rest, fields, !isForeign);
   }

@@ -3,6 +3,7 @@
 import { byId, say } from "../dom.ts";
 import type { Store } from "../draft/store.ts";
 import { boundarySection, type Candidate } from "./boundaries.ts";
+import { equationSection, formulaOf, isMaxwell, withEquation } from "./equation.ts";
 import { Form } from "./form.ts";
 import { quantitySection } from "./quantities.ts";
 import { regionSection } from "./regions.ts";
@@ -10,6 +11,8 @@ import { settingSection, timeSection } from "./settings.ts";
 
 export class Editor {
   private candidate: Candidate | null = null;
+  /** The texts before and after the last change of equation. */
+  private change: readonly [before: string, after: string] | null = null;
   private readonly form: Form;
   private readonly text = byId<HTMLTextAreaElement>("text");
 
@@ -44,21 +47,32 @@ export class Editor {
     this.text.setSelectionRange(at, at + 1);
   }
 
+  /** Changing straight back loses nothing. */
+  private changeEquation(text: string, equation: string): string {
+    const [before, after] = this.change ?? [];
+    const changed = after === text && before ? before : withEquation(text, equation, this.store.mesh?.dimension ?? 2);
+    this.change = [text, changed];
+    return changed;
+  }
+
   private show(): void {
     const { draft, values, mesh, fault } = this.store;
     if (this.text.value !== draft.text.replace(/\r\n?/g, "\n")) this.text.value = draft.text;
     say("name", draft.name);
+    const dimension = mesh?.dimension ?? 2;
+    if (values) say("formula", formulaOf(values, dimension));
     // The form waits, with its last values, while the text is not JSON.
     byId<HTMLFieldSetElement>("form").disabled = values === null;
     const isPlaced =
       values !== null &&
       this.form.show(
         [
+          equationSection(values, (text, equation) => this.changeEquation(text, equation)),
           boundarySection(values, mesh, this.candidate),
           regionSection(values, mesh),
           quantitySection(values, mesh),
-          timeSection(values),
-          settingSection(values),
+          ...(dimension === 3 || isMaxwell(values) ? [] : [timeSection(values)]),
+          settingSection(values, dimension),
         ],
         fault,
       );

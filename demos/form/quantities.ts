@@ -1,6 +1,7 @@
 import type { Mesh } from "equiflux";
 import { mapOf, type Values, withValue } from "../draft/edit.ts";
 import { conditionsOf } from "./boundaries.ts";
+import { isMaxwell } from "./equation.ts";
 import { type Field, freshName, menuField, type Row, type Section, showValue, valueField } from "./fields.ts";
 import { regionKeys } from "./regions.ts";
 import { boundaryKeys, rowId } from "./tags.ts";
@@ -24,13 +25,13 @@ function quantityRow(values: Values, mesh: Mesh | null, name: string): Row {
     label: "Kind",
     path,
     shown: kind,
-    options: KINDS,
+    options: KINDS.filter(([key]) => key === "energy" || !isMaxwell(values)),
     write: (text: string, chosen: string): string =>
       withValue(
         text,
         path,
         chosen === "point"
-          ? { point: [...(mesh?.points.subarray(0, 2) ?? [0, 0])] }
+          ? { point: [...(mesh?.points.subarray(0, mesh.dimension) ?? [0, 0])] }
           : {
               [chosen]: chosen === "energy" || "*",
               tolerance: request.tolerance,
@@ -62,7 +63,8 @@ export function quantitySection(values: Values, mesh: Mesh | null): Section {
   const adding = {
     label: "Add a quantity",
     opens: rowId("quantity", fresh),
-    write: (text: string): string => withValue(text, ["quantities", fresh], { mean: "*" }),
+    write: (text: string): string =>
+      withValue(text, ["quantities", fresh], isMaxwell(values) ? { energy: true } : { mean: "*" }),
   };
   return {
     title: "Quantities",

@@ -1,5 +1,6 @@
 import type { EstimatorName } from "equiflux";
 import { mapOf, type Values, withValue } from "../draft/edit.ts";
+import { isMaxwell } from "./equation.ts";
 import { type Field, menuField, type Section, valueField } from "./fields.ts";
 
 const METHODS = [
@@ -35,7 +36,43 @@ const ESTIMATOR_TITLES: Readonly<Record<EstimatorName, string>> = {
   "dg-recovery-robust": "DG recovery, robust",
 };
 
-function estimatorFields(values: Values): Field[] {
+type Options = NonNullable<Field["options"]>;
+
+const REFINEMENTS = [
+  ["h", "The mesh (h)"],
+  ["hp", "Mesh and degree (hp)"],
+  ["uniform", "Everywhere"],
+  ["none", "Not at all"],
+] as const;
+
+/** Maxwell's equations with a negative reaction have no bound. */
+const isHarmonic = (values: Values): boolean =>
+  isMaxwell(values) &&
+  [values.reaction, ...Object.values(mapOf(values.reaction))].some((own) => typeof own !== "object" && Number(own) < 0);
+
+function estimatorsOf(values: Values, dimension: number): Options {
+  const names = isMaxwell(values)
+    ? ["residual", ...(isHarmonic(values) ? [] : ["equilibrated"])]
+    : dimension === 3
+      ? ["equilibrated", "residual", "improved-zz"]
+      : Object.keys(ESTIMATOR_TITLES);
+  return Object.entries(ESTIMATOR_TITLES).filter(([name]) => names.includes(name));
+}
+
+function methodFields(values: Values, dimension: number): Field[] {
+  if (isMaxwell(values)) return [];
+  const methods = METHODS.filter(([name]) => dimension === 2 || name === "lagrange" || name === "finite-volume");
+  const shapes = menuField(values, ["cellShape"], "Cells", [
+    ["triangle", "Triangles"],
+    ["rectangle", "Rectangles, if any"],
+  ]);
+  return [
+    menuField(values, ["method"], "Method", values.time === undefined ? methods : methods.toReversed()),
+    ...(dimension === 2 ? [shapes] : []),
+  ];
+}
+
+function estimatorFields(values: Values, dimension: number): Field[] {
   if (values.time !== undefined && values.estimator === undefined) return [];
   const certify = menuField(values, ["certifyLast"], "Last step", [
     ["false", "Only estimated"],
@@ -44,9 +81,14 @@ function estimatorFields(values: Values): Field[] {
   const write = (text: string, entered: string): string =>
     withValue(text, certify.path, entered === "true" || undefined);
   const isBound = [undefined, "equilibrated", "functional"].includes(values.estimator as string);
+  const equilibration = menuField(values, ["equilibration"], "Equilibration", [
+    ["full", "Full"],
+    ["cheap", "Cheap"],
+  ]);
   return [
-    menuField(values, ["estimator"], "Estimator", Object.entries(ESTIMATOR_TITLES)),
-    ...(isBound && values.certifyLast === undefined ? [] : [{ ...certify, write }]),
+    menuField(values, ["estimator"], "Estimator", estimatorsOf(values, dimension)),
+    ...(isMaxwell(values) && !isHarmonic(values) ? [equilibration] : []),
+    ...((isBound || isHarmonic(values)) && values.certifyLast === undefined ? [] : [{ ...certify, write }]),
     menuField(values, ["marking"], "Marking", [
       ["dorfler", "Dörfler's"],
       ["maximum", "Maximum"],
@@ -55,17 +97,13 @@ function estimatorFields(values: Values): Field[] {
   ];
 }
 
-export function settingSection(values: Values): Section {
+export function settingSection(values: Values, dimension: number): Section {
   const isLed = Object.values(mapOf(values.quantities)).some(
     (own) => "tolerance" in mapOf(own) || "absoluteTolerance" in mapOf(own),
   );
   const fields = [
     valueField(values, ["tolerance"], "Tolerance", isLed ? "the quantities'" : "0.01"),
-    menuField(values, ["method"], "Method", values.time === undefined ? METHODS : METHODS.toReversed()),
-    menuField(values, ["cellShape"], "Cells", [
-      ["triangle", "Triangles"],
-      ["rectangle", "Rectangles, if any"],
-    ]),
+    ...methodFields(values, dimension),
     valueField(
       values,
       ["degree"],
@@ -74,13 +112,13 @@ export function settingSection(values: Values): Section {
         ? "1"
         : "2",
     ),
-    menuField(values, ["adapt"], "Refine", [
-      ["h", "The mesh (h)"],
-      ["hp", "Mesh and degree (hp)"],
-      ["uniform", "Everywhere"],
-      ["none", "Not at all"],
-    ]),
-    ...estimatorFields(values),
+    menuField(
+      values,
+      ["adapt"],
+      "Refine",
+      REFINEMENTS.filter(([name]) => name !== "hp" || !isMaxwell(values)),
+    ),
+    ...estimatorFields(values, dimension),
     valueField(values, ["maxDofs"], "Most unknowns", values.time === undefined ? "2e6" : "1e5"),
   ];
   return { title: "Method and accuracy", rows: [{ id: "settings", title: null, summary: "", fields }] };

@@ -1,16 +1,18 @@
 // What the pointer does on the picture: it selects a boundary or a region, or draws a polygon.
 
 import type { Result } from "equiflux";
-import type { Mark } from "equiflux/view";
+import type { Hit, Mark, Tint } from "equiflux/view";
 import { byId, enable, onClick, say } from "../dom.ts";
 import { mapOf } from "../draft/edit.ts";
 import type { Store } from "../draft/store.ts";
 import { type Candidate, conditionsOf } from "../form/boundaries.ts";
+import { isMaxwell } from "../form/equation.ts";
 import { freshName } from "../form/fields.ts";
 import { rowId } from "../form/tags.ts";
+import { faceAt, planeAt } from "./faces.ts";
 import { linesOf, Outline, type Point } from "./outline.ts";
 import { Picture, showPlace } from "./picture.ts";
-import { sideAt } from "./side.ts";
+import { type Side, sideAt } from "./side.ts";
 import { type Part, Sketch, snap } from "./sketch.ts";
 
 export interface BoardEvents {
@@ -21,6 +23,7 @@ export interface BoardEvents {
 
 /** In CSS pixels. */
 const REACH = 8;
+const KINDS = ["dirichlet", "neumann", "robin"];
 
 const colourOf = (name: string): string => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 
@@ -28,6 +31,7 @@ export class Board {
   readonly picture = new Picture({
     hover: (point: Point | null, pixel: number): void => this.hover(point, pixel),
     pick: (point: Point, pixel: number): void => this.pick(point, pixel),
+    pickSolid: (hit: Hit | null): void => this.pickSolid(hit),
   });
   private result: Result | null = null;
   private outline: Outline | null = null;
@@ -44,6 +48,8 @@ export class Board {
     store.addEventListener("change", () => {
       if (store.values || !store.mesh) this.outline = store.mesh && new Outline(store.mesh, store.values ?? {});
       for (const part of ["hole", "region"]) byId(`draw-${part}`).hidden = !("polygon" in mapOf(store.values?.mesh));
+      say("neumann-key", isMaxwell(store.values) ? "Natural" : "Inflow");
+      byId("robin-key").hidden = isMaxwell(store.values);
       this.show(this.result);
     });
     byId("switches").addEventListener("input", () => this.mark());
@@ -110,13 +116,26 @@ export class Board {
     else if (outline) {
       const halfEdge = outline.nearestEdge(point, REACH * pixel);
       const key = halfEdge === null ? outline.regionAt(point) : outline.keyOf(halfEdge);
-      if (halfEdge !== null && key === null) this.pickUnnamed(outline, halfEdge);
+      if (halfEdge !== null && key === null) this.pickUnnamed(outline, sideAt(outline.mesh, halfEdge));
       else this.events.select(key === null ? null : rowId(halfEdge === null ? "region" : "boundary", key), null);
     }
   }
 
-  private pickUnnamed(outline: Outline, halfEdge: number): void {
-    const { where, edges } = sideAt(outline.mesh, halfEdge);
+  /** The hit is in the mesh that is shown, which may be finer than the outline's. */
+  private pickSolid(hit: Hit | null): void {
+    const { outline, events } = this;
+    if (!hit || outline?.mesh.dimension !== 3) {
+      events.select(null, null);
+      return;
+    }
+    const face = hit.face === null ? null : faceAt(outline.mesh, outline.edges, hit.point);
+    const label = (this.result ?? outline).mesh.regions.labels[hit.cell];
+    const key = face === null ? outline.regionOf(label) : outline.keyOf(face);
+    if (key !== null) events.select(rowId(face === null ? "region" : "boundary", key), null);
+    else this.pickUnnamed(outline, planeAt(outline.mesh, outline.edges, face as number));
+  }
+
+  private pickUnnamed(outline: Outline, { where, edges }: Side): void {
     const taken = [
       ...Object.keys(conditionsOf(this.store.values ?? {})),
       ...outline.mesh.boundaries.tags.map(({ name }) => String(name)),
@@ -129,32 +148,46 @@ export class Board {
   private mark(pointer: Point | null = null): void {
     const { outline, sketch } = this;
     enable("finish", (sketch?.corners.length ?? 0) >= 3);
+    const [flat, solid] = outline?.mesh.dimension === 3 ? [null, outline] : [outline, null];
     this.picture.view.mark(
-      sketch?.marks(pointer, this.pixel, colourOf("selected")) ?? (outline ? this.boundaryMarks(outline) : []),
+      sketch?.marks(pointer, this.pixel, colourOf("selected")) ?? (flat ? this.boundaryMarks(flat) : []),
     );
+    this.picture.view.tint(solid ? this.tints(solid) : [], solid?.mesh);
+  }
+
+  /** The edges with each kind of condition, if the colours leave room for them. */
+  private conditionEdges(outline: Outline): [kind: string, edges: number[]][] {
+    const kinds = this.picture.showsMesh ? KINDS : [];
+    return kinds.map((kind) => [kind, outline.edges.filter((own) => outline.kindOn(own) === kind)]);
+  }
+
+  private selectedEdges(outline: Outline): number[] {
+    const { selected, unnamed } = this;
+    const named = selected === null ? [] : outline.edgesOf(selected);
+    return named.length === 0 && unnamed?.row === selected
+      ? unnamed.edges.filter((own) => own < outline.mesh.twins.length)
+      : named;
   }
 
   private boundaryMarks(outline: Outline): Mark[] {
-    const { selected, unnamed, picture } = this;
     const along = (edges: readonly number[], colour: string, width: number): Mark => ({
       lines: linesOf(outline.mesh, edges),
       colour: colourOf(colour),
       width,
     });
-    const conditions = picture.showsMesh
-      ? ["dirichlet", "neumann", "robin"].map((kind) =>
-          along(
-            outline.edges.filter((own) => outline.kindOn(own) === kind),
-            kind,
-            3.5,
-          ),
-        )
-      : [];
-    const named = selected === null ? [] : outline.edgesOf(selected);
-    const chosen =
-      named.length === 0 && unnamed?.row === selected
-        ? unnamed.edges.filter((own) => own < outline.mesh.twins.length)
-        : named;
-    return [...conditions, along(chosen, "card", 8), along(chosen, "selected", 4.5)];
+    const chosen = this.selectedEdges(outline);
+    return [
+      ...this.conditionEdges(outline).map(([kind, edges]) => along(edges, kind, 3.5)),
+      along(chosen, "card", 8),
+      along(chosen, "selected", 4.5),
+    ];
+  }
+
+  private tints(outline: Outline): Tint[] {
+    const veil = (name: string): string => `color-mix(in srgb, ${colourOf(name)} 65%, transparent)`;
+    const conditions = this.conditionEdges(outline).map(([kind, faces]) => ({ faces, colour: veil(kind) }));
+    if (this.selected === null) return conditions;
+    const chosen = { faces: this.selectedEdges(outline), cells: outline.cellsOf(this.selected) };
+    return [...conditions, { ...chosen, colour: veil("selected") }];
   }
 }

@@ -1,4 +1,4 @@
-// Finds the edges that a click or a row of the form means.
+// Finds the edges that a click or a row of the form means. On a solid, faces take their place.
 
 import type { Mesh } from "equiflux";
 import type { Values } from "../draft/edit.ts";
@@ -54,20 +54,29 @@ export class Outline {
     return own || (this.mesh.twins[halfEdge] < 0 ? kindOf(this.conditions["*"]) : "");
   }
 
-  /** The edges of a boundary's row, or those round a region's. */
+  /** The edges of a boundary's row, or on a flat mesh those round a region's. */
   edgesOf(row: string): number[] {
-    const { twins, regions, boundaries } = this.mesh;
+    const { twins, regions, boundaries, dimension } = this.mesh;
     if (row === rowId("boundary", "*"))
       return this.edges.filter(
         (own) => twins[own] < 0 && (this.keyOf(own) === null || !kindOf(this.conditions[this.keyOf(own) as string])),
       );
     const tagged = this.boundaries.map((keys) => keys.some((key) => rowId("boundary", key) === row));
-    if (tagged.includes(true)) return this.edges.filter((own) => tagged[boundaries.labels[own]]);
-    const inside = this.regions.map((keys) =>
-      (keys.length > 0 ? keys : ["*"]).some((key) => rowId("region", key) === row),
-    );
+    if (tagged.includes(true) || dimension === 3) return this.edges.filter((own) => tagged[boundaries.labels[own]]);
+    const inside = this.labelsOf(row);
     const has = (halfEdge: number): boolean => halfEdge >= 0 && inside[regions.labels[Math.floor(halfEdge / 3)]];
     return inside.includes(true) ? halfEdgesWhere(this.mesh, (own) => has(own) && !has(twins[own])) : [];
+  }
+
+  /** The cells of a region's row. */
+  cellsOf(row: string): number[] {
+    const [inside, { labels }] = [this.labelsOf(row), this.mesh.regions];
+    return inside.includes(true) ? [...labels.keys()].filter((cell) => inside[labels[cell]]) : [];
+  }
+
+  /** The key of the cells with a label, here or in a refinement. */
+  regionOf(label: number): string {
+    return this.regions[label]?.at(-1) ?? "*";
   }
 
   nearestEdge([x, y]: Point, reach: number): number | null {
@@ -91,9 +100,13 @@ export class Outline {
       return (bx - ax) * (y - ay) >= (by - ay) * (x - ax);
     };
     for (let cell = 0; cell < cellCount; cell++) {
-      if (isLeft(3 * cell) && isLeft(3 * cell + 1) && isLeft(3 * cell + 2))
-        return this.regions[regions.labels[cell]].at(-1) ?? "*";
+      if (isLeft(3 * cell) && isLeft(3 * cell + 1) && isLeft(3 * cell + 2)) return this.regionOf(regions.labels[cell]);
     }
     return null;
+  }
+
+  /** For each label of the cells, whether it belongs to a row. */
+  private labelsOf(row: string): boolean[] {
+    return this.regions.map((keys) => (keys.length > 0 ? keys : ["*"]).some((key) => rowId("region", key) === row));
   }
 }

@@ -5,6 +5,7 @@ import { following, type Point, startOf } from "./outline.ts";
 
 export interface Side {
   readonly where: string;
+  /** Or faces, on a solid. */
   readonly edges: readonly number[];
 }
 
@@ -96,7 +97,7 @@ export function sideAt(mesh: Mesh, halfEdge: number): Side {
 }
 
 /** Numbers to a hundredth of a tolerance. */
-function printer(tolerance: number): { show(value: number): string; less(name: string, value: number): string } {
+export function printer(tolerance: number): { show(value: number): string; less(name: string, value: number): string } {
   const unit = 10 ** Math.floor(Math.log10(tolerance) - 2);
   const show = (value: number): string => String(Number((Math.round(value / unit) * unit).toPrecision(15)));
   return {

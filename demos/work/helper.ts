@@ -59,10 +59,10 @@ const helper = {
     }
   },
 
-  /** A first problem for a mesh, and the mesh's points. */
-  template(files: MeshFiles): { text: string; points: Float64Array } {
+  /** A first problem for a mesh, and the mesh's points with their dimension. */
+  template(files: MeshFiles): { text: string; points: Float64Array; dimension: Mesh["dimension"] } {
     const mesh = meshOfFiles(files);
-    return { text: problemTemplate(mesh, files.files[0].name), points: mesh.points };
+    return { text: problemTemplate(mesh, files.files[0].name), points: mesh.points, dimension: mesh.dimension };
   },
 
   fields({ bytes, name }: NamedFile): string[] {
