@@ -6,7 +6,7 @@ import { byId, say } from "../dom.ts";
 import { rangesOf } from "./faces.ts";
 
 export class Cutter {
-  /** Whether the user or an example has said what to show. */
+  /** Whether it is settled what to show: by the user, an example or a first solution. */
   private isChosen = false;
   private readonly axis = byId<HTMLSelectElement>("cut");
   /** In hundredths of the solid's extent. */
@@ -27,7 +27,7 @@ export class Cutter {
 
   /** Shows the controls that suit a mesh. A solution is cut open unasked, since its surface often has one value. */
   cutFor(mesh: Mesh | null, isSolved: boolean): Cut | null {
-    if (!this.isChosen) this.axis.value = isSolved ? "z" : "";
+    if (!this.isChosen && isSolved && mesh?.dimension === 3) [this.axis.value, this.isChosen] = ["z", true];
     const axis = this.axis.value as Cut["axis"] | "";
     this.axis.hidden = mesh?.dimension !== 3;
     byId("cutting").hidden = this.axis.hidden || axis === "";
