@@ -1,13 +1,25 @@
 import { afterAll, expect, test } from "vitest";
 import { requireAdapter } from "../src/backend/select.ts";
-import { solve } from "../src/index.ts";
+import { dot } from "../src/element/vectors.ts";
+import { refine, restoreResult, solve } from "../src/index.ts";
 import { COLOUR_COUNT, colourAt } from "../src/io/colour-scale.ts";
+import { drawSolution } from "../src/io/picture/raster.ts";
+import { skinOf } from "../src/io/picture/skin.ts";
+import { placesOf, verticesOf } from "../src/mesh/geometry.ts";
+import { rectangleMesh } from "../src/mesh/rectangle.ts";
+import { boxMesh } from "../src/mesh/solid/box.ts";
+import { cross, faceNormal } from "../src/mesh/solid/faces.ts";
+import { Solution } from "../src/problem/solution.ts";
+import { latticePoints, nodalTable } from "../src/space/broken.ts";
+import { applyTable } from "../src/space/records.ts";
 import { Camera } from "../src/view/camera.ts";
 import { FORMAT, GpuRenderer } from "../src/view/gpu-renderer.ts";
 import { surfacePoint } from "../src/view/landmarks.ts";
 import { layOutPlot } from "../src/view/plot-layout.ts";
 import { RasterPainter } from "../src/view/raster-painter.ts";
 import { buildScene } from "../src/view/scene.ts";
+import { buildSolidScene } from "../src/view/solid/scene.ts";
+import { SolidStage } from "../src/view/solid/stage.ts";
 import { lShape, manufactured } from "./support/problems.ts";
 
 const SIZE = 64;
@@ -160,6 +172,137 @@ test("each cell has the colour of its indicator's logarithm", async () => {
     const colour = colourAt(Math.log(indicator / low) / Math.log(high / low));
     expect(difference(pixelAt(Math.floor(x * SIZE), Math.floor((1 - y) * SIZE)), colour)).toBe(0);
   });
+});
+
+/** A result that interpolates a function, whose values are lists if it has components. */
+function resultOf(mesh, degree, valueAt, components) {
+  const { dimension, cellCount } = mesh;
+  const values = Array.from({ length: cellCount }, (_, cell) => {
+    const places = placesOf(mesh, verticesOf(mesh, cell));
+    const samples = latticePoints(dimension, degree).map((node) =>
+      valueAt(...[0, 1, 2].map((axis) => node.reduce((sum, own, k) => sum + own * places[dimension * k + axis], 0))),
+    );
+    return components ? samples[0].flatMap((_, k) => samples.map((sample) => sample[k])) : samples;
+  });
+  const modes = applyTable(nodalTable(dimension, degree), Float64Array.from(values.flat()));
+  return restoreResult({ report: { steps: [], degree }, cells: { field: { mesh, degree, modes, components } } });
+}
+
+test.for(Object.keys(painters))("a vector in the plane has the colour of its length (%s)", async (painter) => {
+  const result = resultOf(rectangleMesh([0, 0], [1, 1], [1, 1]), 2, (x, y) => [x * y, -y], 2);
+  const { high, pixelAt } = await pictureOf(result, { painter });
+  expect(high).toBeCloseTo(Math.SQRT2, 9);
+  expectLevels(pixelAt, (x, y) => Math.hypot(x * y, y) / high);
+});
+
+const cube = boxMesh([0, 0, 0], [1, 1, 1], [2, 2, 2]);
+const above = (axis, position) => ({ axis, position, sign: 1 });
+
+test.for([
+  ["nothing", [], 1],
+  ["a slab", [above(0, 0.3)], 0.3],
+  ["a slab that ends on faces", [above(1, 0.5)], 0.5],
+  ["the other slab", [{ ...above(2, 0.3), sign: -1 }], 0.7],
+  ["only a face", [above(2, 1)], 1],
+  ["everything", [above(2, 0)], 0],
+  ["an octant", [above(0, 0.5), above(1, 0.25), above(2, 0.6)], 0.85],
+])("with %s cut away, the skin is closed round what is left", ([, removed, volume]) => {
+  const { count, places } = skinOf(refine(cube, [0, 7, 20]), removed);
+  // By the divergence theorem, from an origin that lies in no face's plane.
+  let sum = 0;
+  for (let at = 0; at < 9 * count; at += 9) {
+    const [a, b, c] = [0, 3, 6].map((k) => places.slice(at + k, at + k + 3).map((own, axis) => own + 1 + axis));
+    sum += dot(a, cross(b, c)) / 6;
+  }
+  expect(sum).toBeCloseTo(volume, 12);
+});
+
+function stageOf(result, cut = null) {
+  const stage = new SolidStage();
+  stage.camera.resize(SIZE, SIZE);
+  stage.show({ mesh: result.mesh, result, shown: "solution", cut });
+  return stage;
+}
+
+const PLAIN = { edgeWidth: 0, hasContours: false };
+
+/** The light scales all three channels alike. */
+function expectHue(pixel, colour) {
+  const brightness = dot(pixel, colour) / dot(colour, colour);
+  expect(brightness).toBeGreaterThan(0.7);
+  const lit = colour.map((channel) => brightness * channel);
+  expect(difference(pixel, lit)).toBeLessThan(3);
+}
+
+test.for(Object.keys(painters))(
+  "a cut shows a quartic at its full degree, far from the origin (%s)",
+  async (painter) => {
+    const quartic = (x, y, z) => (x - 1e8) ** 4 - 2 * (x - 1e8) * y * y * z;
+    const result = resultOf(boxMesh([1e8, 0, 0], [1e8 + 1, 1, 1], [1, 1, 1]), 4, quartic);
+    const stage = stageOf(result, { axis: "z", position: 0.7 });
+    Object.assign(stage.camera, { azimuth: 0, elevation: 0, pixel: 1 / SIZE });
+    const { low, high } = stage.scene().colour.scale;
+    const pixelAt = await painters[painter](stage.scene(), stage.camera, PLAIN);
+    for (let row = 1; row < SIZE; row += 5) {
+      for (let column = 2; column < SIZE; column += 5) {
+        const value = quartic(1e8 + (column + 0.5) / SIZE, 1 - (row + 0.5) / SIZE, 0.7);
+        expectHue(pixelAt(column, row), colourAt((value - low) / (high - low)));
+      }
+    }
+  },
+);
+
+test.for(Object.keys(painters))("a nearer face hides a farther one from either side (%s)", async (painter) => {
+  const result = resultOf(cube, 1, (_, __, z) => z);
+  // With a column cut away, the back of the notch faces the eye too, behind the block beside it.
+  for (const [azimuth, removed, level] of [
+    [-0.5, [above(0, 0.5), above(2, 0.5)], 1],
+    [Math.PI + 0.5, [above(0, 0.5), { ...above(2, 0.5), sign: -1 }], 0],
+  ]) {
+    const { camera } = stageOf(result);
+    Object.assign(camera, { azimuth, elevation: 0, centre: [0.4, 0.3, level] });
+    const scene = buildSolidScene(cube, result, "solution", skinOf(cube, removed));
+    expectHue((await painters[painter](scene, camera, PLAIN))(32, 32), colourAt(level));
+  }
+});
+
+test("the pointer finds the point of a solid that is drawn under it, after turning and zooming", async () => {
+  const result = resultOf(cube, 1, (x, y, z) => [x, -y, z], 3);
+  const stage = stageOf(result, { axis: "x", position: 0.8 });
+  const [onCut, onTop] = [
+    [42.5, 36.5],
+    [30.5, 16.5],
+  ];
+  stage.camera.orbit(-10, 5);
+  expect(stage.hitAt([1, 1])).toBeNull();
+  expect(faceNormal(cube, stage.hitAt(onTop).face)).toEqual([0, 0.25, 0].map((own) => expect.closeTo(own)));
+  const before = stage.hitAt(onCut);
+  stage.zoomAt(1000, onCut);
+  const { point, cell, face } = stage.hitAt(onCut);
+  expect([point[0], cell, face]).toEqual([expect.closeTo(0.8, 8), result.cellAt(point), null]);
+  expect(point).toEqual(before.point.map((own) => expect.closeTo(own, 7)));
+  const pixelAt = await painters.webgpu(stage.scene(), stage.camera, PLAIN);
+  expectHue(pixelAt(42, 36), colourAt(Math.hypot(...point) / stage.scene().colour.scale.high));
+  expect(() => stageOf(result, { axis: "w" })).toThrow('cut.axis is "w"');
+});
+
+test.for(Object.keys(painters))("a tint on a coarse mesh's faces covers their children alone (%s)", async (painter) => {
+  const fine = refine(cube, [...Array(cube.cellCount).keys()]);
+  const stage = stageOf(resultOf(fine, 1, () => 0));
+  const faces = [...cube.twins.keys()].filter((side) => cube.twins[side] < 0 && faceNormal(cube, side)[1] > 0);
+  stage.tint([{ faces, colour: "rgb(250 10 60)" }], cube);
+  const pixelAt = await painters[painter](stage.scene(), stage.camera, PLAIN);
+  for (const column of [24, 32, 40]) {
+    expectHue(pixelAt(column, 17), [250, 10, 60]);
+    expectHue(pixelAt(column, 40), colourAt(0.5));
+  }
+});
+
+test("the picture of a solid for a file shows the length of a vector that vanishes on the surface", () => {
+  const hat = (...place) => [0, place.every((own) => own === 0.5) ? -3 : 0, 0];
+  const { labels } = drawSolution(Solution.fieldOf(resultOf(cube, 1, hat, 3)));
+  expect(labels[0].text).toBe("0");
+  expect(Number(labels.at(-1).text)).toBeCloseTo(3, 1);
 });
 
 test("the colour scale only grows lighter", () => {

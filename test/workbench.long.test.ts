@@ -3,7 +3,19 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { EXAMPLES } from "../demos/examples.ts";
-import { clickAt, download, drop, pictureOf, placeOf, press, startSite, until } from "./support/workbench.ts";
+import { colourAt } from "../src/io/colour-scale.ts";
+import {
+  clickAt,
+  download,
+  drop,
+  pictureOf,
+  pixelsOf,
+  placeInSolid,
+  placeOf,
+  press,
+  startSite,
+  until,
+} from "./support/workbench.ts";
 
 const site = await startSite();
 afterAll(() => site.close());
@@ -231,6 +243,100 @@ test("an untagged side gets a condition by a click", async () => {
   expect(Number(/u ≈ ([\d.]+)/.exec(await page.textContent("#readout"))[1])).toBeCloseTo(3, 1);
 });
 
+const CUBE = [0, 0, 0, 1, 1, 1];
+const openRow = (page) => page.locator("details[open]");
+const optionsOf = (control) => control.locator("option").evaluateAll((all) => all.map(({ value }) => value));
+
+async function rerun(page) {
+  await press(page, "Run");
+  await page.locator("#stale").waitFor({ state: "hidden" });
+  await page.locator("#verdict", { hasText: GUARANTEE }).waitFor();
+  await until(page, "#progress", "Done: the tolerance is met");
+}
+
+test("a box gets conditions by clicks on its faces, and is cut open, turned and saved", async () => {
+  const page = await visit();
+  await page.selectOption("#backend", "cpu");
+  await press(page, "New box");
+  await until(page, "summary", "front");
+  await page.getByLabel("Divisions").fill("[2, 2, 2]");
+  expect(await optionsOf(page.getByLabel("Method"))).toEqual(["lagrange", "finite-volume"]);
+  expect(await optionsOf(page.getByLabel("Estimator"))).toEqual(["equilibrated", "residual", "improved-zz"]);
+  expect(await page.getByLabel(/Velocity|End time|^Cells/).count()).toBe(0);
+  expect([await page.isVisible("#draw-hole"), await page.isVisible("#height")]).toEqual([false, false]);
+  // u = x (2 - x) / 2 is insulated everywhere but on the left.
+  await page.locator("summary", { hasText: /^The rest/ }).click();
+  await openRow(page).getByLabel("Condition").selectOption("neumann");
+  await page.click("#field", { position: await placeInSolid(page, [1, 0.4, 0.3], CUBE) });
+  expect(await openRow(page).locator(".name").textContent()).toBe("right");
+  for (let turn = 0; turn < 6; turn++) await page.press("#field", "ArrowLeft");
+  await page.press("#field", "Enter");
+  expect(await openRow(page).locator(".name").textContent()).toBe("left");
+  await openRow(page).getByLabel("Condition").selectOption("dirichlet");
+  for (let turn = 0; turn < 6; turn++) await page.press("#field", "ArrowRight");
+  await page.press("#field", "Escape");
+  await rerun(page);
+
+  expect(await page.inputValue("#cut")).toBe("z");
+  await page.uncheck("#edges");
+  await page.fill("#cut-position", "70");
+  const position = await placeInSolid(page, [0.4, 0.3, 0.7], CUBE);
+  await page.hover("#field", { position });
+  const [x, , z, value] = /^\((.+), (.+), (.+)\): u ≈ ([\d.]+)/.exec(await page.textContent("#readout")).slice(1);
+  expect([x, z, value].map(Number)).toEqual([0.4, 0.7, 0.32].map((own) => expect.closeTo(own, 2)));
+  const [pixel, colour] = [(await pictureOf(page)).at(position), colourAt(0.32 / 0.5)];
+  expect(pixel[1] / pixel[2]).toBeCloseTo(colour[1] / colour[2], 1);
+  const seen = [];
+  for (const change of [
+    ...["flux", "indicator", "mesh"].map((shown) => () => page.selectOption("#shown", shown)),
+    () => page.check("#contours"),
+    () => page.check("#flip"),
+    () => page.selectOption("#cut", ""),
+    () => press(page, "Finest cell"),
+  ]) {
+    await change();
+    const { data } = await pictureOf(page);
+    expect(seen.some((other) => Buffer.compare(other, data) === 0)).toBe(false);
+    seen.push(data);
+  }
+  expect(pixelsOf(readFileSync(await download(page, "PNG", site.folder))).colours).toBeGreaterThan(200);
+  expect(readFileSync(await download(page, "VTU", site.folder), "latin1")).toContain("UnstructuredGrid");
+});
+
+test("an untagged slanted face gets a condition by a click, and the equation can be changed and back", async () => {
+  const page = await visit();
+  await page.selectOption("#backend", "cpu");
+  const corner = [
+    "corner.mesh",
+    "MeshVersionFormatted 2\nDimension 3\nVertices 4\n0 0 0 0\n1 0 0 0\n0 1 0 0\n0 0 1 0\nTetrahedra 1\n1 2 3 4 0\nEnd\n",
+  ];
+  await drop(page, square({ mesh: corner[0], tolerance: 0.5, quantities: { out: { flux: "*" } } }), corner);
+  await until(page, "#quantities dt", "out");
+  await until(page, "#progress", /Done/);
+  await page.selectOption("#cut", "");
+  await page.click("#field", { position: await placeInSolid(page, [0.3, 0.3, 0.4], CUBE) });
+  await until(page, "details[open] .name", "side 1");
+  await openRow(page).getByLabel("Condition").selectOption("neumann");
+  await openRow(page).getByLabel("Inflow").fill("2");
+  await page.locator("summary", { hasText: "out" }).last().click();
+  await openRow(page).getByLabel("Through").selectOption("side 1");
+  await rerun(page);
+  // The inflow, through an area of √3 / 2.
+  expect(await page.textContent("#quantities dd")).toMatch(/^-1\.73205/);
+
+  const text = await page.inputValue("#text");
+  for (const equation of ["maxwell", "diffusion"]) await page.getByLabel("Equation").selectOption(equation);
+  expect(await page.inputValue("#text")).toBe(text);
+  await page.getByLabel("Equation").selectOption("maxwell");
+  expect(await optionsOf(page.getByLabel("Condition").first())).toEqual(["", "dirichlet", "neumann"]);
+  expect(await optionsOf(page.getByLabel("Refine"))).toEqual(["h", "uniform", "none"]);
+  expect(await page.getByLabel(/Method|Conductivity/).count()).toBe(0);
+  await press(page, "Add a quantity");
+  await rerun(page);
+  await page.hover("#field", { position: await placeInSolid(page, [0.3, 0.3, 0.4], CUBE) });
+  expect(await page.textContent("#readout")).toMatch(/u ≈ \(.+, .+, .+\) of length .+ curl u ≈ \(/);
+});
+
 test("DOLFINx's and FreeFEM's results are certified when they are dropped", async () => {
   const page = await visit();
   const folder = "test/fixtures/solutions";
@@ -312,9 +418,10 @@ test.skipIf(!corpus)("every mesh of the corpus is solved, or refused by name", a
       .first()
       .waitFor();
     if (await page.isVisible("#notice.fault")) {
-      expect(name).toMatch(/tets|sphere/);
+      expect(name).toMatch(/^refuse-/);
       continue;
     }
+    expect(name).not.toMatch(/^refuse-/);
     if (await page.locator("#given:visible").count()) await press(page, "Use as a mesh");
     await until(page, "#progress", "Ready");
     await page.getByLabel("Tolerance").fill("0.3");

@@ -7,6 +7,8 @@ import { decode } from "fast-png";
 import { chromium } from "playwright";
 import { build, preview } from "vite";
 import { launchOptions } from "../../scripts/browser.ts";
+import { dot } from "../../src/element/vectors.ts";
+import { ballOf, SolidCamera } from "../../src/view/solid/camera.ts";
 
 export async function startSite() {
   const folder = mkdtempSync(join(tmpdir(), "equiflux-"));
@@ -80,6 +82,17 @@ export async function placeOf(page, [x, y], [minX, minY, maxX, maxY]) {
   const { width, height } = await page.locator("#field").boundingBox();
   const pixel = Math.max((maxX - minX) / (width - 28), (maxY - minY) / (height - 28));
   return { x: width / 2 + (x - (minX + maxX) / 2) / pixel, y: height / 2 - (y - (minY + maxY) / 2) / pixel };
+}
+
+/** The same in the first view of a solid, whose box has the corners `box`, x, y and z of each. */
+export async function placeInSolid(page, point, box) {
+  await page.evaluate(() => new Promise((resume) => requestAnimationFrame(() => requestAnimationFrame(resume))));
+  const { width, height } = await page.locator("#field").boundingBox();
+  const camera = new SolidCamera();
+  camera.resize(width, height);
+  camera.fit(ballOf(box));
+  const offset = point.map((own, axis) => (own - camera.centre[axis]) / camera.pixel);
+  return { x: width / 2 + dot(camera.rows[0], offset), y: height / 2 - dot(camera.rows[1], offset) };
 }
 
 export async function clickAt(page, point, box) {
