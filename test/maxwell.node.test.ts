@@ -2,6 +2,7 @@
 
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { rectangleMesh } from "../src/mesh/rectangle.ts";
 import { boxMesh } from "../src/mesh/solid/box.ts";
 import { discretise, estimate, solve, solveSystem } from "../src/node/index.ts";
 import { CUBE_ENERGY } from "../src/problem/papers/chaumont-frelet-vohralik.ts";
@@ -91,3 +92,41 @@ test.for([
 ])("bad input is refused: %j", ([changes, message]) =>
   expect(run("cpu", { ...cube, ...changes })).rejects.toThrow(message),
 );
+
+test("the bound sees the charges on a thin layer of source in a poor conductor", async () => {
+  const layer = ["abs(x - 0.3) < 0.003 ? 1 : 0", 0];
+  const { upperBound, error } = await run("cpu", {
+    equation: "maxwell",
+    degree: 1,
+    reaction: 1,
+    source: layer,
+    exact: layer,
+    adapt: "none",
+  });
+  expect(upperBound).toBeGreaterThanOrEqual(error);
+});
+
+test.for([-1, 1])("the bound allows for what quadrature leaks into a very poor conductor (side %d)", async (side) => {
+  const mesh = carve(rectangleMesh([-1, 0], [1, 1], [4, 4]), () => true, { air: (x) => side * x > 0 });
+  const { upperBound, error } = await run("cpu", {
+    equation: "maxwell",
+    mesh,
+    reaction: { air: 0, "*": 1e-14 },
+    source: "manufactured",
+    exact: { air: [0, `x^3 * y^2.3 * (1 - y)^2 * (1 - ${side} * x)^2`], "*": [0, 0] },
+    adapt: "none",
+  });
+  expect(upperBound).toBeGreaterThanOrEqual(error);
+});
+
+test("a large gradient in the tangential data does not hide their unresolved curl", async () => {
+  const dirichlet = ["30000 * x^2", "30000 * y^2", "30000 * z^2 + sin(60*x) * exp(-60*y)"];
+  const { upperBound } = await run("cpu", {
+    equation: "maxwell",
+    mesh: box(1),
+    degree: 1,
+    boundary: { "*": { dirichlet } },
+    adapt: "none",
+  });
+  expect(upperBound).toBeNull();
+});

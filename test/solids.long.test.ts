@@ -76,6 +76,14 @@ test("Dirichlet data that are rough at a vertex or along an edge keep the bound"
   expect(result.upperBound).toBeLessThan(1.5 * result.error);
 });
 
+test("Dirichlet data that are small but steep are not taken for resolved", async () => {
+  const given = (dirichlet) => run("cpu", { mesh: box(1), degree: 1, boundary: { "*": { dirichlet } }, adapt: "none" });
+  expect((await given("x^2 - y^2 + z^2 + (x + y + z > 0.7 ? 0.001 : 0)")).upperBound).toBeNull();
+  // In a half-space, the harmonic function under a Gaussian of height a and width w has the energy a² w (π/2)^1.5.
+  const { upperBound } = await given("x^2 - y^2 + 3000 * exp(-((x - 0.3)^2 + (y - 0.6)^2 + z^2) / 1e-14)");
+  expect(upperBound ?? Infinity).toBeGreaterThan(3000 * Math.sqrt(1e-7 * (Math.PI / 2) ** 1.5));
+});
+
 /** The unit cube with the boundary "sheet" on the plane x = 1/2. */
 function withSheet() {
   const mesh = boxMesh([0, 0, 0], [1, 1, 1], [2, 2, 2]);

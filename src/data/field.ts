@@ -35,6 +35,8 @@ export interface Field {
   features(edge?: Float64Array): readonly Features[];
   /** The derivative along an axis, if it is known exactly. */
   slope?(axis: number): Field;
+  /** False only if it is continuous inside the box. */
+  mayJump?(box: Box): boolean;
 }
 
 export function makePoints(count: number, dimension: number = 2): Points {
@@ -59,6 +61,7 @@ export function constantField(label: string, value: number): Field {
     constant: value,
     evaluate: (points: Points, out: Float64Array): void => void out.fill(value, 0, points.count),
     features: () => [],
+    mayJump: () => false,
   };
 }
 

@@ -2,6 +2,7 @@
 
 import { factorial, hatSlope, partsOf } from "../element/simplex/simplex.ts";
 import { packedSize } from "../element/table.ts";
+import { sequence } from "../element/vectors.ts";
 import { memoByObject } from "../memo.ts";
 import type { Complex } from "./complex.ts";
 import { placesOf } from "./geometry.ts";
@@ -217,3 +218,10 @@ export function diametersOf(
 export const plainDiameters: (frames: Frames) => Float64Array = memoByObject((frames: Frames) =>
   diametersOf(frames, () => 1),
 );
+
+/** The vectors from a simplex's first vertex to its others. */
+export function tangentsOf(places: Float64Array, dimension: number): number[][] {
+  return sequence(places.length / dimension - 1, (k) =>
+    sequence(dimension, (axis) => places[(k + 1) * dimension + axis] - places[axis]),
+  );
+}

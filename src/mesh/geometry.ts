@@ -117,3 +117,9 @@ export function distanceToEdge(mesh: Mesh, halfEdge: number, x: number, y: numbe
     points[a + 1] - y + t * (points[b + 1] - points[a + 1]),
   );
 }
+
+/** The box with a margin on all sides. */
+export function widened({ minX, maxX, minY, maxY, minZ, maxZ }: Box, margin: number): Box {
+  const flat = { minX: minX - margin, maxX: maxX + margin, minY: minY - margin, maxY: maxY + margin };
+  return minZ === undefined || maxZ === undefined ? flat : { ...flat, minZ: minZ - margin, maxZ: maxZ + margin };
+}

@@ -4,27 +4,28 @@
 import type { Field } from "../data/field.ts";
 import type { Doubt } from "../data/projection.ts";
 import { type Integrand, mixedIntegrand, plainIntegrand } from "../data/simplex/integrand.ts";
-import { meanSquare, type Projected, projectOn, sideItems } from "../data/simplex/projection.ts";
+import { type Projected, projectOn, sideItems } from "../data/simplex/projection.ts";
 import { type Element, elementOf, slotOf } from "../element/simplex/element.ts";
 import { componentCount, formWidth } from "../element/simplex/forms.ts";
 import { modeTotal } from "../element/simplex/modes.ts";
 import { partsOf } from "../element/simplex/simplex.ts";
 import { dualTable, interpolationTable, momentDegree, valueTable } from "../element/simplex/tables.ts";
-import { addScaled, dot, largestMagnitude, sequence } from "../element/vectors.ts";
+import { addScaled, largestMagnitude, sequence } from "../element/vectors.ts";
 import { memo } from "../memo.ts";
 import { type Complex, partsOnSide, partsWithin } from "../mesh/complex.ts";
-import { partPlaces } from "../mesh/frames.ts";
+import { partPlaces, tangentsOf } from "../mesh/frames.ts";
 import type { Numbering } from "./numbering.ts";
-import { applyTable, resized, sideBySide } from "./records.ts";
+import { applyTable, recordProducts, resized, sideBySide } from "./records.ts";
+import { RESOLVED, unresolvedParts } from "./resolution.ts";
 
 /** By order of the form. */
 const FINE_DEGREES = [7, 6];
-/** The data count as resolved on a side if the fine interpolant leaves at most this part of what the solution misses. */
-const RESOLVED = 0.01;
 
 export interface BoundaryValues {
   readonly complex: Complex;
   readonly sides: readonly number[];
+  /** It takes a position in the list of sides. */
+  fieldsOf(item: number): Field | readonly Field[];
   /** The fine element of a facet, and each side's coefficients in it. */
   readonly element: Element;
   readonly coefficients: Float64Array;
@@ -35,12 +36,11 @@ export interface BoundaryValues {
   readonly doubts: readonly Doubt[];
 }
 
-/** `fieldsOf` takes a position in the list of sides. */
 export function interpolateOnSides(
   complex: Complex,
   sides: readonly number[],
   order: number,
-  fieldsOf: (item: number) => Field | readonly Field[],
+  fieldsOf: BoundaryValues["fieldsOf"],
 ): BoundaryValues {
   const { dimension } = complex;
   const [element, whole] = [elementOf(dimension - 1, order, FINE_DEGREES[order]), sideItems(complex, sides)];
@@ -59,10 +59,7 @@ export function interpolateOnSides(
     };
     const projected = projectOn(items, element.degree, components, (item): Integrand => {
       if (order === 0) return plainIntegrand(fieldsOf(sideOf(item)));
-      const places = partPlaces(complex, items.cell(item), own, items.part(item));
-      const tangents = sequence(own, (k) =>
-        sequence(dimension, (axis) => places[(k + 1) * dimension + axis] - places[axis]),
-      );
+      const tangents = tangentsOf(partPlaces(complex, items.cell(item), own, items.part(item)), dimension);
       return mixedIntegrand(fieldsOf(sideOf(item)) as readonly Field[], tangents);
     });
     projected.wobbles.forEach((wobble, item) => {
@@ -87,6 +84,7 @@ export function interpolateOnSides(
   return {
     complex,
     sides,
+    fieldsOf,
     element,
     coefficients,
     projected: levels[levels.length - 1].projected,
@@ -165,11 +163,8 @@ export interface Misfit {
 }
 
 /** The data less the solution, extended into the cells by the basis functions. */
-export function extendMisfit(
-  { complex, sides, element, coefficients, projected, slack }: BoundaryValues,
-  numbering: Numbering<Element>,
-  vector: Float64Array,
-): Misfit {
+export function extendMisfit(values: BoundaryValues, numbering: Numbering<Element>, vector: Float64Array): Misfit {
+  const { complex, sides, element, coefficients, slack } = values;
   const [{ dimension, cellCount, parts }, { order, degree, families, slots }] = [complex, element];
   const noise =
     1024 *
@@ -199,20 +194,15 @@ export function extendMisfit(
     });
   });
 
-  const [fine, missed] = [coefficients, differences].map((own) => applyTable(valueTable(element), own));
-  const width = formWidth(element);
+  const missed = applyTable(valueTable(element), differences);
+  const [left, squares] = [unresolvedParts(values, missed, noise), recordProducts(missed, missed, sides.length)];
   const edgeRatios = new Map<number, number>();
-  const roughSides = [...sides.keys()].filter((item) => {
-    const [left, own] = [
-      Math.sqrt(meanSquare(projected, item, fine)),
-      missed.subarray(item * width, (item + 1) * width),
-    ];
-    const ratio = left > noise ? left / Math.hypot(left, Math.sqrt(dot(own, own))) : 0;
-    if (ratio > 0 || dot(own, own) > 0)
-      for (const edge of partsOnSide(complex, sides[item], 1))
-        edgeRatios.set(edge, Math.max(ratio, edgeRatios.get(edge) ?? 0));
-    return ratio > RESOLVED;
+  left.forEach((ratio, item) => {
+    if (ratio === 0 && squares[item] === 0) return;
+    for (const edge of partsOnSide(complex, sides[item], 1))
+      edgeRatios.set(edge, Math.max(ratio, edgeRatios.get(edge) ?? 0));
   });
+  const roughSides = [...sides.keys()].filter((item) => left[item] > RESOLVED);
 
   const [edgeCount, reached] = [partsOf(dimension, 1).length, [] as number[]];
   for (let at = 0; edgeRatios.size > 0 && at < cellCount * edgeCount; at++)

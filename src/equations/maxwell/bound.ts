@@ -35,6 +35,7 @@ import {
 import { type ErrorEstimate, type ResidualNorm, refuseTinyFlux } from "../diffusion/estimate.ts";
 import type { Current } from "./current.ts";
 import { fieldForms, meetCurl, type ProposedField } from "./equilibrate.ts";
+import { leakResistance } from "./leak.ts";
 import type { MaxwellSetting } from "./setting.ts";
 import { type MaxwellSolution, maxwellSquares } from "./solver.ts";
 
@@ -74,18 +75,26 @@ function repair(
   return Math.sqrt(squareOf(dimension - 2, lowest, metrics) + squareOf(dimension - 1, left, slack));
 }
 
-/** Adds what f - curl H lets through the sides of insulators. Returns the norm of a lowest-order field with the errors of its means. */
+/** Adds what f - curl H lets through the sides of insulators. Returns the allowance for the errors of its means, and each cell's weight in that. */
 function addSideTerms(
-  { dual: { complex }, frames, mediumOf }: MaxwellSetting,
+  setting: MaxwellSetting,
   { normals }: Current,
   numbering: Numbering<Element>,
   field: Float64Array,
   oscillations: Float64Array,
   currents: Float64Array,
-): number {
+): { quadrature: number; unsure: Float64Array } {
+  const {
+    dual: { complex },
+    frames,
+    mediumOf,
+    model,
+    mesh,
+  } = setting;
   const [{ dimension, cellCount, twins }, { degree }, diameters] = [complex, numbering.basis, plainDiameters(frames)];
   const [table, size] = [derivativeTable(numbering.basis), dimension + 1];
-  let square = 0;
+  const unsure = new Float64Array(cellCount);
+  let [square, leak] = [0, 0];
   inRuns(cellCount, (run) => {
     const curls = applyTable(table, toRecords(numbering, field, run));
     for (let side = run[0] * size; side < (run[0] + run.length) * size; side++) {
@@ -98,11 +107,12 @@ function addSideTerms(
         (k < slots.length ? factor * curls[(cell - run[0]) * table.outputs + slots[k]] : 0);
       let left = normals.remainders[item] ** 2;
       for (let k = 1; k < normals.size; k++) left += miss(k) ** 2;
-      square +=
-        (((Math.abs(miss(0)) + normals.uncertainties[item]) * area * diameters[cell]) / dimension) ** 2 /
-        frames.volumes[cell];
-      if (left === 0) continue;
+      const flux = (Math.abs(miss(0)) + normals.uncertainties[item]) * area;
       const beyond = twins[side] < 0 ? cell : ownerCell(complex, twins[side]);
+      square += ((flux * diameters[cell]) / dimension) ** 2 / frames.volumes[cell];
+      unsure[cell] += normals.uncertainties[item] * area;
+      if (mediumOf(beyond).reaction > 0) leak += flux;
+      if (left === 0) continue;
       const traced = (own: number): number =>
         area * Math.sqrt((left * traceConstant(dimension)) / frames.volumes[own]) * diameters[own];
       const alongSide = Math.min(diameters[cell], diameters[beyond]) / Math.PI;
@@ -112,7 +122,9 @@ function addSideTerms(
       currents[beyond] += traced(beyond) / Math.sqrt(mediumOf(beyond).reaction);
     }
   });
-  return Math.sqrt(size * square);
+  const leastReluctivity = Math.min(...model.media.map(({ reluctivity }) => reluctivity));
+  const inside = boxSize(boxOf(mesh.points, dimension)) * Math.sqrt((size * square) / leastReluctivity);
+  return { quadrature: inside + (leak > 0 ? leak * leakResistance(setting) : 0), unsure: unsure.map(Math.sqrt) };
 }
 
 /** Repairs the proposal and measures it, on the host. */
@@ -167,16 +179,14 @@ export function checkField(setting: MaxwellSetting, solution: MaxwellSolution, p
       else [defects[cell], oscillations[cell]] = [norm, (diameters[cell] * norm) / Math.PI / Math.sqrt(reluctivity)];
     });
   });
-  const leastReluctivity = Math.min(...setting.model.media.map(({ reluctivity }) => reluctivity));
-  const quadrature = current
-    ? (boxSize(boxOf(mesh.points, dimension)) *
-        addSideTerms(setting, current, numbering, field, oscillations, currents)) /
-      Math.sqrt(leastReluctivity)
-    : 0;
-  const indicators = fluxes.map((own, cell) => Math.hypot(own + oscillations[cell], currents[cell]));
+  const { quadrature, unsure } = current
+    ? addSideTerms(setting, current, numbering, field, oscillations, currents)
+    : { quadrature: 0, unsure: new Float64Array(cellCount) };
+  const terms = fluxes.map((own, cell) => Math.hypot(own + oscillations[cell], currents[cell]));
+  const factor = quadrature / (euclidean(unsure) || 1);
   return {
-    total: euclidean(indicators) + quadrature,
-    indicators,
+    total: euclidean(terms) + quadrature,
+    indicators: terms.map((own, cell) => Math.hypot(own, factor * unsure[cell])),
     parts: {
       flux: euclidean(fluxes),
       oscillation: euclidean(oscillations),

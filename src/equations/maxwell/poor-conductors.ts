@@ -8,11 +8,12 @@ import { elementOf } from "../../element/simplex/element.ts";
 import { modeTotal } from "../../element/simplex/modes.ts";
 import { traceConstant } from "../../element/simplex/simplex.ts";
 import { leadingTable } from "../../element/simplex/tables.ts";
-import { plainDiameters, pushForward } from "../../mesh/frames.ts";
-import { ownerCell } from "../../mesh/geometry.ts";
+import { partPlaces, plainDiameters, pushForward } from "../../mesh/frames.ts";
+import { boxOf, boxReach, ownerCell, widened } from "../../mesh/geometry.ts";
 import { applyTable, resized, scaleRecords } from "../../space/records.ts";
 import type { DualGeometry, MaxwellGeometry } from "./geometry.ts";
 import { interpolateSource } from "./interpolant.ts";
+import type { Medium } from "./model.ts";
 
 export interface PoorConductors {
   readonly isPoor: Uint8Array;
@@ -45,9 +46,17 @@ export function poorConductors(
 ): PoorConductors | null {
   const [{ frames, mediumOf }, { complex, natural }, diameters] = [geometry, dual, plainDiameters(geometry.frames)];
   const { dimension, cellCount, twins, parts, signs } = complex;
+  // A jump of the source, in a cell or on its sides, holds a charge that its expression's derivative does not show.
+  const mayJump = ({ source }: Medium, points: Float64Array): boolean => {
+    const box = boxOf(points, dimension);
+    return source.some((own) => own.mayJump?.(widened(box, 64 * Number.EPSILON * boxReach(box))) ?? true);
+  };
+  const jumping = new Set(geometry.model.media.filter((own) => mayJump(own, geometry.mesh.points)));
   const isPoor = new Uint8Array(cellCount).map((_, cell) => {
-    const { reaction, reluctivity, hasExpressions } = mediumOf(cell);
-    return Number(hasExpressions && reaction > 0 && reaction * diameters[cell] ** 2 < reluctivity / 4);
+    const medium = mediumOf(cell);
+    const { reaction, reluctivity, hasExpressions } = medium;
+    if (!hasExpressions || reaction <= 0 || reaction * diameters[cell] ** 2 >= reluctivity / 4) return 0;
+    return Number(!(jumping.has(medium) && mayJump(medium, partPlaces(complex, cell, dimension, 0))));
   });
   if (!isPoor.some((own, cell) => own && sources.remainders[cell] > 0)) return null;
   const { normals, records, divergences, allowed } = interpolateSource(
@@ -75,7 +84,7 @@ export function poorConductors(
   for (const { cell } of charges.doubts) isPoor[cell] = 0;
   for (let cell = 0; cell < cellCount; cell++) {
     const [volume, left] = [frames.volumes[cell], Math.sqrt(meanSquare(charges, cell, found))];
-    // A jump of the source shows here, and not in its expression's derivative.
+    // A step too steep for quadrature shows here.
     if (volume * (left - charges.remainders[cell] - charges.wobbles[cell]) > allowed[cell]) isPoor[cell] = 0;
     const reach = (diameters[cell] / Math.PI) * Math.sqrt(volume);
     [onCurls[cell], onValues[cell]] = [reach * Math.sqrt(meanSquare(sources, cell, loads)), reach * left];

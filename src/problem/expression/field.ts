@@ -98,6 +98,7 @@ export function expressionField(label: string, tree: Tree, domain: Box): Field {
     label,
     constant: null,
     evaluate,
+    mayJump: (box: Box): boolean => survey(steps, "jump", box).suspect,
     slope: memo((axis: number) => expressionField(`the gradient of ${label}`, differentiate(tree, AXES[axis]), domain)),
     features(edge?: Float64Array): readonly Features[] {
       if (edge) return search(edge);

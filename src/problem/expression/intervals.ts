@@ -1,6 +1,5 @@
 // Finds by interval arithmetic where an expression can change faster than samples in a box would show.
 
-import type { Features } from "../../data/features.ts";
 import type { Box } from "../../mesh/geometry.ts";
 import type { Step } from "./program.ts";
 import { OPERATIONS, type Operation } from "./tree.ts";
@@ -107,6 +106,33 @@ function isSwitching(name: Operation, [a, b]: readonly Interval[]): boolean {
   return (name === "sign" || name === "abs") && straddles(a);
 }
 
+/** A quotient counts, since it may be x / |x|. */
+function isJumping(name: Operation, args: readonly Interval[]): boolean {
+  const [a, b] = args;
+  const hasZero = ([low, high]: Interval): boolean => low <= 0 && high >= 0;
+  switch (name) {
+    case "<":
+    case "floor":
+    case "sign":
+      return isSwitching(name, args);
+    case "==":
+    case "if":
+      return true;
+    case "atan2":
+    case "angle":
+    case "tan":
+      return enclose(name, args, false)[1] - enclose(name, args, false)[0] >= 2 * Math.PI;
+    case "/":
+      return hasZero(b);
+    case "pow":
+      return b[0] <= 0 && hasZero(a);
+    default:
+      return false;
+  }
+}
+
+const TESTS = { steep: isSteep, switch: isSwitching, jump: isJumping };
+
 export interface Survey {
   /** Holds every value on the box, up to rounding. */
   readonly range: Interval;
@@ -114,7 +140,12 @@ export interface Survey {
 }
 
 /** A steep or switching part counts only if it can reach the value: not behind a zero factor or in a branch not taken. */
-export function survey(steps: readonly Step[], kind: Features["kind"], box: Box, span: Interval = EVERYTHING): Survey {
+export function survey(
+  steps: readonly Step[],
+  kind: keyof typeof TESTS,
+  box: Box,
+  span: Interval = EVERYTHING,
+): Survey {
   const variables: Record<string, Interval> = {
     x: [box.minX, box.maxX],
     y: [box.minY, box.maxY],
@@ -134,9 +165,7 @@ export function survey(steps: readonly Step[], kind: Features["kind"], box: Box,
     const args = parts.map(({ range }) => range);
     const range = enclose(tree.name, args, inputs[0] === inputs[1]);
     const taken = tree.name === "if" ? parts.find((part, k) => k > 0 && part.range === range) : undefined;
-    const suspect = taken
-      ? taken.suspect
-      : parts.some((part) => part.suspect) || (kind === "steep" ? isSteep : isSwitching)(tree.name, args);
+    const suspect = taken ? taken.suspect : parts.some((part) => part.suspect) || TESTS[kind](tree.name, args);
     results.push({ range, suspect: suspect && range[0] !== range[1] });
   }
   return results[results.length - 1];

@@ -62,12 +62,9 @@ export const chaumontFreletVohralik: Paper = {
     };
 
     const sines = [];
-    for (const [degree, sides] of [
-      [2, [2, 4, 8]],
-      [3, [1, 2, 4]],
-    ] as const) {
+    for (const degree of [2, 3]) {
       let before: number | null = null;
-      for (const side of sides) {
+      for (const side of [2, 4, 8]) {
         const result = await solver({
           ...WALLED,
           mesh: starredCube(side),

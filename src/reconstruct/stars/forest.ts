@@ -73,6 +73,18 @@ export class Forest {
     return taken;
   }
 
+  /** For each root, the greatest sum of weights along a path from it; and zero for other nodes. Ground is no root. */
+  depths(weights: Float64Array): Float64Array {
+    const { ends, order, exits, roots } = this;
+    const [sums, deepest] = [weights.slice(), new Float64Array(weights.length)];
+    for (const node of order) {
+      if (roots[node] === GROUND) continue;
+      if (exits[node] >= 0) sums[node] += sums[ends[exits[node] ^ 1]];
+      deepest[roots[node]] = Math.max(deepest[roots[node]], sums[node]);
+    }
+    return deepest;
+  }
+
   /** The flow along each link when every node's amount drains to its root. The amounts become those that pass each node. */
   drain(amounts: Float64Array): Float64Array {
     const { ends, order, exits } = this;

@@ -40,10 +40,11 @@ const MOST_ITERATIONS = 400;
 const MOST_ROUNDS = 4;
 /** So many cells' records stay in the cache from one step of a pass to the next. */
 const RUN = 256;
+const CACHED_CELLS = 1536;
 
-/** The cells of a chunk whose matrices fill the backend's chunk. */
-export function chunkCells(backend: Backend, { slots }: Basis): number {
-  return Math.ceil(Math.min(backend.chunk / 256, (1.5 * backend.chunk) / packedSize(slots.length)));
+/** The cells of a chunk whose matrices fill the backend's chunk. A processor takes fewer, so that they stay in its cache. */
+export function chunkCells({ name, chunk }: Backend, { slots }: Basis): number {
+  return Math.ceil(Math.min(name === "cpu" ? CACHED_CELLS : chunk / 256, (1.5 * chunk) / packedSize(slots.length)));
 }
 
 interface CornerTables {
