@@ -44,7 +44,7 @@ def run(points: np.ndarray, cells: np.ndarray, fixed: np.ndarray, insert: np.nda
     space = fem.FunctionSpace(domain, ("Lagrange", degree))
     is_fixed = np.zeros(len(points), bool)
     is_fixed[fixed] = True
-    fixed_dofs = fem.locate_dofs_topological(space, 1, fixed_facets(domain, is_fixed))
+    fixed_dofs = fem.locate_dofs_topological(space, domain.topology.dim - 1, fixed_facets(domain, is_fixed))
     conditions = [fem.dirichletbc(PETSc.ScalarType(0), fixed_dofs, space)]
     conductivity: Any = 1
     if len(insert) > 0:

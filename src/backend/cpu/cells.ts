@@ -2,7 +2,7 @@
 
 import type { MapData } from "../backend.ts";
 import { unrolledMultiplyCells } from "./unrolled/cells.ts";
-import { LEAST_RECORDS } from "./unrolled/generate.ts";
+import { LAST_INDEX, LEAST_RECORDS } from "./unrolled/generate.ts";
 
 export function gather(map: MapData, vector: Float64Array, records: Float64Array, width: number): void {
   const { count, slots, codes, stride, length, differences } = map;
@@ -37,7 +37,10 @@ export function multiplyCells(
 ): void {
   const { count, codes, stride, length, differences } = map;
   const size = map.slots.length;
-  const unrolled = count >= LEAST_RECORDS && unrolledMultiplyCells(size, differences);
+  const unrolled =
+    count >= LEAST_RECORDS &&
+    Math.max(matrices.length, codes.length) <= LAST_INDEX &&
+    unrolledMultiplyCells(size, differences);
   if (unrolled) {
     unrolled(count, codes, stride, length, matrices, width, x, y);
     return;

@@ -122,10 +122,10 @@ export function addStars(
   whole: Float64Array,
 ): void {
   const wholeOffsets = familyOffsets(complex, basis);
-  basis.families.forEach(({ dimension, width }, family) => {
-    const origins = stars.origins[dimension];
+  for (let family = 0; family < basis.families.length; family++) {
+    const { dimension, width } = basis.families[family];
+    const [origins, first] = [stars.origins[dimension], wholeOffsets[family]];
     for (let part = 0, at = offsets[family]; part < origins.length; part++)
-      for (let to = wholeOffsets[family] + origins[part] * width, end = at + width; at < end; )
-        whole[to++] += vector[at++];
-  });
+      for (let to = first + origins[part] * width, end = at + width; at < end; ) whole[to++] += vector[at++];
+  }
 }

@@ -2,7 +2,7 @@
 import { packedIndex } from "../../../element/table.ts";
 import { memo } from "../../../memo.ts";
 import { each, MOST_STEPS } from "../../unrolled/program.ts";
-import { generate } from "./generate.ts";
+import { generate, LAST_INDEX } from "./generate.ts";
 
 type MultiplyCells = (
   count: number,
@@ -21,7 +21,7 @@ export const unrolledMultiplyCells = memo((size: number, differences: number): M
   return generate("multiplyEachCell(count, codes, stride, length, matrices, width, x, y)", [
     `const products = new Float64Array(${size});`,
     "for (let cell = 0; cell < count; cell++) {",
-    "const c = cell * stride, m = cell * width;",
+    `const c = (cell * stride) & ${LAST_INDEX}, m = (cell * width) & ${LAST_INDEX};`,
     ...each(
       0,
       size,
@@ -33,6 +33,8 @@ export const unrolledMultiplyCells = memo((size: number, differences: number): M
       ...each(0, i + 1, (j) => `const a${i}_${j} = matrices[m + ${packedIndex(i, j)}];`),
       `let y${i} = ${each(0, i + 1, (j) => `a${i}_${j} * x${j}`).join(" + ")};`,
       ...each(0, i, (j) => `y${j} += a${i}_${j} * x${i};`),
+      // Without this store V8 loads the whole matrix first, and runs out of registers.
+      `products[${i}] = y${i};`,
     ]),
     ...each(1, differences + 1, (k) => `y0 -= y${k};`),
     // Without these stores V8 moves the sums into the branches below, and runs four times slower.

@@ -3,6 +3,8 @@ import { addressed, type RecordProgram } from "../../unrolled/program.ts";
 
 /** Fewer records than this do not repay the compiler. */
 export const LEAST_RECORDS = 128;
+/** Masking an offset with this spares V8 a test for overflow at each access. Longer arrays are left to the loops. */
+export const LAST_INDEX = 2 ** 30 - 1;
 
 /** `signature` is the name, which profiles show, and the parameters. Null where generated code is forbidden. */
 export function generate<Kernel>(signature: string, body: readonly string[]): Kernel | null {
@@ -22,7 +24,7 @@ function compile({ name, widths, parts }: RecordProgram): (Part | null)[] {
   return parts.map((part) =>
     generate<Part>(`${name}(first, end, ${Object.keys(widths).join(", ")})`, [
       "for (let record = first; record < end; record++) {",
-      ...Object.entries(widths).map(([array, width]) => `const ${array}At = record * ${width};`),
+      ...Object.entries(widths).map(([array, width]) => `const ${array}At = (record * ${width}) & ${LAST_INDEX};`),
       addressed(part, (array, slot) => `${array}At + ${slot}`),
       "}",
     ]),
@@ -35,7 +37,7 @@ export function runUnrolled(
   count: number,
   ...arrays: (Float64Array | null)[]
 ): boolean {
-  const program = count >= LEAST_RECORDS && write();
+  const program = count >= LEAST_RECORDS && arrays.every((own) => !own || own.length <= LAST_INDEX) && write();
   if (!program) return false;
   const parts = compiled.get(program) ?? compile(program);
   compiled.set(program, parts);
