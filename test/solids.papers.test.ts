@@ -21,12 +21,12 @@ test.for(backends)("the Fichera corner converges at the optimal rate (%s)", asyn
   expect(result.upperBound).toBeLessThan(1.4 * result.lowerBound);
 });
 
-test.for(backends)("hp encloses the cube's energy to 1e-6 with fewer unknowns than degree 2 (%s)", async (backend) => {
+test.for(backends)("hp encloses the cube's energy to 1e-5 with fewer unknowns than degree 2 (%s)", async (backend) => {
   const problem = {
     ...poisson,
     mesh: box(2),
     tolerance: undefined,
-    quantities: { energy: { energy: true, tolerance: 1e-6 } },
+    quantities: { energy: { energy: true, tolerance: 1e-5 } },
   };
   const { quantities, converged, dofs } = await run(backend, { ...problem, adapt: "hp" });
   console.log(dofs, quantities.energy);

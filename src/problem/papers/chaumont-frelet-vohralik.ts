@@ -94,7 +94,8 @@ export const chaumontFreletVohralik: Paper = {
         {
           unknowns: dofs,
           error,
-          rate: convergenceRate(steps),
+          // In space, one halving of the cells is a factor of eight.
+          rate: convergenceRate(steps, 8),
           "their rate": 2 / 3,
           effectivity: effectivity(result),
           "without oscillation": parts.flux / (error as number),

@@ -35,8 +35,8 @@ export const solvedBy = (exact: string): Problem => ({
 });
 
 /** How fast the error falls with the unknowns, from the last step with at most a quarter of the final ones. */
-export function convergenceRate(steps: readonly Figures[]): number {
+export function convergenceRate(steps: readonly Figures[], factor: number = 4): number {
   const { dofs, error } = steps[steps.length - 1];
-  const earlier = steps.filter((step) => step.dofs <= dofs / 4).at(-1) ?? steps[0];
+  const earlier = steps.filter((step) => step.dofs <= dofs / factor).at(-1) ?? steps[0];
   return Math.log((earlier.error as number) / (error as number)) / Math.log(dofs / earlier.dofs);
 }
