@@ -16,7 +16,6 @@ function rateOf({ steps, cells, upperBound }) {
 
 test.for(backends)("the Fichera corner converges at the optimal rate (%s)", async (backend) => {
   const result = await run(backend, { ...poisson, mesh: fichera(), degree: 1, maxDofs: 40_000 });
-  console.log(result.dofs, result.upperBound, result.lowerBound, rateOf(result));
   expect(rateOf(result)).toBeGreaterThan(0.32);
   expect(result.upperBound).toBeLessThan(1.4 * result.lowerBound);
 });
@@ -29,7 +28,6 @@ test.for(backends)("hp encloses the cube's energy to 1e-5 with fewer unknowns th
     quantities: { energy: { energy: true, tolerance: 1e-5 } },
   };
   const { quantities, converged, dofs } = await run(backend, { ...problem, adapt: "hp" });
-  console.log(dofs, quantities.energy);
   expect(converged).toBe(true);
   expect(quantities.energy.lower).toBeLessThanOrEqual(0.02016850025);
   expect(quantities.energy.upper).toBeGreaterThanOrEqual(0.02016850015);
@@ -76,7 +74,6 @@ test.for(backends)("Maxwell's iterations grow by at most half from 5,000 to 500,
         });
         counts.push((await solveSystem(system, { backend: await open(backend) })).iterations);
       }
-      console.log(degree, reaction, counts);
       expect(counts[1]).toBeLessThanOrEqual(1.5 * counts[0]);
     }
   }

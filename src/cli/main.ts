@@ -15,7 +15,7 @@ import { doctorCommand } from "./doctor.ts";
 import { print } from "./report.ts";
 import { solveCommand } from "./solve.ts";
 
-const USAGE = `Equiflux solves diffusion and transport problems by finite elements, with a guaranteed bound on the error.
+const USAGE = `Equiflux solves diffusion, transport and Maxwell's equations by finite elements, with a guaranteed bound on the error.
 
   equiflux solve PROBLEM.json [options]
       --json           print the result as one JSON document

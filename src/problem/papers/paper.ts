@@ -34,7 +34,7 @@ export const solvedBy = (exact: string): Problem => ({
   boundary: { "*": { dirichlet: "exact" } },
 });
 
-/** How fast the error falls with the unknowns, from the last step with at most a quarter of the final ones. */
+/** How fast the error falls with the unknowns, from the last step with at most the final ones over `factor`. */
 export function convergenceRate(steps: readonly Figures[], factor: number = 4): number {
   const { dofs, error } = steps[steps.length - 1];
   const earlier = steps.filter((step) => step.dofs <= dofs / factor).at(-1) ?? steps[0];
