@@ -14,9 +14,10 @@ import {
 import { boundaryFacts, regionFacts } from "../src/io/facts/tags.ts";
 import { boxMesh } from "../src/mesh/solid/box.ts";
 import { overlaySolid } from "../src/mesh/solid/overlay.ts";
+import { carve, starredCube } from "../src/problem/papers/solids.ts";
 import { valuesAtSite } from "../src/space/sample.ts";
 import { interpolant, nodalArrays, noise, tilted, toDigits } from "./support/solid-solutions.ts";
-import { box, carve, jumbledBox, starredCube } from "./support/solids.ts";
+import { box, jumbledBox } from "./support/solids.ts";
 
 const cube = (...cells) => boxMesh([0, 0, 0], [1, 1, 1], cells);
 const check = (problem, solution) => certify(problem, solution, { backend: "cpu" });

@@ -5,7 +5,8 @@ import { describeMesh, parseProblem, problemTemplate, readMesh, refine, solve, w
 import { boxMesh } from "../src/mesh/solid/box.ts";
 import { faceVertices } from "../src/mesh/solid/faces.ts";
 import { membersOf } from "../src/mesh/tagging.ts";
-import { cellsWhere, jumbledBox } from "./support/solids.ts";
+import { cellsWhere } from "../src/problem/papers/solids.ts";
+import { jumbledBox } from "./support/solids.ts";
 
 // Two cubes in a row, with the regions 1 and 2, and the boundaries 4 and 2 at the ends.
 const bar = boxMesh([0, 0, 0], [2, 1, 1], [2, 1, 1]);
