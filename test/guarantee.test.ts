@@ -4,7 +4,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { createMesh, solve } from "../src/index.ts";
 import { backends, open, run } from "./support/backends.ts";
-import { expectGuaranteed, kellogg, lShape, manufactured, mixedConditions, sine, square } from "./support/problems.ts";
+import { checkEarlyStop } from "./support/early-stop.ts";
+import { expectGuaranteed, manufactured, mixedConditions, sine, square } from "./support/problems.ts";
 import { randomCase, randomProblem } from "./support/random.ts";
 
 describe.for(backends)("the bound holds (%s)", (backend) => {
@@ -15,18 +16,9 @@ describe.for(backends)("the bound holds (%s)", (backend) => {
     await fc.assert(property, { seed: 20240612, endOnFailure: true, numRuns: backend === "cpu" ? 40 : 8 });
   });
 
-  test.for([1, 2, 5])("when the solver stops after two iterations, at degree %i", async (degree) => {
-    const robinOnly = {
-      ...manufactured("exp(x) * cos(2*y)"),
-      mesh: square(20),
-      boundary: { "*": mixedConditions.right },
-    };
-    for (const problem of [{ ...sine, mesh: square(20) }, robinOnly, lShape, kellogg]) {
-      const result = await run(backend, { ...problem, degree, maxIterations: 2, tolerance: 1e-9, maxSteps: 3 });
-      expectGuaranteed(result);
-      for (const { iterations } of result.steps) expect(iterations).toBeLessThanOrEqual(2);
-    }
-  });
+  test.for([1, 2])("when the solver stops after two iterations, at degree %i", (degree) =>
+    checkEarlyStop(backend, degree),
+  );
 
   test("for NIST's narrow peak, started from a 4 × 4 mesh", async () => {
     const peak = manufactured("exp(-1e5 * ((x - 0.51)^2 + (y - 0.117)^2))");

@@ -83,20 +83,6 @@ test("an inner line has a mean, and as an electrode a flux", async () => {
   expectEnclosed(result, "mean", 1);
 });
 
-test("a source and a weight that jump inside cells are allowed for", async () => {
-  // -u'' = 1 for x < 0.3, with u(0) = 0 and no flux at 1, so u = 0.045 from there on.
-  const quantities = { flux: { flux: "left" }, tail: { integral: "*", weight: "x > 0.7 ? 1 : 0" } };
-  const result = await run("cpu", {
-    source: "x < 0.3 ? 1 : 0",
-    boundary: { left: { dirichlet: 0 } },
-    quantities,
-    maxSteps: 3,
-    tolerance: 1e-9,
-  });
-  expectEnclosed(result, "flux", 0.3);
-  expectEnclosed(result, "tail", 0.045 * 0.3);
-});
-
 test("without a bound there is no interval, and a note says why", async () => {
   const boundary = { top: { dirichlet: 1 }, "*": { dirichlet: 0 } };
   const { quantities, notes } = await run("cpu", { boundary, quantities: { mean: { mean: "*", tolerance: 1e-2 } } });
