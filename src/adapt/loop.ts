@@ -41,6 +41,7 @@ function onMesh(mesh: Mesh, places: Int32Array, { field, indicators, ...rest }: 
       mesh,
       modes: restoreOrder(field.modes, places),
       deviation: field.deviation && restoreOrder(field.deviation, places),
+      others: field.others?.map((own) => ({ ...own, modes: restoreOrder(own.modes, places) })),
     },
     indicators: restoreOrder(indicators, places),
   };

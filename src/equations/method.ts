@@ -19,15 +19,22 @@ export interface Layout {
   readonly ancestry: Ancestry | null;
 }
 
+export interface Errors {
+  /** The true error, if the problem gives the exact solution. */
+  readonly error: number | null;
+  /** With `error`, of elasticity and Stokes flow: the L² norm of the error in the stress, and in the pressure. */
+  readonly stressError?: number;
+  readonly pressureError?: number;
+}
+
 /** A solution on one mesh, and what is known of its error. */
-export interface Outcome extends ErrorEstimate {
+export interface Outcome extends ErrorEstimate, Errors {
   readonly field: BrokenPolynomial;
   readonly degrees: Uint8Array;
   readonly tiling?: Tiling;
   readonly dofs: number;
   readonly norm: number;
   readonly lowerBound: number | null;
-  readonly error: number | null;
   readonly iterations: number;
   /** Of a step whose estimator gives no bound: finds the bounds, given the true error. */
   certify?(error: number | null): Promise<Certificate>;

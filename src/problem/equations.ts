@@ -9,15 +9,14 @@ import { hasFlow } from "../equations/diffusion/model.ts";
 import type { Substitute } from "../equations/diffusion/step.ts";
 import { tiledDiffusion } from "../equations/diffusion/tiled/method.ts";
 import { estimateCheaply, isCheap } from "../equations/estimators/catalogue.ts";
-import { maxwellEnergy } from "../equations/maxwell/energy.ts";
-import { maxwellMethod } from "../equations/maxwell/method.ts";
 import type { Layout, Method, Outcome } from "../equations/method.ts";
 import { solidQuantity } from "../equations/solid/enclosure.ts";
 import type { SolidEstimator } from "../equations/solid/estimators.ts";
 import { type SolidMethod, solidDiffusion } from "../equations/solid/method.ts";
+import { steadyMethod } from "../equations/steady.ts";
 import { transportMethod } from "../equations/transport/method.ts";
 import { isPlainLagrange } from "./methods.ts";
-import type { PreparedMaxwell, PreparedProblem } from "./prepare.ts";
+import type { PreparedProblem, PreparedSteady } from "./prepare.ts";
 
 export interface Approach<Own extends Method = Method> {
   readonly method: Own;
@@ -92,8 +91,8 @@ function diffusionApproach(prepared: PreparedProblem): Approach {
   return { method: { ...own, step }, goals: primal.goals };
 }
 
-export function approachTo(prepared: PreparedProblem | PreparedMaxwell): Approach {
+export function approachTo(prepared: PreparedProblem | PreparedSteady): Approach {
   if (prepared.equation === "diffusion") return diffusionApproach(prepared);
-  const method = maxwellMethod(prepared.model, prepared.choice);
-  return { method, goals: prepared.quantities.map((own) => ({ ...own, quantity: maxwellEnergy(method) })) };
+  const method = steadyMethod(prepared.formulation.equation, prepared);
+  return { method, goals: prepared.quantities.map((own) => ({ ...own, quantity: method.energy })) };
 }

@@ -2,15 +2,16 @@
 
 import type { Field } from "../data/field.ts";
 import { sequence } from "../element/vectors.ts";
-import type { MaxwellChoice } from "../equations/maxwell/method.ts";
+import type { EstimatorName } from "../equations/estimators/catalogue.ts";
+import { maxwellEquation } from "../equations/maxwell/equation.ts";
 import { isTimeHarmonic, type MaxwellModel, type Medium } from "../equations/maxwell/model.ts";
 import { InputError } from "../errors.ts";
 import { memo, once } from "../memo.ts";
 import { boxOf, ownerCell } from "../mesh/geometry.ts";
-import type { Mesh } from "../mesh/mesh.ts";
 import { entriesByRegion, readConstant, UsedRegions } from "./by-region.ts";
 import { call } from "./expression/tree.ts";
-import type { BoundaryCondition, ByRegion, Problem, Values } from "./problem.ts";
+import type { Formulation, Statement } from "./formulation.ts";
+import type { ByRegion, Values } from "./problem.ts";
 import { type Entry, steadyFields } from "./region-data.ts";
 import { DEFAULTS, showPath } from "./schema.ts";
 import { keysByLabel } from "./tags.ts";
@@ -61,13 +62,7 @@ function mediumOf(data: VectorData, reluctivity: number, reaction: number, given
   };
 }
 
-/** Every value is read now, so that a fault shows before any work is done. */
-export function maxwellModel(
-  problem: Problem,
-  given: Readonly<Record<string, BoundaryCondition>>,
-  mesh: Mesh,
-  notes: string[],
-): MaxwellModel {
+function maxwellModel({ problem, boundary: given, mesh, notes }: Statement): MaxwellModel {
   const [used, maker] = [new UsedRegions(mesh), steadyFields(boxOf(mesh.points, mesh.dimension))];
   const [reluctivities, exacts] = [
     used.orOne(problem.reluctivity, "reluctivity", notes),
@@ -114,24 +109,21 @@ export function maxwellModel(
   return { media, condition };
 }
 
-export function chooseMaxwell(
-  { estimator, equilibration, certifyLast = false, maxIterations = DEFAULTS.maxIterations }: Problem,
-  model: MaxwellModel,
-  notes: string[],
-): MaxwellChoice {
+export function readMaxwell(statement: Statement): Formulation {
+  const [{ problem, notes }, model] = [statement, maxwellModel(statement)];
   const [isHarmonic, hasConductors] = [isTimeHarmonic(model), model.media.some(({ reaction }) => reaction !== 0)];
-  if (isHarmonic && (estimator === "equilibrated" || certifyLast))
-    throw new InputError(
-      `${certifyLast ? "certifyLast is true" : 'estimator is "equilibrated"'}, but with a negative "reaction" there is no bound, only the "residual" estimator. Remove the key.`,
-    );
-  const isResidual = isHarmonic || estimator === "residual";
-  if (certifyLast && !isResidual) notes.push('"certifyLast" has no effect, since "equilibrated" bounds every step.');
-  if (equilibration === "cheap" && hasConductors)
-    notes.push('"equilibration" has no effect unless "reaction" is 0 everywhere.');
+  const isCheap = problem.equilibration === "cheap";
+  if (isCheap && hasConductors) notes.push('"equilibration" has no effect unless "reaction" is 0 everywhere.');
+  function chooseEstimator(asked: EstimatorName | undefined): EstimatorName {
+    if (isHarmonic && (asked === "equilibrated" || problem.certifyLast))
+      throw new InputError(
+        `${problem.certifyLast ? "certifyLast is true" : 'estimator is "equilibrated"'}, but with a negative "reaction" there is no bound, only the "residual" estimator. Remove the key.`,
+      );
+    return asked ?? (isHarmonic ? "residual" : "equilibrated");
+  }
   return {
-    estimator: isResidual ? "residual" : "equilibrated",
-    isCheap: equilibration === "cheap" && !hasConductors,
-    certifyLast: certifyLast && isResidual,
-    maxIterations,
+    equation: maxwellEquation(model, isCheap && !hasConductors),
+    degree: problem.degree ?? DEFAULTS.degree,
+    chooseEstimator,
   };
 }

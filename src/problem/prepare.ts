@@ -2,9 +2,8 @@
 
 import type { LoopSettings } from "../adapt/settings.ts";
 import { hasFlow } from "../equations/diffusion/model.ts";
-import type { EstimatorName } from "../equations/estimators/catalogue.ts";
-import type { MaxwellChoice } from "../equations/maxwell/method.ts";
-import { type MaxwellModel, MOST_MAXWELL_DEGREE } from "../equations/maxwell/model.ts";
+import { type EstimatorName, isCheap } from "../equations/estimators/catalogue.ts";
+import type { Judging } from "../equations/steady.ts";
 import { InputError, showPoint } from "../errors.ts";
 import { MOST_CELLS } from "../limits.ts";
 import { createLocator } from "../mesh/locate.ts";
@@ -14,7 +13,8 @@ import { rectangleMesh } from "../mesh/rectangle.ts";
 import { boxMesh } from "../mesh/solid/box.ts";
 import type { ReadModel } from "./diffusion.ts";
 import { diffusionModel } from "./diffusion.ts";
-import { chooseMaxwell, maxwellModel } from "./maxwell.ts";
+import type { Formulation, Reader } from "./formulation.ts";
+import { readMaxwell } from "./maxwell.ts";
 import { checkSolid, chooseMethod, type Discretising } from "./methods.ts";
 import { checkProbes } from "./probes.ts";
 import type { Problem } from "./problem.ts";
@@ -45,10 +45,9 @@ export interface PreparedProblem extends Prepared, Discretising {
   readonly quantities: readonly BoundedQuantity[];
 }
 
-export interface PreparedMaxwell extends Prepared {
-  readonly equation: "maxwell";
-  readonly model: MaxwellModel;
-  readonly choice: MaxwellChoice;
+export interface PreparedSteady extends Prepared, Judging {
+  readonly equation: Exclude<Problem["equation"], "diffusion" | undefined>;
+  readonly formulation: Formulation;
 }
 
 let loadMesh = (path: string): Mesh => {
@@ -148,7 +147,7 @@ function begin(problem: Problem): ReturnType<typeof tagBoundaries> & { notes: st
   checkProblem(problem);
   const { mesh, boundary } = tagBoundaries(buildMesh(problem.mesh), problem.boundary);
   const notes = [...mesh.notes];
-  if (mesh.dimension === 3 && problem.equation !== "maxwell") checkSolid(problem, mesh);
+  if (mesh.dimension === 3 && (problem.equation ?? "diffusion") === "diffusion") checkSolid(problem, mesh);
   checkHpKeys(problem, mesh, notes);
   noteMarkingKeys(problem, notes);
   return { mesh, boundary, notes };
@@ -175,26 +174,37 @@ export function prepare(problem: Problem): PreparedProblem {
   };
 }
 
-function prepareMaxwell(problem: Problem): PreparedMaxwell {
+/** Every equation but diffusion, which has its own steps in time, hp and quantities. */
+const READERS: Readonly<Record<string, Reader>> = {
+  maxwell: readMaxwell,
+};
+
+function prepareSteady(problem: Problem, read: Reader): PreparedSteady {
   const { mesh, boundary, notes } = begin(problem);
-  const model = maxwellModel(problem, boundary, mesh, notes);
-  const choice = chooseMaxwell(problem, model, notes);
-  const degrees = { degree: problem.degree ?? DEFAULTS.degree, mostDegree: MOST_MAXWELL_DEGREE };
+  const formulation = read({ problem, mesh, boundary, notes });
+  const [{ degree }, estimator] = [formulation, formulation.chooseEstimator(problem.estimator)];
+  if (problem.certifyLast && !isCheap(estimator))
+    notes.push(`"certifyLast" has no effect, since "${estimator}" bounds every step.`);
+  checkProbes(problem, mesh);
   return {
-    equation: "maxwell",
+    equation: problem.equation as PreparedSteady["equation"],
     mesh,
-    model,
-    choice,
-    estimator: choice.estimator,
+    formulation,
+    estimator,
+    certifyLast: isCheap(estimator) && problem.certifyLast === true,
     quantities: energyQuantities(problem),
     notes,
     ...loopSettings(problem),
-    ...degrees,
+    degree,
+    mostDegree: degree,
   };
 }
 
-export function prepareAny(problem: Problem): PreparedProblem | PreparedMaxwell {
-  return problem?.equation === "maxwell" ? prepareMaxwell(problem) : prepare(problem);
+export function prepareAny(problem: Problem): PreparedProblem | PreparedSteady {
+  const name = problem?.equation;
+  return typeof name === "string" && Object.hasOwn(READERS, name)
+    ? prepareSteady(problem, READERS[name])
+    : prepare(problem);
 }
 
 /** The mesh that a problem starts from, with a boundary for each condition that has a `where`. */

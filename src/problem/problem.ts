@@ -66,7 +66,9 @@ export interface Time {
 export interface Problem {
   /** A path can be given where there is a file system. */
   readonly mesh?: Mesh | Rectangle | Polygon | string;
-  readonly equation?: "diffusion" | "maxwell";
+  readonly equation?: "diffusion" | "maxwell" | "elasticity" | "stokes" | "plate";
+  readonly young?: ByRegion<number | string>;
+  readonly poisson?: ByRegion<number | string>;
   readonly reluctivity?: ByRegion<number | string>;
   readonly diffusion?: ByRegion<Tensor>;
   readonly velocity?: ByRegion<readonly Value[]>;

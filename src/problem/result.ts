@@ -2,7 +2,7 @@ import type { Forecast } from "../adapt/loop.ts";
 import type { Backend } from "../backend/backend.ts";
 import type { Seconds } from "../clock.ts";
 import type { BoundParts } from "../equations/diffusion/estimate.ts";
-import type { Outcome } from "../equations/method.ts";
+import type { Errors, Outcome } from "../equations/method.ts";
 import { writeLinePlot } from "../io/picture/line-plot.ts";
 import { writeCsv } from "../io/text-file.ts";
 import { AXES } from "./expression/tree.ts";
@@ -11,7 +11,7 @@ import type { LinePlot } from "./probes.ts";
 import { Solution } from "./solution.ts";
 
 /** What is reported of one mesh. Norms and errors are in the energy norm, and absolute. */
-export interface Figures {
+export interface Figures extends Errors {
   /** The highest of the cells' degrees. */
   readonly degree: number;
   readonly cells: number;
@@ -27,8 +27,7 @@ export interface Figures {
   readonly augmentedBound?: number | null;
   /** Never above the true error. */
   readonly lowerBound: number | null;
-  /** The true error, if the problem gives the exact solution. */
-  readonly error: number | null;
+
   /** Of an estimator that solves for a flux over the whole mesh. */
   readonly recoveryIterations?: number;
   readonly parts: BoundParts;
@@ -58,6 +57,8 @@ export function figuresOf(outcome: Outcome, quantities: Figures["quantities"]): 
     augmentedBound,
     lowerBound,
     error,
+    stressError,
+    pressureError,
     recoveryIterations,
     parts,
   } = outcome;
@@ -71,6 +72,8 @@ export function figuresOf(outcome: Outcome, quantities: Figures["quantities"]): 
     ...(augmentedBound !== undefined && { augmentedBound }),
     lowerBound,
     error,
+    ...(stressError !== undefined && { stressError }),
+    ...(pressureError !== undefined && { pressureError }),
     ...(recoveryIterations !== undefined && { recoveryIterations }),
     parts,
     quantities,
@@ -122,6 +125,8 @@ export class Result<Sample = number> extends Solution<Sample> implements Figures
   declare readonly augmentedBound?: number | null;
   declare readonly lowerBound: number | null;
   declare readonly error: number | null;
+  declare readonly stressError?: number;
+  declare readonly pressureError?: number;
   declare readonly recoveryIterations?: number;
   declare readonly parts: BoundParts;
   declare readonly quantities: Figures["quantities"];

@@ -11,7 +11,7 @@ import { Interruption } from "../errors.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
 import { type Interval, intervalOf } from "./intervals.ts";
 import { plainQuantities } from "./plain-quantities.ts";
-import type { Prepared, PreparedMaxwell, PreparedProblem } from "./prepare.ts";
+import type { Prepared, PreparedProblem, PreparedSteady } from "./prepare.ts";
 import { NO_POINT_BOUND, probe } from "./probes.ts";
 import type { Problem } from "./problem.ts";
 import { figuresOf, Result, type Step } from "./result.ts";
@@ -82,7 +82,7 @@ export function findings(
 export async function run(
   backend: Backend,
   problem: Problem,
-  prepared: PreparedProblem | PreparedMaxwell,
+  prepared: PreparedProblem | PreparedSteady,
   purpose: Purpose,
   { signal, onStep }: RunOptions,
 ): Promise<Result> {

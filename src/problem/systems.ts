@@ -17,9 +17,6 @@ import { createScheme, schemeDemand } from "../equations/diffusion/tiled/schemes
 import { TiledSolver } from "../equations/diffusion/tiled/solver.ts";
 import { trueError } from "../equations/diffusion/true-error.ts";
 import type { EstimatorName } from "../equations/estimators/catalogue.ts";
-import { curlOf, gaugedField, judgeMaxwell, maxwellDemand, maxwellError } from "../equations/maxwell/method.ts";
-import { maxwellSetting } from "../equations/maxwell/setting.ts";
-import { MaxwellSolver } from "../equations/maxwell/solver.ts";
 import type { Layout } from "../equations/method.ts";
 import type { SolidEstimator } from "../equations/solid/estimators.ts";
 import { solidError } from "../equations/solid/forms.ts";
@@ -31,9 +28,8 @@ import { transportDemand, transportSolver } from "../equations/transport/solvers
 import type { Accuracy } from "../linear/krylov.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
 import { substituteFor } from "./equations.ts";
-import { chooseMaxwell } from "./maxwell.ts";
 import { checkSolid, isPlainLagrange } from "./methods.ts";
-import type { PreparedMaxwell, PreparedProblem } from "./prepare.ts";
+import type { PreparedProblem, PreparedSteady } from "./prepare.ts";
 import { checkProblem } from "./schema.ts";
 
 export interface Solved {
@@ -164,25 +160,23 @@ function solidSystem({ model, method, degree }: PreparedProblem, layout: Layout)
   return { dofs: solidDemand({ precision: 64 }, model, isVolumes, layout).dofs, solve };
 }
 
-function maxwellSystem({ model, degree, choice }: PreparedMaxwell, layout: Layout): Staged {
-  const setting = maxwellSetting(model, layout.mesh, degree);
+function steadySystem(
+  { equation: name, formulation: { equation, chooseEstimator } }: PreparedSteady,
+  layout: Layout,
+): Staged {
   async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<Solved> {
-    const solver = new MaxwellSolver(setting);
-    const solution = await solver.solve(backend, accuracy, clock);
-    const judge: Solved["judge"] = async (later, name, { pause }) => {
-      const { estimator } = chooseMaxwell(checkProblem({ equation: "maxwell", estimator: name }), model, []);
-      return {
-        bound: await judgeMaxwell(later, setting, solver, solution, { ...choice, estimator }, pause),
-        lowerBound: null,
-      };
+    const solved = await equation.discretise(layout).solve(backend, accuracy, clock);
+    const judge: Solved["judge"] = async (later, estimator, laterClock) => {
+      checkProblem({ equation: name, estimator });
+      return { bound: await solved.judge(later, chooseEstimator(estimator), laterClock), lowerBound: null };
     };
-    const field = await gaugedField(backend, setting, solution, clock);
-    return { ...solution, field, judge, flux: () => curlOf(field), error: () => maxwellError(setting, solution) };
+    const field = await solved.field(backend, clock);
+    return { ...solved, field, judge, flux: () => equation.flux(field), error: () => solved.errors().error };
   }
-  return { dofs: maxwellDemand({ precision: 64 }, model, layout).dofs, solve };
+  return { dofs: equation.demand({ precision: 64 }, layout).dofs, solve };
 }
 
-export function systemOf(prepared: PreparedProblem | PreparedMaxwell, layout: Layout): Staged {
-  if (prepared.equation === "maxwell") return maxwellSystem(prepared, layout);
+export function systemOf(prepared: PreparedProblem | PreparedSteady, layout: Layout): Staged {
+  if (prepared.equation !== "diffusion") return steadySystem(prepared, layout);
   return (layout.mesh.dimension === 3 ? solidSystem : flatSystem)(prepared, layout);
 }

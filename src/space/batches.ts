@@ -32,6 +32,16 @@ export interface BrokenPolynomial {
   readonly mayJump?: boolean;
   /** Where several cells make one element, each cell's. */
   readonly tileOf?: Int32Array;
+  /** What it is, such as "displacement", if it comes with further fields of the same degree. The first of those is the flux. */
+  readonly name?: string;
+  readonly others?: readonly NamedField[];
+}
+
+export interface NamedField {
+  readonly name: string;
+  /** The names of its components, such as "xx"; none for a scalar. */
+  readonly components: readonly string[];
+  readonly modes: Float64Array;
 }
 
 /** For each cell, bit k is set if the edge opposite corner k is an element's. Null if all are. */

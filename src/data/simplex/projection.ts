@@ -1,11 +1,13 @@
 // Data projected onto the polynomials of the cells of a complex, or of some of their sides or edges.
 
 import { modeTotal } from "../../element/simplex/modes.ts";
+import { dot, euclidean } from "../../element/vectors.ts";
 import { showPoint } from "../../errors.ts";
 import { memo } from "../../memo.ts";
 import type { Complex } from "../../mesh/complex.ts";
 import { framesOf, partPlaces, sideGeometry } from "../../mesh/frames.ts";
 import type { Doubt } from "../projection.ts";
+import type { Tally } from "../tally.ts";
 import type { Integrand } from "./integrand.ts";
 import { SimplexProjector } from "./projector.ts";
 
@@ -125,4 +127,21 @@ export function meanSquare({ modes, remainders }: Projected, item: number, less:
   let square = remainders[item] ** 2;
   for (let at = item * width; at < (item + 1) * width; at++) square += (modes[at] - (less ? less[at] : 0)) ** 2;
   return square;
+}
+
+/** Adds twice the integral of the data times polynomials of the same layout. `measures` are the items'. */
+export function addWork(
+  tally: Tally,
+  { modes, wobbles }: Projected,
+  polynomials: Float64Array,
+  measures: Float64Array,
+  cellOf: (item: number) => number = (item: number): number => item,
+): Tally {
+  const width = modes.length / measures.length;
+  measures.forEach((measure, item) => {
+    const own = polynomials.subarray(item * width, (item + 1) * width);
+    tally.add(cellOf(item), 2 * measure * dot(own, modes.subarray(item * width)));
+    tally.allowances[cellOf(item)] += 2 * measure * wobbles[item] * euclidean(own);
+  });
+  return tally;
 }

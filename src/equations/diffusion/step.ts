@@ -17,8 +17,12 @@ const PART_OF_LAST_ESTIMATE = 3e-5;
 const ALGEBRAIC_SHARE = 0.01;
 const MOST_RESOLVES = 4;
 
-export function firstAccuracy(last: ErrorEstimate | undefined, maxIterations: number): Accuracy {
-  return { absolute: PART_OF_LAST_ESTIMATE * (last?.estimate ?? 0), relative: FIRST_REDUCTION, maxIterations };
+export function firstAccuracy(last: ErrorEstimate | undefined, maxIterations: number, caution: number = 1): Accuracy {
+  return {
+    absolute: (PART_OF_LAST_ESTIMATE * (last?.estimate ?? 0)) / caution,
+    relative: FIRST_REDUCTION / caution,
+    maxIterations,
+  };
 }
 
 export interface Bounded {

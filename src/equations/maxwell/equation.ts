@@ -1,15 +1,17 @@
-// The adaptive loop's view of Maxwell's equations.
+// Maxwell's equations, as the loop takes them.
 
 import type { Backend } from "../../backend/backend.ts";
 import type { Demand } from "../../backend/limits.ts";
 import type { Clock } from "../../clock.ts";
 import { plainIntegrand } from "../../data/simplex/integrand.ts";
-import { cellItems, meanSquare, projectOn } from "../../data/simplex/projection.ts";
+import { addWork, cellItems, meanSquare, projectOn } from "../../data/simplex/projection.ts";
+import { Tally } from "../../data/tally.ts";
 import { elementOf } from "../../element/simplex/element.ts";
 import { modeTotal } from "../../element/simplex/modes.ts";
 import { modeSlopeTable } from "../../element/simplex/tables.ts";
 import { packedSize } from "../../element/table.ts";
 import { sum } from "../../element/vectors.ts";
+import type { Accuracy } from "../../linear/krylov.ts";
 import { complexOf } from "../../mesh/complex.ts";
 import { framesOf, proxyWidth, pullBack, pushForward } from "../../mesh/frames.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
@@ -17,9 +19,9 @@ import { fromMeshOrder, toMeshOrder } from "../../space/broken.ts";
 import { maskOf } from "../../space/numbering.ts";
 import { applyTable, resized } from "../../space/records.ts";
 import type { ErrorEstimate } from "../diffusion/estimate.ts";
-import { firstAccuracy, solveUntilSharp, stepNotes } from "../diffusion/step.ts";
-import { noBoundNote } from "../estimators/catalogue.ts";
-import type { Certificate, Layout, Method, Outcome } from "../method.ts";
+import type { Equation, Solved, Solver } from "../equation.ts";
+import { type EstimatorName, noBoundNote } from "../estimators/catalogue.ts";
+import type { Layout } from "../method.ts";
 import { checkField, combineMaxwellEstimate } from "./bound.ts";
 import { proposeField } from "./equilibrate.ts";
 import { inCoulombGauge } from "./gauge.ts";
@@ -30,29 +32,12 @@ import { firstResonance } from "./resonance.ts";
 import { type MaxwellSetting, maxwellSetting } from "./setting.ts";
 import { type MaxwellSolution, MaxwellSolver } from "./solver.ts";
 
-export interface MaxwellChoice {
-  readonly estimator: "equilibrated" | "residual";
-  /** Whether H has the solution's degree, and not one more. */
-  readonly isCheap: boolean;
-  readonly certifyLast: boolean;
-  readonly maxIterations: number;
-}
-
-export interface MaxwellStep {
-  readonly setting: MaxwellSetting;
-  readonly outcome: Outcome;
-}
-
-export interface MaxwellMethod extends Method {
-  lastStep(): MaxwellStep;
-}
-
 /** Bytes that stay live for each cell, and for each coefficient of its H. Counted low, to refuse no run that fits. */
 const [CELL_BYTES, FIELD_BYTES] = [500, 16];
 /** The resonance is looked for again while the mesh has fewer unknowns than this. */
 const FEW_UNKNOWNS = 3000;
 
-export function maxwellDemand(
+function maxwellDemand(
   { precision }: Pick<Backend, "precision">,
   model: MaxwellModel,
   { mesh, degrees }: Layout,
@@ -68,7 +53,7 @@ export function maxwellDemand(
 }
 
 /** The distance from the exact solution in energy, or null if the problem gives none. */
-export function maxwellError(
+function maxwellError(
   { model, complex, frames, mediumOf, degree, curlProxy, hasConductors }: MaxwellSetting,
   { values, curls }: MaxwellSolution,
 ): number | null {
@@ -95,12 +80,12 @@ export function maxwellError(
   );
 }
 
-export async function judgeMaxwell(
+async function judgeMaxwell(
   backend: Backend,
   setting: MaxwellSetting,
   { matrices: { numbering } }: MaxwellSolver,
   solution: MaxwellSolution,
-  { estimator, isCheap }: Pick<MaxwellChoice, "estimator" | "isCheap">,
+  { estimator, isCheap }: { readonly estimator: EstimatorName; readonly isCheap: boolean },
   pause: () => Promise<void>,
 ): Promise<ErrorEstimate> {
   if (estimator === "equilibrated") {
@@ -115,7 +100,7 @@ export async function judgeMaxwell(
 }
 
 /** The solution as users see it. */
-export async function gaugedField(
+async function gaugedField(
   backend: Backend,
   setting: MaxwellSetting,
   { values }: MaxwellSolution,
@@ -127,7 +112,7 @@ export async function gaugedField(
 }
 
 /** curl u, in modes of the field's degree. */
-export function curlOf({ mesh, degree, modes }: BrokenPolynomial): Float64Array {
+function curlOf({ mesh, degree, modes }: BrokenPolynomial): Float64Array {
   const [complex, { dimension }] = [complexOf(mesh), mesh];
   const [frames, proxy] = [framesOf(complex), dimension === 3 ? "flux" : "density"] as const;
   const curls = pushForward(
@@ -149,52 +134,53 @@ function resonanceNote(ratio: number): string {
     : `${place}, so the problem lies above it. There the estimator may fall far short of the error.`;
 }
 
-export function maxwellMethod(model: MaxwellModel, choice: MaxwellChoice): MaxwellMethod {
-  let last: MaxwellStep | null = null;
+/** With zero tangential data, |||u|||² = 2 (f, u_h) - |||u_h|||² + |||u - u_h|||² for any u_h. */
+function workOf({ complex, frames, sources, dirichlet, model }: MaxwellSetting, field: BrokenPolynomial): Tally | null {
+  if (dirichlet || isTimeHarmonic(model)) return null;
+  return addWork(
+    new Tally(complex.cellCount),
+    sources,
+    fromMeshOrder(complex, field.degree, field.modes),
+    frames.volumes,
+  );
+}
+
+/** With `isCheap`, H has the solution's degree, and not one more. */
+export function maxwellEquation(model: MaxwellModel, isCheap: boolean): Equation {
   let resonance: number | null = null;
 
-  async function step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome> {
-    const first = firstAccuracy(last?.outcome, choice.maxIterations);
-    last = null;
-    const setting = await clock.time("discretise", () => maxwellSetting(model, layout.mesh, layout.degrees[0]));
-    const solver = await clock.time("discretise", () => new MaxwellSolver(setting));
-    const { dofs } = await clock.time("discretise", () => maxwellDemand(backend, model, layout));
-    const { solution, bound } = await solveUntilSharp(first, async (accuracy) => {
-      const own = await solver.solve(backend, accuracy, clock);
-      return {
-        solution: own,
-        bound: await clock.time("estimate", () => judgeMaxwell(backend, setting, solver, own, choice, clock.pause)),
-      };
-    });
-    if (isTimeHarmonic(model) && (resonance === null || dofs < FEW_UNKNOWNS))
-      resonance = await clock.time("estimate", () => firstResonance(backend, setting, solver.matrices, clock.pause));
-    const error = await clock.time("error", () => maxwellError(setting, solution));
-    async function certify(): Promise<Certificate> {
-      const own = await clock.time("estimate", () =>
-        judgeMaxwell(backend, setting, solver, solution, { ...choice, estimator: "equilibrated" }, clock.pause),
-      );
-      return { upperBound: own.upperBound, lowerBound: null, notes: stepNotes(solution, own, error) };
+  function discretise(layout: Layout): Solver {
+    const setting = maxwellSetting(model, layout.mesh, layout.degrees[0]);
+    const solver = new MaxwellSolver(setting);
+    async function remarks(backend: Backend, { pause }: Clock): Promise<string[]> {
+      if (!isTimeHarmonic(model)) return [];
+      if (resonance === null || maxwellDemand(backend, model, layout).dofs < FEW_UNKNOWNS)
+        resonance = await firstResonance(backend, setting, solver.matrices, pause);
+      return resonance === null ? [] : [resonanceNote(resonance)];
     }
-    const outcome = {
-      ...bound,
-      field: await clock.time("solve", () => gaugedField(backend, setting, solution, clock)),
-      degrees: layout.degrees,
-      dofs,
-      norm: solution.norm,
-      lowerBound: null,
-      error,
-      iterations: solution.iterations,
-      notes: [...stepNotes(solution, bound, error), ...(resonance === null ? [] : [resonanceNote(resonance)])],
-      ...(choice.certifyLast && { certify }),
-    };
-    last = { setting, outcome };
-    return outcome;
+    async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<Solved> {
+      const solution = await solver.solve(backend, accuracy, clock);
+      let gauged: Promise<BrokenPolynomial> | undefined;
+      const field: Solved["field"] = (own, ownClock) => {
+        gauged ??= gaugedField(own, setting, solution, ownClock);
+        return gauged;
+      };
+      return {
+        ...solution,
+        field,
+        remarks,
+        judge: (own, estimator, { pause }) =>
+          judgeMaxwell(own, setting, solver, solution, { estimator, isCheap }, pause),
+        errors: () => ({ error: maxwellError(setting, solution) }),
+        energy: async (own, bound, ownClock) => ({
+          norm: solution.norm,
+          bound,
+          work: workOf(setting, await field(own, ownClock)),
+        }),
+      };
+    }
+    return { solve };
   }
 
-  return {
-    step,
-    lastStep: (): MaxwellStep => last as MaxwellStep,
-    demand: (backend: Backend, layout: Layout): Demand => maxwellDemand(backend, model, layout),
-    flux: curlOf,
-  };
+  return { discretise, demand: (backend, layout) => maxwellDemand(backend, model, layout), flux: curlOf };
 }
