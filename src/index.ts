@@ -7,7 +7,7 @@ import type { OpenBackend } from "./problem/solve.ts";
 export { mark } from "./adapt/marking.ts";
 export type { BackendChoice } from "./backend/select.ts";
 export type { Seconds } from "./clock.ts";
-export type { BoundParts } from "./equations/diffusion/estimate.ts";
+export type { BoundParts } from "./equations/estimate.ts";
 export { AbortError, DeviceError, InputError, showLower, showUpper } from "./errors.ts";
 export { describeMesh } from "./io/describe-mesh.ts";
 export type { MeshFacts } from "./io/facts/facts.ts";

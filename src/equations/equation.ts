@@ -6,7 +6,7 @@ import type { Clock } from "../clock.ts";
 import type { Tally } from "../data/tally.ts";
 import type { Accuracy } from "../linear/krylov.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
-import type { ErrorEstimate } from "./diffusion/estimate.ts";
+import type { ErrorEstimate } from "./estimate.ts";
 import type { EstimatorName } from "./estimators/catalogue.ts";
 import type { Errors, Layout } from "./method.ts";
 

@@ -8,7 +8,7 @@ import type { Mesh } from "../mesh/mesh.ts";
 import type { Patchwork } from "../mesh/patchwork.ts";
 import type { Tiling } from "../mesh/tiling.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
-import type { ErrorEstimate } from "./diffusion/estimate.ts";
+import type { ErrorEstimate } from "./estimate.ts";
 
 /** A mesh with a degree for each cell. With an ancestry it refines the mesh of the last step, whose work is reused. */
 export interface Layout {

@@ -2,11 +2,11 @@
 
 import type { Backend } from "../backend/backend.ts";
 import type { Clock } from "../clock.ts";
-import { firstAccuracy, solveUntilSharp, stepNotes } from "./diffusion/step.ts";
 import type { Equation, Solved } from "./equation.ts";
 import type { EstimatorName } from "./estimators/catalogue.ts";
 import type { Certificate, Layout, Method, Outcome } from "./method.ts";
 import type { Enclosure, Quantity } from "./quantity.ts";
+import { firstAccuracy, solveUntilSharp, stepNotes } from "./sharpen.ts";
 
 export interface Judging {
   readonly estimator: EstimatorName;

@@ -5,7 +5,7 @@ import type { Demand } from "../backend/limits.ts";
 import type { Clock } from "../clock.ts";
 import type { Merger } from "../mesh/merge.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
-import type { BoundParts } from "./diffusion/estimate.ts";
+import type { BoundParts } from "./estimate.ts";
 import type { Layout } from "./method.ts";
 
 /** A step takes the bound B to √(B² + square) + linear. */

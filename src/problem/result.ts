@@ -1,7 +1,7 @@
 import type { Forecast } from "../adapt/loop.ts";
 import type { Backend } from "../backend/backend.ts";
 import type { Seconds } from "../clock.ts";
-import type { BoundParts } from "../equations/diffusion/estimate.ts";
+import type { BoundParts } from "../equations/estimate.ts";
 import type { Errors, Outcome } from "../equations/method.ts";
 import { writeLinePlot } from "../io/picture/line-plot.ts";
 import { writeCsv } from "../io/text-file.ts";

@@ -1,9 +1,9 @@
 // The stages of the loop one by one, for people who write their own.
 
 import { Clock } from "../clock.ts";
-import type { BoundParts } from "../equations/diffusion/estimate.ts";
-import { FIRST_REDUCTION } from "../equations/diffusion/step.ts";
+import type { BoundParts } from "../equations/estimate.ts";
 import type { EstimatorName } from "../equations/estimators/catalogue.ts";
+import { FIRST_REDUCTION } from "../equations/sharpen.ts";
 import { InputError } from "../errors.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { cutCells } from "../mesh/tiling.ts";

@@ -4,7 +4,7 @@ import { timeLoop } from "../adapt/time/loop.ts";
 import type { Backend } from "../backend/backend.ts";
 import { Clock } from "../clock.ts";
 import { diffusionFlux } from "../equations/diffusion/gradients.ts";
-import { WRONG_EXACT } from "../equations/diffusion/step.ts";
+import { WRONG_EXACT } from "../equations/sharpen.ts";
 import type { UnsteadyModel } from "../equations/transport/unsteady/model.ts";
 import { volumeStepper } from "../equations/transport/unsteady/stepper.ts";
 import { Interruption, showNumber } from "../errors.ts";

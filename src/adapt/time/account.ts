@@ -1,6 +1,6 @@
 // The bound as it builds up over the steps, and how much each step may add to it.
 
-import type { BoundParts } from "../../equations/diffusion/estimate.ts";
+import type { BoundParts } from "../../equations/estimate.ts";
 import type { Outcome } from "../../equations/method.ts";
 import type { Attempt, Growth, NormForecast, State } from "../../equations/stepper.ts";
 import { grown } from "../../equations/stepper.ts";

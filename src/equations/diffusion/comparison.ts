@@ -8,8 +8,8 @@ import { modeCount } from "../../element/modes.ts";
 import { addScaled } from "../../element/vectors.ts";
 import { sameCells } from "../../mesh/bisect.ts";
 import { type BrokenPolynomial, fromParent, padded, toModes } from "../../space/batches.ts";
+import type { ErrorEstimate } from "../estimate.ts";
 import type { Equilibration } from "./bound.ts";
-import type { ErrorEstimate } from "./estimate.ts";
 import { addResidual, checkedLoads } from "./forms.ts";
 import { energyOf } from "./functional.ts";
 

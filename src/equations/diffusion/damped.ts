@@ -10,12 +10,12 @@ import type { FanChunk } from "../../reconstruct/fans.ts";
 import { sumAcrossEdges } from "../../reconstruct/moments.ts";
 import type { Residual } from "../../reconstruct/residual.ts";
 import { meanDefects } from "../../reconstruct/route.ts";
+import type { ResidualNorm } from "../estimate.ts";
 import type { HatLifting } from "./balance.ts";
 import { liftToHats } from "./balance.ts";
 import type { PatchedResidual } from "./bound.ts";
 import { type Cutoffs, runNorm, strandedDoubts } from "./cutoffs.ts";
 import type { Setting } from "./discretise.ts";
-import type { ResidualNorm } from "./estimate.ts";
 import { traceOn } from "./loads.ts";
 import type { DiffusionResidual } from "./residual.ts";
 

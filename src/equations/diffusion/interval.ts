@@ -3,9 +3,9 @@
 import type { Doubt } from "../../data/projection.ts";
 import type { Tally } from "../../data/tally.ts";
 import { InputError } from "../../errors.ts";
+import type { ErrorEstimate } from "../estimate.ts";
 import type { Method } from "../method.ts";
 import type { Enclosure, Share } from "../quantity.ts";
-import type { ErrorEstimate } from "./estimate.ts";
 
 /** The primal or the dual problem, once it is solved and bounded. */
 export interface Settled {

@@ -8,9 +8,9 @@ import { degreeOfMode, trace } from "../../element/modes.ts";
 import { dot } from "../../element/vectors.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { liftResidual } from "../../reconstruct/lift.ts";
+import type { ErrorEstimate } from "../estimate.ts";
 import type { PatchedResidual } from "./bound.ts";
 import type { Setting } from "./discretise.ts";
-import type { ErrorEstimate } from "./estimate.ts";
 
 /** The mean square of a polynomial less its mean. */
 const variance = (modes: Float64Array): number => dot(modes.subarray(1), modes.subarray(1));

@@ -8,6 +8,7 @@ import { cutPatches, inBatches, type Patchwork } from "../../mesh/patchwork.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import { slopeNorms, topModes } from "../../space/evaluate.ts";
 import type { Layout, Method, Outcome } from "../method.ts";
+import { firstAccuracy, solveUntilSharp, stepNotes } from "../sharpen.ts";
 import { boundError, type Equilibration } from "./bound.ts";
 import type { Coefficients } from "./coefficients.ts";
 import { diffusionDemand } from "./demand.ts";
@@ -18,7 +19,7 @@ import { boundErrorBelow } from "./lower-bound.ts";
 import type { DiffusionModel } from "./model.ts";
 import { midpointShift, reductionBound } from "./reduction.ts";
 import { DiffusionSolver } from "./solver.ts";
-import { assess, type Bounded, firstAccuracy, type Substitute, solveUntilSharp, stepNotes } from "./step.ts";
+import { assess, type Bounded, type Substitute } from "./step.ts";
 import { type TrueError, trueError } from "./true-error.ts";
 
 /** A primal and a dual problem keep their equilibrated fluxes for each other. A dual one needs no lower bound. */

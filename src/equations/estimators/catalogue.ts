@@ -2,9 +2,10 @@
 
 import type { Backend } from "../../backend/backend.ts";
 import { sum } from "../../element/vectors.ts";
-import { combineEstimate, type ErrorEstimate } from "../diffusion/estimate.ts";
+import { combineEstimate } from "../diffusion/estimate.ts";
 import { liftDirichlet } from "../diffusion/lifting.ts";
 import type { Subject } from "../diffusion/step.ts";
+import type { ErrorEstimate } from "../estimate.ts";
 import { averagingEstimator, classicalZz } from "./averaging.ts";
 import { type Evidence, gatherEvidence } from "./evidence.ts";
 import { hdivRecovery, hdivResidual, improvedZz, l2Recovery, recoverInHdiv } from "./flux-recovery.ts";

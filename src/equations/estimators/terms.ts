@@ -1,7 +1,7 @@
 // From an estimator's terms on the cells to its total and its indicators.
 
 import { addScaled, sum } from "../../element/vectors.ts";
-import type { BoundParts } from "../diffusion/estimate.ts";
+import type { BoundParts } from "../estimate.ts";
 
 /** The square of each term on each cell. */
 export type Terms = { readonly [Name in keyof BoundParts]?: Float64Array };

@@ -32,7 +32,7 @@ import {
   resized,
   scaleRecords,
 } from "../../space/records.ts";
-import { type ErrorEstimate, type ResidualNorm, refuseTinyFlux } from "../diffusion/estimate.ts";
+import { type ErrorEstimate, type ResidualNorm, refuseTinyFlux } from "../estimate.ts";
 import type { Current } from "./current.ts";
 import { fieldForms, meetCurl, type ProposedField } from "./equilibrate.ts";
 import { leakResistance } from "./leak.ts";

@@ -13,7 +13,7 @@ import { plainDiameters, proxyWidth, pullBack, pushForward, sideGeometry } from 
 import { ownerCell } from "../../mesh/geometry.ts";
 import { sideTraces } from "../../space/broken.ts";
 import { applyTable, recordProducts, resized, scaleRecords } from "../../space/records.ts";
-import type { ResidualNorm } from "../diffusion/estimate.ts";
+import type { ResidualNorm } from "../estimate.ts";
 import { fieldForms } from "./equilibrate.ts";
 import { normalCurrents } from "./interpolant.ts";
 import { projectCharges } from "./poor-conductors.ts";

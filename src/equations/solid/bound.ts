@@ -10,7 +10,7 @@ import { boxOf, boxSize } from "../../mesh/geometry.ts";
 import { squaredDistance } from "../../mesh/solid/faces.ts";
 import { toRecords } from "../../space/numbering.ts";
 import { applyTable, inRuns, metricTraces, pick, recordProducts, recordSquares } from "../../space/records.ts";
-import { type ErrorEstimate, jumpNote, type ResidualNorm, refuseTinyFlux } from "../diffusion/estimate.ts";
+import { type ErrorEstimate, jumpNote, type ResidualNorm, refuseTinyFlux } from "../estimate.ts";
 import { correctionOn, type FluxSpace, type StarFlux, settleFlux } from "./flux.ts";
 import type { Piecewise, SolidResidual } from "./forms.ts";
 import type { SolidJump } from "./jumps.ts";

@@ -12,7 +12,7 @@ import { outwardSign } from "../../mesh/complex.ts";
 import { plainDiameters, pushForward, sideGeometry } from "../../mesh/frames.ts";
 import { facetSlots } from "../../space/boundary-values.ts";
 import { applyTable, inRuns, pick, recordProducts, recordSquares, resized } from "../../space/records.ts";
-import type { ResidualNorm } from "../diffusion/estimate.ts";
+import type { ResidualNorm } from "../estimate.ts";
 import type { SolidResidual } from "./forms.ts";
 import type { SolidSetting } from "./setting.ts";
 

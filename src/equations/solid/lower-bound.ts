@@ -10,7 +10,7 @@ import { addStars, partsInStars, starsOf } from "../../reconstruct/stars/stars.t
 import { plainVariations } from "../../reconstruct/stars/variations.ts";
 import { numberBasis, toRecords } from "../../space/numbering.ts";
 import { applyTable, pick, resized, weigh } from "../../space/records.ts";
-import type { ErrorEstimate } from "../diffusion/estimate.ts";
+import type { ErrorEstimate } from "../estimate.ts";
 import { energySquares, type SolidResidual, slopesOf, tallyResidual } from "./forms.ts";
 import { loadMoments } from "./lagrange.ts";
 import type { SolidSetting } from "./setting.ts";

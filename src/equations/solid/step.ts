@@ -7,7 +7,7 @@ import { sum } from "../../element/vectors.ts";
 import type { Accuracy } from "../../linear/krylov.ts";
 import { averageRecords } from "../../space/numbering.ts";
 import { applyTable } from "../../space/records.ts";
-import type { ErrorEstimate } from "../diffusion/estimate.ts";
+import type { ErrorEstimate } from "../estimate.ts";
 import { noBoundNote } from "../estimators/catalogue.ts";
 import { type CheckedFlux, checkFlux, combineSolidEstimate } from "./bound.ts";
 import { estimateOnSolid, type SolidEstimator } from "./estimators.ts";

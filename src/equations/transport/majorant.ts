@@ -10,9 +10,9 @@ import type { PatchedResidual } from "../diffusion/bound.ts";
 import { Cutoffs } from "../diffusion/cutoffs.ts";
 import { settleFlux, weighPatches, withDataTerms } from "../diffusion/damped.ts";
 import type { Setting } from "../diffusion/discretise.ts";
-import type { ResidualNorm } from "../diffusion/estimate.ts";
 import type { ProjectedModel } from "../diffusion/loads.ts";
 import { leastFlux } from "../diffusion/tiled/least-flux.ts";
+import type { ResidualNorm } from "../estimate.ts";
 import { openEdges } from "./norm.ts";
 
 export type Minimisation = "global" | "local";
