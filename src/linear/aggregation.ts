@@ -13,6 +13,8 @@ export interface Coarsening {
   readonly coarse: DiffusionMatrix;
 }
 
+export type Coarsener = (matrix: DiffusionMatrix) => Coarsening;
+
 function strongCouplings({ rowCount, starts, columns, values }: DiffusionMatrix): Uint8Array {
   const roots = new Float64Array(rowCount);
   for (let row = 0; row < rowCount; row++) {
@@ -96,7 +98,8 @@ function smoothedProlongation(
   return { prolongation: builder.finish(), shortfalls };
 }
 
-export function coarsen(matrix: DiffusionMatrix): Coarsening {
+/** A row that is left to the smoother has a negative aggregate. */
+export function coarsen(matrix: DiffusionMatrix): Coarsening & { aggregates: Int32Array } {
   const { rowCount, starts, columns, values, rowSums } = matrix;
   const strong = strongCouplings(matrix);
   const { aggregates, count } = aggregate(matrix, strong);
@@ -114,6 +117,7 @@ export function coarsen(matrix: DiffusionMatrix): Coarsening {
     }
   }
   return {
+    aggregates,
     prolongation,
     prolongationSums: shortfalls.map((shortfall) => 1 - shortfall),
     restriction,

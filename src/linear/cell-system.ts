@@ -4,6 +4,7 @@
 import { type Arena, type Backend, type CellMap, type Reals, withArena } from "../backend/backend.ts";
 import { packedIndex } from "../element/table.ts";
 import { largestMagnitude } from "../element/vectors.ts";
+import type { Coarsener } from "./aggregation.ts";
 import { type CellMatrix, leadingMap, type MatrixBatch, splitBatch } from "./cell-matrix.ts";
 import { ConjugateGradients } from "./conjugate-gradients.ts";
 import { type Corrector, inEnergyUnits, type Limits, type Progress } from "./krylov.ts";
@@ -15,6 +16,8 @@ import { type DiffusionMatrix, plain, type SparseMatrix, transpose } from "./spa
 export interface AuxiliarySpace {
   readonly matrix: DiffusionMatrix;
   readonly prolongation: SparseMatrix;
+  /** Unless the matrix is that of a scalar. */
+  readonly coarsener?: Coarsener;
 }
 
 /** An unknown that is neither smoothed, condensed nor reached from an auxiliary space stays zero. */
@@ -26,6 +29,8 @@ export interface Preconditioning {
   readonly spaces?: readonly AuxiliarySpace[];
   /** Beside an indefinite matrix: a definite one, whose diagonal is taken. The method is then MINRES. */
   readonly definite?: CellMatrix;
+  /** Set for a saddle point problem, to take MINRES with the diagonal as it is given. */
+  readonly isIndefinite?: boolean;
   /** A typical size of the matrix's entries. */
   readonly magnitude: number;
 }
@@ -55,7 +60,7 @@ export class CellSystem implements Corrector {
     private readonly backend: Backend,
     arena: Arena,
     matrix: CellMatrix,
-    { isSmoothed, diagonal, spaces = [], definite, magnitude }: Preconditioning,
+    { isSmoothed, diagonal, spaces = [], definite, isIndefinite, magnitude }: Preconditioning,
   ) {
     const { length, embedding } = matrix;
     const size = embedding?.forth.columnCount ?? length;
@@ -64,7 +69,11 @@ export class CellSystem implements Corrector {
     this.parts = this.assemble(arena, matrix);
     const inverses = diagonal ? arena.upload(diagonal.slice(), 1, this.scale) : arena.reals(size);
     const temporary = backend.arena();
-    for (const { batch, matrices } of definite ? this.assemble(temporary, definite) : this.parts) {
+    for (const { batch, matrices } of definite
+      ? this.assemble(temporary, definite)
+      : isSmoothed.length > 0
+        ? this.parts
+        : []) {
       const map = leadingMap(batch, batch.keep, size);
       const codes = batch.codes.slice();
       for (let at = 0; at < codes.length; at++)
@@ -107,7 +116,13 @@ export class CellSystem implements Corrector {
       backend.multiplyBlocks(blocks, inverses, residual, out);
       for (const cycle of cycles) cycle(residual, out);
     };
-    this.krylov = new (definite ? Minres : ConjugateGradients)(backend, arena, size, operator, preconditioner);
+    this.krylov = new (definite || isIndefinite ? Minres : ConjugateGradients)(
+      backend,
+      arena,
+      size,
+      operator,
+      preconditioner,
+    );
   }
 
   solve(residual: Float64Array, limits: Limits): Promise<Progress & { correction: Float64Array }> {
@@ -165,12 +180,12 @@ export class CellSystem implements Corrector {
   }
 
   /** Adds to its second vector. */
-  private cycleOn(arena: Arena, { matrix, prolongation }: AuxiliarySpace): Operator {
+  private cycleOn(arena: Arena, { matrix, prolongation, coarsener }: AuxiliarySpace): Operator {
     const { backend } = this;
     const down = arena.sparse(plain(transpose(prolongation)));
     const up = arena.sparse(plain(prolongation));
     const [loads, x] = [arena.reals(matrix.rowCount), arena.reals(matrix.rowCount)];
-    const cycle = multigrid(backend, arena, matrix, this.scale);
+    const cycle = multigrid(backend, arena, matrix, this.scale, false, coarsener);
     return (residual: Reals, out: Reals): void => {
       backend.multiply(down, residual, loads);
       cycle(loads, x);

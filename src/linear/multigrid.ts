@@ -1,7 +1,7 @@
 // Algebraic multigrid: the levels are built on the host, and the cycle runs on the backend.
 
 import type { Arena, Backend, Reals } from "../backend/backend.ts";
-import { coarsen } from "./aggregation.ts";
+import { type Coarsener, coarsen } from "./aggregation.ts";
 import { factorInverse } from "./direct.ts";
 import { anchor, type DiffusionMatrix, plain, transpose } from "./sparse.ts";
 
@@ -50,10 +50,11 @@ export function multigrid(
   matrix: DiffusionMatrix,
   scale: number,
   light: boolean = false,
+  coarsener: Coarsener = coarsen,
 ): Operator {
   const { rowCount } = matrix;
   if (rowCount <= DIRECT_SIZE) return directSolver(backend, arena, matrix, scale);
-  const { prolongation, prolongationSums, restriction, coarse } = coarsen(matrix);
+  const { prolongation, prolongationSums, restriction, coarse } = coarsener(matrix);
   const weights = arena.upload(smootherWeights(matrix), 1, 1 / scale);
   const operator = arena.sparse(anchor(matrix, matrix.rowSums), scale);
   const spare = arena.reals(rowCount);
@@ -67,7 +68,7 @@ export function multigrid(
   const down = arena.sparse(plain(restriction));
   const up = arena.sparse(anchor(prolongation, prolongationSums));
   const [coarseB, coarseX] = [arena.reals(coarse.rowCount), arena.reals(coarse.rowCount)];
-  const coarseCycle = multigrid(backend, arena, coarse, scale);
+  const coarseCycle = multigrid(backend, arena, coarse, scale, false, coarsener);
   return (b: Reals, x: Reals): void => {
     smooth(b, null, x);
     backend.multiply(operator, x, spare, b, -1);

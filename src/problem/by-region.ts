@@ -58,6 +58,29 @@ export class UsedRegions {
     return entries;
   }
 
+  /** The same for any default, with an entry for every label. */
+  orDefault(
+    given: ByRegion<number | string> | undefined,
+    key: string,
+    notes: string[],
+    item: number,
+  ): Entry<number | string>[] {
+    const entries = entriesByRegion(this.mesh, given, key);
+    if (given !== undefined && this.leftOut(entries))
+      notes.push(`"${key}" has no value for ${this.leftOut(entries)}, so it is ${item} there.`);
+    return entries.map((own) => own ?? { item, label: key });
+  }
+
+  /** A positive constant for each label, by default 1. */
+  positive(given: ByRegion<number | string> | undefined, key: string, notes: string[]): number[] {
+    const entries = this.orDefault(given, key, notes, 1);
+    return this.each((label) => {
+      const value = readConstant(entries[label], this.mesh.dimension);
+      if (!(value > 0)) throw new InputError(`${entries[label].label} is ${value}. It must be positive.`);
+      return value;
+    });
+  }
+
   /** The entries of a key that must cover all regions or none. */
   allOrNone<Item>(given: ByRegion<Item> | undefined, key: string): (Entry<Item> | null)[] {
     const entries = entriesByRegion(this.mesh, given, key);
