@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import schema from "../problem.schema.json";
 import {
   certify,
   createMesh,
@@ -241,4 +242,10 @@ test("a solution in kelvin for a problem in °C gets a note", async () => {
     ).notes.join(),
   ).toMatch(/is 273.15 at/);
   expect((await check("cpu", problem, resample(solved, 2))).notes).toEqual([]);
+});
+
+test("only a solution of the diffusion equation is certified", async () => {
+  const solution = createSolution({ points: [0, 0, 1, 0, 0, 1], cells: [0, 1, 2], values: [0, 1, 0] });
+  for (const equation of schema.properties.equation.enum.filter((name) => name !== "diffusion"))
+    await expect(check("cpu", { equation }, solution)).rejects.toThrow(`this one has "equation": "${equation}"`);
 });

@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { markVertices } from "../src/adapt/marking.ts";
 import { Clock } from "../src/clock.ts";
 import { lagrangeDiffusion } from "../src/equations/diffusion/method.ts";
+import { withBounds } from "../src/equations/step.ts";
 import { AbortError, nistProblems, solve } from "../src/index.ts";
 import { cutPatches } from "../src/mesh/patchwork.ts";
 import { prepare } from "../src/problem/prepare.ts";
@@ -24,7 +25,7 @@ import { randomCase, randomProblem } from "./support/random.ts";
 /** One step with the given degrees. */
 async function stepWith(backend, problem, degreeOf) {
   const { model, mesh, maxIterations } = prepare(problem);
-  const method = lagrangeDiffusion(model, maxIterations);
+  const method = lagrangeDiffusion(model, withBounds(maxIterations));
   const degrees = Uint8Array.from({ length: mesh.cellCount }, (_, cell) => degreeOf(cell));
   return {
     method,

@@ -110,7 +110,7 @@ export async function* adaptiveLoop(
     // is reported first and the failure after.
     const early = settings.adapt === "hp" || certify ? findSequel(verdict, count) : null;
     const known = await early?.catch(() => null);
-    const shown = certify && known && "reason" in known ? { ...outcome, ...(await certify(outcome.error)) } : outcome;
+    const shown = certify && known && "reason" in known ? { ...outcome, ...(await certify()) } : outcome;
     yield {
       outcome: ordered && count === 1 ? onMesh(start, ordered.places, shown) : shown,
       seconds: clock.lap(),

@@ -20,9 +20,9 @@ export interface Equation {
   readonly caution?: number;
 }
 
-export interface Solver {
+export interface Solver<Own extends Candidate = Solved> {
   /** Each call goes on from the last. */
-  solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<Solved>;
+  solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<Own>;
 }
 
 /** A function v and its distance from the solution u, which enclose the energy of u. */
@@ -33,17 +33,28 @@ export interface EnergyEvidence {
   readonly work: Tally | null;
 }
 
-export interface Solved {
+export interface Judgement extends ErrorEstimate {
+  /** It is asked for once the solver has gone far enough. */
+  readonly lowerBound?: () => Promise<number | null>;
+}
+
+/** A solution on one mesh, however early its solver stopped. */
+export interface Candidate {
   readonly norm: number;
   readonly iterations: number;
   /** The solver's own idea of its error. */
   readonly residual: number;
-  judge(backend: Backend, estimator: EstimatorName, clock: Clock): Promise<ErrorEstimate>;
+  /** The same, if the estimate's algebraic part may miss that error. */
+  readonly hidden?: number;
+  judge(backend: Backend, estimator: EstimatorName, clock: Clock): Promise<Judgement>;
   /** The solution as users see it. */
   field(backend: Backend, clock: Clock): Promise<BrokenPolynomial>;
   errors(): Errors;
-  /** `bound` is what the step's estimator gave. */
-  energy(backend: Backend, bound: ErrorEstimate, clock: Clock): Promise<EnergyEvidence>;
   /** Further notes on a step. */
   remarks?(backend: Backend, clock: Clock): Promise<string[]>;
+}
+
+export interface Solved extends Candidate {
+  /** `bound` is what the step's estimator gave. */
+  energy(backend: Backend, bound: ErrorEstimate, clock: Clock): Promise<EnergyEvidence>;
 }

@@ -75,6 +75,32 @@ export interface ResidualNorm {
   readonly doubts: readonly Doubt[];
 }
 
+/** What joins a residual's norm in an estimate. */
+export interface Conclusion extends Pick<ErrorEstimate, "estimate" | "indicators" | "floor"> {
+  readonly parts: Pick<BoundParts, "dirichlet" | "rounding" | "nonconformity">;
+  /** Data that could not be integrated. */
+  readonly doubts: readonly Doubt[];
+  /** Notes on any other reason why the estimate is no bound. */
+  readonly flaws: readonly string[];
+}
+
+/** The estimate is called `upperBound` only if nothing is in doubt. */
+export function conclude(
+  { parts: { flux, oscillation, quadrature, algebraic, ...others } }: Pick<ResidualNorm, "parts">,
+  { estimate, indicators, floor, parts: { dirichlet, ...rest }, doubts, flaws }: Conclusion,
+): ErrorEstimate {
+  const notes = [...doubts.slice(0, 1).map(({ reason }) => `There is no upperBound: ${reason}.`), ...flaws];
+  return {
+    estimate,
+    upperBound: notes.length === 0 ? estimate : null,
+    parts: { flux, oscillation, quadrature, dirichlet, algebraic, ...rest, ...others },
+    indicators,
+    unresolved: doubts.map(({ cell }) => cell),
+    floor,
+    notes,
+  };
+}
+
 /** Below this size, the squares of a flux's or a value's rounding errors underflow, and the bound would be zero. */
 const LEAST_SIZE = 1e-130;
 

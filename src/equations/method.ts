@@ -36,8 +36,8 @@ export interface Outcome extends ErrorEstimate, Errors {
   readonly norm: number;
   readonly lowerBound: number | null;
   readonly iterations: number;
-  /** Of a step whose estimator gives no bound: finds the bounds, given the true error. */
-  certify?(error: number | null): Promise<Certificate>;
+  /** Of a step whose estimator gives no bound: finds the bounds. */
+  certify?(): Promise<Certificate>;
 }
 
 export type Certificate = Pick<Outcome, "upperBound" | "augmentedBound" | "lowerBound" | "notes">;

@@ -127,9 +127,9 @@ function referenceDegree(
 /** Refuses a problem whose solutions cannot be certified. */
 export function checkCertifiable(problem: Problem): void {
   checkProblem(problem);
-  if (problem.equation === "maxwell")
+  if ((problem.equation ?? "diffusion") !== "diffusion")
     throw new InputError(
-      'certify takes a scalar solution of a diffusion problem, and this one has "equation": "maxwell". Solve it, for a bound on the error of that solution.',
+      `certify takes a scalar solution of a diffusion problem, and this one has "equation": "${problem.equation}". Solve it, for a bound on the error of that solution.`,
     );
   if (problem.time || problem.velocity)
     throw new InputError(

@@ -6,14 +6,13 @@ import type { Clock } from "../clock.ts";
 import { diffusionQuantity } from "../equations/diffusion/enclosure.ts";
 import { type DiffusionMethod, lagrangeDiffusion } from "../equations/diffusion/method.ts";
 import { hasFlow } from "../equations/diffusion/model.ts";
-import type { Substitute } from "../equations/diffusion/step.ts";
 import { tiledDiffusion } from "../equations/diffusion/tiled/method.ts";
-import { estimateCheaply, isCheap } from "../equations/estimators/catalogue.ts";
+import { isCheap } from "../equations/estimators/catalogue.ts";
 import type { Layout, Method, Outcome } from "../equations/method.ts";
 import { solidQuantity } from "../equations/solid/enclosure.ts";
-import type { SolidEstimator } from "../equations/solid/estimators.ts";
 import { type SolidMethod, solidDiffusion } from "../equations/solid/method.ts";
 import { steadyMethod } from "../equations/steady.ts";
+import { withBounds } from "../equations/step.ts";
 import { transportMethod } from "../equations/transport/method.ts";
 import { isPlainLagrange } from "./methods.ts";
 import type { PreparedProblem, PreparedSteady } from "./prepare.ts";
@@ -25,7 +24,7 @@ export interface Approach<Own extends Method = Method> {
 
 /** Lagrange triangles with a goal for each quantity. The method must take each step before the goals do. */
 export function flatPrimal({ model, quantities, maxIterations }: PreparedProblem): Approach<DiffusionMethod> {
-  const method = lagrangeDiffusion(model, maxIterations, "primal");
+  const method = lagrangeDiffusion(model, withBounds(maxIterations), "primal");
   return {
     method,
     goals: quantities.map(({ functional, label, ...rest }) => ({
@@ -37,13 +36,7 @@ export function flatPrimal({ model, quantities, maxIterations }: PreparedProblem
 
 /** The same on tetrahedra. */
 export function solidPrimal({ model, quantities, maxIterations }: PreparedProblem): Approach<SolidMethod> {
-  const method = solidDiffusion(model, {
-    isVolumes: false,
-    estimator: null,
-    certifyLast: false,
-    maxIterations,
-    role: "primal",
-  });
+  const method = solidDiffusion(model, withBounds(maxIterations), "primal");
   return {
     method,
     goals: quantities.map(({ functional, label, ...rest }) => ({
@@ -53,28 +46,13 @@ export function solidPrimal({ model, quantities, maxIterations }: PreparedProble
   };
 }
 
-export function substituteFor({
-  estimator,
-  certifyLast,
-}: Pick<PreparedProblem, "estimator" | "certifyLast">): Substitute | null {
-  return isCheap(estimator) ? { certifies: certifyLast, estimate: estimateCheaply.bind(null, estimator) } : null;
-}
-
 function chooseOwnMethod(prepared: PreparedProblem): Method {
-  const [{ mesh, model, method, estimator, certifyLast, maxIterations }, substitute] = [
+  const { mesh, model, method, isTransport } = prepared;
+  if (mesh.dimension === 3) return solidDiffusion(model, prepared, "alone", method === "finite-volume");
+  return (isPlainLagrange(prepared) ? lagrangeDiffusion : isTransport ? transportMethod : tiledDiffusion)(
+    model,
     prepared,
-    substituteFor(prepared),
-  ];
-  if (mesh.dimension === 3)
-    return solidDiffusion(model, {
-      isVolumes: method === "finite-volume",
-      estimator: substitute && (estimator as SolidEstimator),
-      certifyLast,
-      maxIterations,
-      role: "alone",
-    });
-  if (isPlainLagrange(prepared)) return lagrangeDiffusion(model, maxIterations, "alone", substitute);
-  return (prepared.isTransport ? transportMethod : tiledDiffusion)(model, prepared, maxIterations, substitute);
+  );
 }
 
 /** The intervals are of the exact solution, so beside any other method or estimator, Lagrange elements on the same mesh give them. */

@@ -3,7 +3,7 @@
 import type { LoopSettings } from "../adapt/settings.ts";
 import { hasFlow } from "../equations/diffusion/model.ts";
 import { type EstimatorName, isCheap } from "../equations/estimators/catalogue.ts";
-import type { Judging } from "../equations/steady.ts";
+import type { Judging } from "../equations/step.ts";
 import { InputError, showPoint } from "../errors.ts";
 import { MOST_CELLS } from "../limits.ts";
 import { createLocator } from "../mesh/locate.ts";

@@ -1,6 +1,7 @@
 // The stages of the loop one by one, for people who write their own.
 
 import { Clock } from "../clock.ts";
+import type { Candidate } from "../equations/equation.ts";
 import type { BoundParts } from "../equations/estimate.ts";
 import type { EstimatorName } from "../equations/estimators/catalogue.ts";
 import { FIRST_REDUCTION } from "../equations/sharpen.ts";
@@ -12,7 +13,7 @@ import type { Problem } from "./problem.ts";
 import { checkProblem, DEFAULTS } from "./schema.ts";
 import { Solution } from "./solution.ts";
 import { type BackendOptions, withBackend } from "./solve.ts";
-import { type Solved, type Staged, systemOf } from "./systems.ts";
+import { type Staged, systemOf } from "./systems.ts";
 
 /** A problem on one mesh. */
 export interface System {
@@ -44,8 +45,9 @@ export interface EstimateOptions extends BackendOptions {
 }
 
 // The insides stay out of the public types, so that they are free to change.
-const systems = new WeakMap<System, Staged & { readonly degrees: Uint8Array; readonly estimator: EstimatorName }>();
-const solutions = new WeakMap<Solution, Solved & { readonly estimator: EstimatorName }>();
+type Inside = Staged & { readonly degrees: Uint8Array; readonly estimator: EstimatorName };
+const systems = new WeakMap<System, Inside>();
+const solutions = new WeakMap<Solution, { readonly solved: Candidate } & Pick<Inside, "estimator" | "choose">>();
 
 /** Projects the data and numbers the unknowns on the problem's mesh. */
 export function discretise(problem: Problem): System {
@@ -63,27 +65,31 @@ export async function solveSystem(system: System, options: SystemOptions = {}): 
   const known = systems.get(system);
   if (!known) throw new InputError("solveSystem takes what discretise returns.");
   const { reduction: relative = FIRST_REDUCTION, maxIterations = DEFAULTS.maxIterations } = options;
-  const solved = await withBackend(options, (backend) =>
-    known.solve(backend, { relative, maxIterations }, new Clock(options.signal)),
-  );
-  const { field, norm, iterations, flux } = solved;
-  const solution = Object.assign(new Solution(field, known.degrees, flux, null), { norm, iterations });
-  solutions.set(solution, { ...solved, estimator: known.estimator });
+  const { start, flux, degrees, estimator, choose } = known;
+  const clock = new Clock(options.signal);
+  const [solved, field] = await withBackend(options, async (backend) => {
+    const own = await start().solve(backend, { relative, maxIterations }, clock);
+    return [own, await own.field(backend, clock)] as const;
+  });
+  const { norm, iterations } = solved;
+  const solution = Object.assign(new Solution(field, degrees, () => flux(field), null), { norm, iterations });
+  solutions.set(solution, { solved, estimator, choose });
   return solution;
 }
 
 /** Bounds the error of a solution, however early its solver was stopped; or estimates it, if the estimator gives no bound. */
 export async function estimate(solution: SystemSolution, options: EstimateOptions = {}): Promise<Estimate> {
-  const solved = solutions.get(solution);
-  if (!solved) throw new InputError("estimate takes what solveSystem returns.");
-  const { estimator = solved.estimator } = checkProblem({ estimator: options.estimator });
-  if (estimator === "functional" && solved.estimator !== estimator)
+  const known = solutions.get(solution);
+  if (!known) throw new InputError("estimate takes what solveSystem returns.");
+  const { estimator = known.estimator } = checkProblem({ estimator: options.estimator });
+  if (estimator === "functional" && known.estimator !== estimator)
     throw new InputError('The estimator "functional" must be chosen in the problem that discretise is given.');
-  const { bound, lowerBound } = await withBackend(options, (backend) =>
-    solved.judge(backend, estimator, new Clock(options.signal)),
-  );
-  const { estimate, upperBound, parts, indicators, notes } = bound;
-  return { estimate, upperBound, lowerBound: lowerBound ?? 0, error: solved.error(), parts, indicators, notes };
+  return withBackend(options, async (backend) => {
+    const bound = await known.solved.judge(backend, known.choose(estimator), new Clock(options.signal));
+    const { estimate, upperBound, parts, indicators, notes } = bound;
+    const lowerBound = (await bound.lowerBound?.()) ?? 0;
+    return { estimate, upperBound, lowerBound, error: known.solved.errors().error, parts, indicators, notes };
+  });
 }
 
 /** Cuts each marked cell in four by bisection, and as many others as keep the mesh conforming. */

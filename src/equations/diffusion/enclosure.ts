@@ -14,6 +14,7 @@ import { type Correction, correctionProduct } from "../../reconstruct/cell-flux.
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import type { Layout } from "../method.ts";
 import type { Enclosure, Quantity } from "../quantity.ts";
+import { withBounds } from "../step.ts";
 import type { Equilibration } from "./bound.ts";
 import { addResidual, checkedLoads, checkedOnEdges, type Loads } from "./forms.ts";
 import { addDirectPart, dualModel, type Functional, plainValue, totalWeight } from "./functional.ts";
@@ -84,7 +85,7 @@ export function diffusionQuantity(
   label: string,
   maxIterations: number,
 ): Quantity {
-  const dualMethod = lagrangeDiffusion(dualModel(model, functional), maxIterations, "dual");
+  const dualMethod = lagrangeDiffusion(dualModel(model, functional), withBounds(maxIterations), "dual");
   let dualLoads: Loads;
 
   async function enclose(backend: Backend, layout: Layout, clock: Clock): Promise<Enclosure> {

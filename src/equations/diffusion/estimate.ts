@@ -6,7 +6,7 @@ import { modeCount } from "../../element/modes.ts";
 import { euclidean, largestMagnitude, sum } from "../../element/vectors.ts";
 import { boundingBox, boxSize } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
-import { type ErrorEstimate, jumpNote, type ResidualNorm, refuseTinyFlux } from "../estimate.ts";
+import { conclude, type ErrorEstimate, jumpNote, type ResidualNorm, refuseTinyFlux } from "../estimate.ts";
 import type { Jump } from "./dirichlet.ts";
 import type { Setting } from "./discretise.ts";
 import type { Lifting } from "./lifting.ts";
@@ -90,30 +90,16 @@ export function combineEstimate(
   let estimate = Math.hypot(norm.total, Math.sqrt(apartSquare), allowance);
 
   const doubts = [...residual.doubts, ...lifting.doubts, ...norm.doubts];
-  const notes = doubts.length > 0 ? [`There is no upperBound: ${doubts[0].reason}.`] : [];
+  const flaws: string[] = [];
   if (lifting.jumps.length > 0) {
-    notes.push(jumpNote(lifting.jumps.map(({ x, y, values }) => ({ place: [x, y], values }))));
+    flaws.push(jumpNote(lifting.jumps.map(({ x, y, values }) => ({ place: [x, y], values }))));
     weighByDistance(solution.discretisation, lifting.jumps, indicators);
     estimate = euclidean(indicators);
   }
-  const { flux, oscillation, quadrature, algebraic, ...others } = norm.parts;
-  const dirichlet = euclidean([...lifting.norms.values()]);
-  return {
-    estimate,
-    upperBound: notes.length === 0 ? estimate : null,
-    parts: {
-      flux,
-      oscillation,
-      quadrature,
-      dirichlet,
-      algebraic,
-      rounding: allowance,
-      ...(distances && { nonconformity: euclidean(distances) }),
-      ...others,
-    },
-    indicators,
-    unresolved: doubts.map(({ cell }) => cell),
-    floor,
-    notes,
+  const parts = {
+    dirichlet: euclidean([...lifting.norms.values()]),
+    rounding: allowance,
+    ...(distances && { nonconformity: euclidean(distances) }),
   };
+  return conclude(norm, { estimate, indicators, floor, parts, doubts, flaws });
 }

@@ -3,13 +3,17 @@
 import type { Backend } from "../../backend/backend.ts";
 import type { Demand } from "../../backend/limits.ts";
 import type { Clock } from "../../clock.ts";
+import type { Accuracy } from "../../linear/krylov.ts";
 import { type Ancestry, descend } from "../../mesh/bisect.ts";
 import { cutPatches, inBatches, type Patchwork } from "../../mesh/patchwork.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import { slopeNorms, topModes } from "../../space/evaluate.ts";
+import type { Judgement, Solver } from "../equation.ts";
 import type { Layout, Method, Outcome } from "../method.ts";
-import { firstAccuracy, solveUntilSharp, stepNotes } from "../sharpen.ts";
+import { firstAccuracy } from "../sharpen.ts";
+import { type Judging, type Role, takeStep } from "../step.ts";
 import { boundError, type Equilibration } from "./bound.ts";
+import { type FlatCandidate, flatCandidate } from "./candidate.ts";
 import type { Coefficients } from "./coefficients.ts";
 import { diffusionDemand } from "./demand.ts";
 import { discretise, type Setting } from "./discretise.ts";
@@ -18,12 +22,8 @@ import { addLiftings, liftLocally, patchEnergies } from "./local-solves.ts";
 import { boundErrorBelow } from "./lower-bound.ts";
 import type { DiffusionModel } from "./model.ts";
 import { midpointShift, reductionBound } from "./reduction.ts";
-import { DiffusionSolver } from "./solver.ts";
-import { assess, type Bounded, type Substitute } from "./step.ts";
-import { type TrueError, trueError } from "./true-error.ts";
-
-/** A primal and a dual problem keep their equilibrated fluxes for each other. A dual one needs no lower bound. */
-type Purpose = "alone" | "primal" | "dual";
+import { DiffusionSolver, type DiscreteSolution } from "./solver.ts";
+import type { TrueError } from "./true-error.ts";
 
 export interface DiffusionMethod extends Method {
   /** That of the last step, unless the role is "alone". */
@@ -38,21 +38,37 @@ interface LastStep {
   readonly known: TrueError | null;
 }
 
-export function withLowerBound(
+/** It holds on to the patches alone, and leaves the flux's memory to the lower bound. */
+function withLowerBound(
   backend: Backend,
   setting: Setting,
   { sharpest, patched }: Equilibration,
   pause: () => Promise<void>,
-): Bounded {
-  return { bound: sharpest, lowerBound: () => boundErrorBelow(backend, setting, sharpest, patched, pause) };
+): Judgement {
+  return { ...sharpest, lowerBound: () => boundErrorBelow(backend, setting, sharpest, patched, pause) };
 }
 
-export function lagrangeDiffusion(
-  model: DiffusionModel,
-  maxIterations: number,
-  role: Purpose = "alone",
-  substitute: Substitute | null = null,
-): DiffusionMethod {
+/** `keep` is given each equilibrated flux. */
+export function lagrangeCandidates(
+  solver: DiffusionSolver,
+  orders: Uint8Array,
+  parent: Parameters<typeof flatCandidate>[1],
+  role: Role = "alone",
+  keep?: (equilibration: Equilibration) => void,
+): Solver<FlatCandidate<DiscreteSolution>> {
+  async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<FlatCandidate<DiscreteSolution>> {
+    const solution = await solver.solve(backend, accuracy, clock);
+    async function bound(own: Backend, pause: () => Promise<void>): Promise<Judgement> {
+      const whole = await boundError(own, solution, pause);
+      if (role !== "alone") keep?.(whole);
+      return role === "dual" ? whole.sharpest : withLowerBound(own, solution.discretisation, whole, pause);
+    }
+    return flatCandidate({ solution, shown: solution, orders, isPlain: true, bound }, parent);
+  }
+  return { solve };
+}
+
+export function lagrangeDiffusion(model: DiffusionModel, judging: Judging, role: Role = "alone"): DiffusionMethod {
   let equilibration: Equilibration | null = null;
   let last: LastStep | null = null;
   /** The solver that a forecast has already moved along its liftings. */
@@ -64,34 +80,16 @@ export function lagrangeDiffusion(
 
   async function step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome> {
     const parent = parentOf(layout);
-    const solver =
-      prepared?.layout === layout ? prepared.solver : await clock.time("discretise", () => solverFor(layout));
+    const own = prepared?.layout === layout ? prepared.solver : await clock.time("discretise", () => solverFor(layout));
     prepared = null;
     equilibration = null;
-    const {
-      solution,
-      bound,
-      lowerBound: below,
-      certify,
-    } = await solveUntilSharp(firstAccuracy(parent?.outcome, maxIterations), async (accuracy) => {
-      const own = await solver.solve(backend, accuracy, clock);
-      const guarantee = async (): Promise<Bounded> => {
-        const whole = await boundError(backend, own, clock.pause);
-        // A flux that no one needs is let go here, to leave its memory to the lower bound.
-        if (role !== "alone") equilibration = whole;
-        return withLowerBound(backend, own.discretisation, whole, clock.pause);
-      };
-      const subject = { solution: own, orders: layout.degrees, isPlain: true };
-      return { solution: own, ...(await assess(backend, subject, substitute, clock, guarantee)) };
+    const { dofs, coefficients } = own.discretisation;
+    const first = firstAccuracy(parent?.outcome, judging.maxIterations);
+    const solver = lagrangeCandidates(own, layout.degrees, parent, role, (whole) => {
+      equilibration = whole;
     });
-    const lowerBound = role === "dual" ? 0 : await clock.time("lowerBound", below);
-    const { field, norm, iterations } = solution;
-    const known = await clock.time("error", () => trueError(solution, parent));
-    const error = known?.error ?? null;
-    const notes = stepNotes(solution, bound, error);
-    const { dofs, coefficients } = solver.discretisation;
-    const outcome = { ...bound, notes, field, degrees: layout.degrees, dofs, norm, lowerBound, error, iterations };
-    last = { outcome, coefficients, field, known };
+    const { solved, outcome, certify } = await takeStep(backend, { layout, dofs, solver, first }, judging, clock);
+    last = { outcome, coefficients, field: outcome.field, known: solved.trueError() };
     return { ...outcome, certify };
   }
 

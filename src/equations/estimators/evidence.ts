@@ -11,8 +11,19 @@ import type { Setting } from "../diffusion/discretise.ts";
 import { hasFlow } from "../diffusion/model.ts";
 import { distanceSquares } from "../diffusion/nonconformity.ts";
 import { type DiffusionResidual, formResidual, netLoads } from "../diffusion/residual.ts";
-import type { Subject } from "../diffusion/step.ts";
+import type { Approximation } from "../diffusion/solver.ts";
 import { carriedLoads, type SinksOn } from "../transport/loads.ts";
+
+/** A solution, as an estimator sees it. */
+export interface Subject {
+  readonly solution: Approximation;
+  /** Each cell's order of convergence. */
+  readonly orders: Uint8Array;
+  /** Whether the elements are Lagrange triangles, which have the interpolated Dirichlet values and do not jump. */
+  readonly isPlain: boolean;
+  /** Where the energy is not that of the solution's own setting. */
+  readonly energy?: { readonly setting: Setting; readonly sinks: Sinks; readonly caveat: string | null };
+}
 
 export interface Evidence extends Subject {
   readonly backend: Backend;

@@ -32,7 +32,7 @@ import {
   resized,
   scaleRecords,
 } from "../../space/records.ts";
-import { type ErrorEstimate, type ResidualNorm, refuseTinyFlux } from "../estimate.ts";
+import { conclude, type ErrorEstimate, type ResidualNorm, refuseTinyFlux } from "../estimate.ts";
 import type { Current } from "./current.ts";
 import { fieldForms, meetCurl, type ProposedField } from "./equilibrate.ts";
 import { leakResistance } from "./leak.ts";
@@ -260,22 +260,15 @@ export function combineMaxwellEstimate(
   );
   const allowance = 64 * degree ** 2 * Number.EPSILON * Math.hypot(Math.sqrt(levels), 4 * solution.norm);
   const lifting = liftTangential(setting, numbering, solution);
-  const [dirichlet, doubts] = [euclidean(lifting.norms), [...norm.doubts, ...lifting.doubts]];
-  const estimate = Math.hypot(norm.total + allowance, dirichlet);
-  const notes = [
-    ...doubts.slice(0, 1).map(({ reason }) => `There is no upperBound: ${reason}.`),
-    ...(lifting.jump
-      ? [`There is no upperBound: the tangential data jump at ${lifting.jump}, so the solution has infinite energy.`]
-      : []),
-  ];
-  const { flux, oscillation, quadrature, algebraic, ...others } = norm.parts;
-  return {
-    estimate,
-    upperBound: notes.length === 0 ? estimate : null,
-    parts: { flux, oscillation, quadrature, dirichlet, algebraic, rounding: allowance, ...others },
+  const dirichlet = euclidean(lifting.norms);
+  return conclude(norm, {
+    estimate: Math.hypot(norm.total + allowance, dirichlet),
     indicators: norm.indicators.map((own, cell) => Math.hypot(own, lifting.norms[cell])),
-    unresolved: doubts.map(({ cell }) => cell),
     floor: 4 * allowance,
-    notes,
-  };
+    parts: { dirichlet, rounding: allowance },
+    doubts: [...norm.doubts, ...lifting.doubts],
+    flaws: lifting.jump
+      ? [`There is no upperBound: the tangential data jump at ${lifting.jump}, so the solution has infinite energy.`]
+      : [],
+  });
 }

@@ -10,7 +10,7 @@ import { boxOf, boxSize } from "../../mesh/geometry.ts";
 import { squaredDistance } from "../../mesh/solid/faces.ts";
 import { toRecords } from "../../space/numbering.ts";
 import { applyTable, inRuns, metricTraces, pick, recordProducts, recordSquares } from "../../space/records.ts";
-import { type ErrorEstimate, jumpNote, type ResidualNorm, refuseTinyFlux } from "../estimate.ts";
+import { conclude, type ErrorEstimate, jumpNote, type ResidualNorm, refuseTinyFlux } from "../estimate.ts";
 import { correctionOn, type FluxSpace, type StarFlux, settleFlux } from "./flux.ts";
 import type { Piecewise, SolidResidual } from "./forms.ts";
 import type { SolidJump } from "./jumps.ts";
@@ -164,31 +164,16 @@ export function combineSolidEstimate(
   const indicators = norm.indicators.map((own, cell) => Math.hypot(own, apart[cell]));
   let estimate = Math.hypot(norm.total + allowance, euclidean(apart));
   const doubts: Doubt[] = [...norm.doubts, ...lifting.doubts];
-  const notes = doubts.length > 0 ? [`There is no upperBound: ${doubts[0].reason}.`] : [];
+  const flaws: string[] = [];
   if (lifting.jumps.length > 0) {
-    notes.push(jumpNote(lifting.jumps));
+    flaws.push(jumpNote(lifting.jumps));
     weighByDistance(setting, lifting.jumps, indicators);
     estimate = euclidean(indicators);
   }
-  const { flux, oscillation, quadrature, algebraic, ...others } = norm.parts;
-  const nonconformity = distances && { nonconformity: euclidean(distances) };
   const parts = {
-    flux,
-    oscillation,
-    quadrature,
     dirichlet: euclidean(lifting.norms),
-    algebraic,
     rounding: allowance,
-    ...nonconformity,
-    ...others,
+    ...(distances && { nonconformity: euclidean(distances) }),
   };
-  return {
-    estimate,
-    upperBound: notes.length === 0 ? estimate : null,
-    parts,
-    indicators,
-    unresolved: doubts.map(({ cell }) => cell),
-    floor,
-    notes,
-  };
+  return conclude(norm, { estimate, indicators, floor, parts, doubts, flaws });
 }

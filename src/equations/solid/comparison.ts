@@ -8,6 +8,7 @@ import { addScaled } from "../../element/vectors.ts";
 import { averageRecords, numberBasis, toRecords } from "../../space/numbering.ts";
 import { applyTable, recordSquares } from "../../space/records.ts";
 import { bracketError, type Comparison } from "../diffusion/comparison.ts";
+import type { SolidEquilibration } from "./approximation.ts";
 import {
   addIntegrals,
   onItems,
@@ -19,7 +20,6 @@ import {
 } from "./forms.ts";
 import { innerMask } from "./lagrange.ts";
 import { centre, type SolidSetting } from "./setting.ts";
-import type { SolidEquilibration } from "./step.ts";
 
 /** The squared energy norm, with what quadrature may have missed of it. */
 function tallyEnergy({ mesh, stiffness, cells, surface }: SolidSetting, field: Piecewise): Tally {

@@ -28,11 +28,12 @@ import {
 import type { DiffusionModel } from "../diffusion/model.ts";
 import type { Layout } from "../method.ts";
 import type { Enclosure, Quantity } from "../quantity.ts";
+import { withBounds } from "../step.ts";
+import type { SolidEquilibration } from "./approximation.ts";
 import { correctionOn } from "./flux.ts";
 import { addIntegrals, energySquares, fluxModes, onItems, type Piecewise, tallyResidual } from "./forms.ts";
 import { type SolidMethod, solidDiffusion } from "./method.ts";
 import type { SolidSetting, Support } from "./setting.ts";
-import type { SolidEquilibration } from "./step.ts";
 
 function onSides({ complex, frames }: SolidSetting, sides: readonly number[]): Pick<Support, "items" | "measures"> {
   return {
@@ -166,13 +167,7 @@ export function solidQuantity(
   label: string,
   maxIterations: number,
 ): Quantity {
-  const dualMethod = solidDiffusion(dualModel(model, functional), {
-    isVolumes: false,
-    estimator: null,
-    certifyLast: false,
-    maxIterations,
-    role: "dual",
-  });
+  const dualMethod = solidDiffusion(dualModel(model, functional), withBounds(maxIterations), "dual");
   const integralOf = (field: Piecewise, usesData: boolean): Tally => {
     const { setting } = method.equilibration();
     return addIntegral(

@@ -7,29 +7,23 @@ import { elementOf } from "../../element/simplex/element.ts";
 import { modeTotal } from "../../element/simplex/modes.ts";
 import { packedSize } from "../../element/table.ts";
 import { largestMagnitude } from "../../element/vectors.ts";
+import type { Accuracy } from "../../linear/krylov.ts";
 import { complexOf } from "../../mesh/complex.ts";
 import { framesOf } from "../../mesh/frames.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import { fromMeshOrder, onChildren, toMeshOrder } from "../../space/broken.ts";
 import { recordSquares, resized } from "../../space/records.ts";
 import type { DiffusionModel } from "../diffusion/model.ts";
-import type { Certificate, Layout, Method, Outcome } from "../method.ts";
-import { firstAccuracy, solveUntilSharp, stepNotes } from "../sharpen.ts";
+import type { Candidate, Judgement, Solver } from "../equation.ts";
+import type { EstimatorName } from "../estimators/catalogue.ts";
+import type { Layout, Method, Outcome } from "../method.ts";
+import { firstAccuracy } from "../sharpen.ts";
+import { type Judging, type Role, takeStep } from "../step.ts";
+import { lagrangeSolve, type SolidEquilibration, type SolidSolve, volumeSolve } from "./approximation.ts";
 import type { SolidEstimator } from "./estimators.ts";
 import { fluxModes, type Piecewise, slopesOf, solidError } from "./forms.ts";
 import { innerMask, presentMask } from "./lagrange.ts";
 import { type SolidSetting, solidSetting, sortSides } from "./setting.ts";
-import { lagrangeSolve, type SolidEquilibration, type SolidSolve, volumeSolve } from "./step.ts";
-
-export interface SolidChoice {
-  readonly isVolumes: boolean;
-  /** In the place of the bound, and whether the last step gets that after all. */
-  readonly estimator: SolidEstimator | null;
-  readonly certifyLast: boolean;
-  readonly maxIterations: number;
-  /** A primal and a dual problem keep their equilibrated fluxes for each other. A dual one needs no lower bound. */
-  readonly role: "alone" | "primal" | "dual";
-}
 
 export interface SolidMethod extends Method {
   /** That of the last step, unless the role is "alone". */
@@ -61,7 +55,7 @@ export function solidDemand(
   };
 }
 
-export function publicField(
+function publicField(
   { mesh, complex }: SolidSetting,
   { degree, modes }: Piecewise,
   mayJump: boolean,
@@ -79,7 +73,7 @@ export function solidFlux(model: DiffusionModel, { mesh, degree, modes }: Broken
 }
 
 /** A function of the last step on the cells of the next, in modes of that one's degree. */
-export function carriedOver(
+function carriedOver(
   before: SolidSetting,
   { degree, modes }: Piecewise,
   setting: SolidSetting,
@@ -92,16 +86,47 @@ export function carriedOver(
   );
 }
 
+export interface SolidCandidate extends Candidate {
+  readonly modes: Piecewise;
+}
+
+/** `keep` is given each equilibrated flux. */
+export function solidCandidates(
+  setting: SolidSetting,
+  solveOnce: SolidSolve,
+  mayJump: boolean,
+  role: Role = "alone",
+  keep?: (equilibration: SolidEquilibration) => void,
+): Solver<SolidCandidate> {
+  async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<SolidCandidate> {
+    const { field, norm, iterations, residual, estimate, guarantee } = await solveOnce(backend, accuracy, clock);
+    async function judge(own: Backend, estimator: EstimatorName, { pause }: Clock): Promise<Judgement> {
+      if (estimator !== "equilibrated") return estimate(estimator as SolidEstimator, own, pause);
+      const whole = await guarantee(own, pause);
+      if (role !== "alone") keep?.(whole);
+      return role === "dual" ? whole.bound : { ...whole.bound, lowerBound: whole.lowerBound };
+    }
+    return {
+      modes: field,
+      norm,
+      iterations,
+      residual,
+      judge,
+      field: async () => publicField(setting, field, mayJump),
+      errors: () => ({ error: solidError(setting, field) }),
+    };
+  }
+  return { solve };
+}
+
 export function solidDiffusion(
   model: DiffusionModel,
-  { isVolumes, estimator, certifyLast, maxIterations, role }: SolidChoice,
+  judging: Judging,
+  role: Role = "alone",
+  isVolumes: boolean = false,
 ): SolidMethod {
-  let last: {
-    setting: SolidSetting;
-    field: Piecewise;
-    outcome: Outcome;
-    equilibration: SolidEquilibration | null;
-  } | null = null;
+  let equilibration: SolidEquilibration | null = null;
+  let last: { readonly setting: SolidSetting; readonly field: Piecewise; readonly outcome: Outcome } | null = null;
 
   function prepareStep({ mesh, degrees, ancestry }: Layout): [SolidSetting, SolidSolve] {
     const setting = solidSetting(model, mesh, isVolumes ? 2 : largestMagnitude(degrees));
@@ -118,48 +143,22 @@ export function solidDiffusion(
 
   async function step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome> {
     const [setting, solve] = await clock.time("discretise", () => prepareStep(layout));
-    const first = firstAccuracy(layout.ancestry ? last?.outcome : undefined, maxIterations);
+    const first = firstAccuracy(layout.ancestry ? last?.outcome : undefined, judging.maxIterations);
     last = null;
-    const { solution, bound, equilibration } = await solveUntilSharp(first, async (accuracy) => {
-      const own = await solve(backend, accuracy, clock);
-      return clock.time("estimate", async () => {
-        if (estimator)
-          return { solution: own, bound: await own.estimate(estimator, backend, clock.pause), equilibration: null };
-        const found = await own.guarantee(backend, clock.pause);
-        return { solution: own, bound: found.bound, equilibration: found };
-      });
+    equilibration = null;
+    const solver = solidCandidates(setting, solve, isVolumes, role, (whole) => {
+      equilibration = whole;
     });
-    const lowerBound =
-      equilibration && role !== "dual" ? await clock.time("lowerBound", equilibration.lowerBound) : null;
-    const error = await clock.time("error", () => solidError(setting, solution.field));
-    async function certify(): Promise<Certificate> {
-      const own = await clock.time("estimate", () => solution.guarantee(backend, clock.pause));
-      return {
-        upperBound: own.bound.upperBound,
-        lowerBound: await clock.time("lowerBound", own.lowerBound),
-        notes: stepNotes(solution, own.bound, error),
-      };
-    }
-    const outcome = {
-      ...bound,
-      field: publicField(setting, solution.field, isVolumes),
-      degrees: layout.degrees,
-      dofs: solidDemand(backend, model, isVolumes, layout).dofs,
-      norm: solution.norm,
-      lowerBound,
-      error,
-      iterations: solution.iterations,
-      notes: stepNotes(solution, bound, error),
-      ...(estimator && certifyLast && { certify }),
-    };
-    last = { setting, field: solution.field, outcome, equilibration: role === "alone" ? null : equilibration };
-    return outcome;
+    const { dofs } = solidDemand(backend, model, isVolumes, layout);
+    const { solved, outcome, certify } = await takeStep(backend, { layout, dofs, solver, first }, judging, clock);
+    last = { setting, field: solved.modes, outcome };
+    return { ...outcome, certify };
   }
 
   return {
     step,
     demand: (backend: Backend, layout: Layout): Demand => solidDemand(backend, model, isVolumes, layout),
-    equilibration: (): SolidEquilibration => last?.equilibration as SolidEquilibration,
+    equilibration: (): SolidEquilibration => equilibration as SolidEquilibration,
     topNorms(): Float64Array {
       const { setting, field, outcome } = last as NonNullable<typeof last>;
       const size = modeTotal(3, field.degree);

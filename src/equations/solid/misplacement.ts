@@ -7,9 +7,9 @@ import { metricsOf, partPlaces } from "../../mesh/frames.ts";
 import { sideMeasure } from "../../mesh/measures.ts";
 import { recordSquares } from "../../space/records.ts";
 import { noteWorstMisfit } from "../diffusion/misplacement.ts";
+import type { SolidEquilibration } from "./approximation.ts";
 import { type Piecewise, slopesOf } from "./forms.ts";
 import type { SolidSetting } from "./setting.ts";
-import type { SolidEquilibration } from "./step.ts";
 
 /** The energy by which a function may have changed when its mesh's points were moved here from `points`. */
 export function solidDisplacementCost(

@@ -3,25 +3,40 @@
 import type { Backend } from "../../backend/backend.ts";
 import type { Demand } from "../../backend/limits.ts";
 import type { Clock } from "../../clock.ts";
+import type { Accuracy } from "../../linear/krylov.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import { slopeNorms } from "../../space/evaluate.ts";
+import { type Findings, type FlatCandidate, flatCandidate } from "../diffusion/candidate.ts";
 import { coarseGaps, diffusionFlux } from "../diffusion/gradients.ts";
 import type { DiffusionModel } from "../diffusion/model.ts";
-import { assess, type Bounded, type Substitute } from "../diffusion/step.ts";
 import type { TrueError } from "../diffusion/true-error.ts";
-import { trueError } from "../diffusion/true-error.ts";
+import type { Solver } from "../equation.ts";
 import type { Layout, Method, Outcome } from "../method.ts";
-import { firstAccuracy, solveUntilSharp, stepNotes } from "../sharpen.ts";
+import { firstAccuracy } from "../sharpen.ts";
+import { type Judging, takeStep } from "../step.ts";
 import type { TransportChoice, TransportSolution } from "./bound.ts";
 import { boundTransport } from "./bound.ts";
-import { transportDemand, transportSolver } from "./solvers.ts";
+import { type TransportSolver, transportDemand, transportSolver } from "./solvers.ts";
 
-export function transportMethod(
-  model: DiffusionModel,
+export function transportCandidates(
+  solver: TransportSolver,
   choice: TransportChoice,
-  maxIterations: number,
-  substitute: Substitute | null,
-): Method {
+  orders: Uint8Array,
+  parent: Parameters<typeof flatCandidate>[1],
+): Solver<FlatCandidate<TransportSolution>> {
+  async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<FlatCandidate<TransportSolution>> {
+    const solution = await solver.solve(backend, accuracy, clock);
+    const { field, energy } = solution;
+    const bound: Findings<TransportSolution>["bound"] = (own, pause, estimator) =>
+      boundTransport(own, solution, { ...choice, isFunctional: estimator === "functional" }, pause);
+    const shown = { discretisation: energy.setting, field };
+    return flatCandidate({ solution, shown, orders, isPlain: false, energy, bound }, parent);
+  }
+  return { solve };
+}
+
+export function transportMethod(model: DiffusionModel, choice: TransportChoice & Judging): Method {
+  const demand = (backend: Backend, layout: Layout): Demand => transportDemand(backend, model, choice, layout);
   let last: { readonly solution: TransportSolution; readonly known: TrueError | null } | null = null;
 
   async function step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome> {
@@ -31,54 +46,24 @@ export function transportMethod(
         known: last.known,
         ancestry: layout.ancestry,
       };
-    const [solver, { dofs }] = await clock.time(
-      "discretise",
-      () => [transportSolver(model, choice, layout, parent), transportDemand(backend, model, choice, layout)] as const,
+    const solver = await clock.time("discretise", () =>
+      transportCandidates(transportSolver(model, choice, layout, parent), choice, layout.degrees, parent),
     );
-    const { solution, bound, certify } = await solveUntilSharp(
-      firstAccuracy(undefined, maxIterations),
-      async (accuracy) => {
-        const own = await solver.solve(backend, accuracy, clock);
-        const subject = { solution: own, orders: layout.degrees, isPlain: false, energy: own.energy };
-        const guarantee = async (): Promise<Bounded> => ({
-          bound: await boundTransport(backend, own, choice, clock.pause),
-          lowerBound: async () => null,
-        });
-        return {
-          solution: own,
-          hidden: own.residual,
-          ...(await assess(backend, subject, substitute, clock, guarantee)),
-        };
-      },
-    );
-    const { field, norm, iterations, energy } = solution;
-    const known = await clock.time("error", () => trueError({ discretisation: energy.setting, field }, parent));
-    const error = known?.error ?? null;
-    last = { solution, known };
-    const notes = stepNotes(solution, bound, error, solution.residual);
-    return {
-      ...bound,
-      notes,
-      field,
-      degrees: layout.degrees,
-      tiling: layout.tiling,
-      dofs,
-      norm,
-      lowerBound: null,
-      error,
-      iterations,
-      certify,
-    };
+    const { dofs } = await clock.time("discretise", () => demand(backend, layout));
+    const first = firstAccuracy(undefined, choice.maxIterations);
+    const { solved, outcome, certify } = await takeStep(backend, { layout, dofs, solver, first }, choice, clock);
+    last = { solution: solved.solution, known: solved.trueError() };
+    return { ...outcome, certify };
   }
 
-  const solved = (): TransportSolution => (last as NonNullable<typeof last>).solution;
+  const latest = (): TransportSolution => (last as NonNullable<typeof last>).solution;
   return {
     step,
     topNorms: (): Float64Array =>
-      slopeNorms(solved().tops?.() ?? solved().field, solved().discretisation.coefficients.metrics),
+      slopeNorms(latest().tops?.() ?? latest().field, latest().discretisation.coefficients.metrics),
     coarseGaps: (groups: readonly Int32Array[], degrees: readonly number[]): Float64Array =>
-      coarseGaps(model, solved().field, groups, degrees),
-    demand: (backend: Backend, layout: Layout): Demand => transportDemand(backend, model, choice, layout),
+      coarseGaps(model, latest().field, groups, degrees),
+    demand,
     flux: (field: BrokenPolynomial): Float64Array => diffusionFlux(model, field),
   };
 }

@@ -12,6 +12,7 @@ import { findMismatch, type Mismatch, reconstructPotential } from "../../../reco
 import { meanDefects, routeInside } from "../../../reconstruct/route.ts";
 import { padded } from "../../../space/batches.ts";
 import { slopeSquares } from "../../../space/evaluate.ts";
+import type { Judgement } from "../../equation.ts";
 import { liftToHats } from "../balance.ts";
 import { boundError, type PatchedResidual } from "../bound.ts";
 import { dirichletModes } from "../dirichlet.ts";
@@ -19,7 +20,6 @@ import { addSinkEnergies } from "../energy.ts";
 import { boundErrorBelow } from "../lower-bound.ts";
 import { distanceSquares, withDeviation } from "../nonconformity.ts";
 import type { DiffusionResidual } from "../residual.ts";
-import type { Bounded } from "../step.ts";
 import { fluxTables } from "../tables.ts";
 
 import type { MethodChoice } from "./schemes.ts";
@@ -108,7 +108,7 @@ export async function boundTiled(
   solution: TiledSolution,
   { method, reconstruction }: MethodChoice,
   pause: () => Promise<void>,
-): Promise<Bounded> {
+): Promise<Judgement> {
   const usesPatches = reconstruction === "patches";
   const { discretisation, field } = solution;
   const { coefficients, dirichlet } = discretisation;
@@ -135,13 +135,11 @@ export async function boundTiled(
   const tail = tails ? Math.sqrt(dot(tails, tails)) : 0;
   const { estimate, upperBound, parts, indicators, floor } = bound;
   return {
-    bound: {
-      ...bound,
-      estimate: estimate + tail,
-      upperBound: upperBound === null ? null : upperBound + tail,
-      parts: { ...parts, nonconformity: (parts.nonconformity ?? 0) + tail },
-      indicators: tails ? addScaled(indicators, 1, tails) : indicators,
-    },
+    ...bound,
+    estimate: estimate + tail,
+    upperBound: upperBound === null ? null : upperBound + tail,
+    parts: { ...parts, nonconformity: (parts.nonconformity ?? 0) + tail },
+    indicators: tails ? addScaled(indicators, 1, tails) : indicators,
     async lowerBound(): Promise<number> {
       const inside = await boundErrorBelow(backend, discretisation, bound, patched, pause);
       const across =

@@ -4,17 +4,21 @@ import type { Backend } from "../../../backend/backend.ts";
 import type { Demand } from "../../../backend/limits.ts";
 import type { Clock } from "../../../clock.ts";
 import { SHAPES } from "../../../element/shapes.ts";
+import type { Accuracy } from "../../../linear/krylov.ts";
 import type { BrokenPolynomial } from "../../../space/batches.ts";
 import { slopeNorms } from "../../../space/evaluate.ts";
 import { onCells, type TileModes, totalDegrees } from "../../../space/tiles.ts";
+import type { Judgement, Solver } from "../../equation.ts";
 import type { Layout, Method, Outcome } from "../../method.ts";
-import { firstAccuracy, solveUntilSharp, stepNotes } from "../../sharpen.ts";
+import { firstAccuracy } from "../../sharpen.ts";
+import { type Judging, takeStep } from "../../step.ts";
+import { type FlatCandidate, flatCandidate } from "../candidate.ts";
 import type { Coefficients } from "../coefficients.ts";
 import { coarseGaps, diffusionFlux } from "../gradients.ts";
 import type { DiffusionModel } from "../model.ts";
-import { assess, type Substitute } from "../step.ts";
-import { type TrueError, trueError } from "../true-error.ts";
+import type { TrueError } from "../true-error.ts";
 import { boundTiled } from "./bound.ts";
+import type { Scheme } from "./scheme.ts";
 import type { TiledMethod } from "./schemes.ts";
 import { createScheme, type MethodChoice, schemeDemand } from "./schemes.ts";
 import { type TiledSolution, TiledSolver } from "./solver.ts";
@@ -51,59 +55,42 @@ export function topTileModes(
   };
 }
 
-export function tiledDiffusion(
-  model: DiffusionModel,
+export function tiledCandidates(
+  scheme: Scheme,
   choice: MethodChoice,
-  maxIterations: number,
-  substitute: Substitute | null,
-): Method {
+  orders: Uint8Array,
+  parent: Parameters<typeof flatCandidate>[1],
+): Solver<FlatCandidate<TiledSolution>> {
+  const solver = new TiledSolver(scheme);
+  async function solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<FlatCandidate<TiledSolution>> {
+    const solution = await solver.solve(backend, accuracy, clock);
+    const bound = (own: Backend, pause: () => Promise<void>): Promise<Judgement> =>
+      boundTiled(own, solution, choice, pause);
+    return flatCandidate({ solution, shown: inFull(solution, choice), orders, isPlain: false, bound }, parent);
+  }
+  return { solve };
+}
+
+export function tiledDiffusion(model: DiffusionModel, choice: MethodChoice & Judging): Method {
+  const demand = (backend: Backend, layout: Layout): Demand =>
+    schemeDemand(backend, model, choice.method as TiledMethod, layout);
   let last: LastStep | null = null;
 
   async function step(backend: Backend, layout: Layout, clock: Clock): Promise<Outcome> {
     const parent = last && layout.ancestry && { ...last, ancestry: layout.ancestry };
-    const [solver, { dofs }] = await clock.time(
-      "discretise",
-      () =>
-        [
-          new TiledSolver(createScheme(model, choice, layout, parent)),
-          schemeDemand(backend, model, choice.method as TiledMethod, layout),
-        ] as const,
+    const solver = await clock.time("discretise", () =>
+      tiledCandidates(createScheme(model, choice, layout, parent), choice, layout.degrees, parent),
     );
-    const {
-      solution,
-      bound,
-      lowerBound: below,
-      certify,
-    } = await solveUntilSharp(firstAccuracy(parent?.outcome, maxIterations), async (accuracy) => {
-      const own = await solver.solve(backend, accuracy, clock);
-      // The solver's error shows in the jumps as well, where it cannot be told from the rest.
-      return {
-        solution: own,
-        hidden: own.residual,
-        ...(await assess(backend, { solution: own, orders: layout.degrees, isPlain: false }, substitute, clock, () =>
-          boundTiled(backend, own, choice, clock.pause),
-        )),
-      };
-    });
-    const lowerBound = await clock.time("lowerBound", below);
-    const full = inFull(solution, choice);
-    const known = await clock.time("error", () => trueError(full, parent));
-    const { field, norm, iterations, discretisation, modes } = full;
-    const error = known?.error ?? null;
-    const notes = stepNotes(solution, bound, error, solution.residual);
-    const outcome = {
-      ...bound,
-      notes,
-      field,
-      degrees: layout.degrees,
-      tiling: layout.tiling,
-      dofs,
-      norm,
-      lowerBound,
-      error,
-      iterations,
+    const { dofs } = await clock.time("discretise", () => demand(backend, layout));
+    const first = firstAccuracy(parent?.outcome, choice.maxIterations);
+    const { solved, outcome, certify } = await takeStep(backend, { layout, dofs, solver, first }, choice, clock);
+    const { discretisation, modes } = solved.solution;
+    last = {
+      outcome,
+      coefficients: discretisation.coefficients,
+      known: solved.trueError(),
+      tops: topTileModes(discretisation, modes),
     };
-    last = { outcome, coefficients: discretisation.coefficients, known, tops: topTileModes(discretisation, modes) };
     return { ...outcome, certify };
   }
 
@@ -112,8 +99,7 @@ export function tiledDiffusion(
     topNorms: (): Float64Array => slopeNorms((last as LastStep).tops(), (last as LastStep).coefficients.metrics),
     coarseGaps: (groups: readonly Int32Array[], degrees: readonly number[]): Float64Array =>
       coarseGaps(model, (last as LastStep).outcome.field, groups, degrees),
-    demand: (backend: Backend, layout: Layout): Demand =>
-      schemeDemand(backend, model, choice.method as TiledMethod, layout),
+    demand,
     flux: (field: BrokenPolynomial): Float64Array => diffusionFlux(model, field),
   };
 }
