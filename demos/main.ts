@@ -25,11 +25,13 @@ const runner = new Runner();
 const helper = new Thread<Helper>(startHelper);
 const board: Board = new Board(store, {
   select: (row: string | null, candidate: Candidate | null): void => editor.select(row, candidate),
-  drawn: (text: string): void =>
-    open({ name: "polygon.json", text, mesh: null }, "Click a side to give it a condition, and then Run.", false),
+  drawn: (text: string): void => openBlank("polygon.json", text, "side"),
 });
 const editor = new Editor(store, (row) => board.highlight(row));
-const controls = new Controls(store, runner, () => editor.focusFault());
+const controls = new Controls(store, runner, {
+  fault: (): void => editor.focusFault(),
+  stopOpening: (): void => helper.end("The file was not opened, since you stopped it."),
+});
 const setDownloads = offerDownloads(store, helper, board.picture);
 new Report(runner, (result) => {
   board.picture.isVector = isMaxwell(valuesOf(runner.job?.draft.text ?? ""));
@@ -38,10 +40,11 @@ new Report(runner, (result) => {
 });
 
 const complain = (error: Error): void => notify(error.message, true);
+const inTurn = (work: () => unknown): void => void store.inTurn(work).catch(complain);
 const cards = EXAMPLES.map((example) =>
   element(
     "button",
-    { type: "button", onclick: () => openExample(example).catch(complain) },
+    { type: "button", onclick: () => inTurn(() => openExample(example)) },
     element("strong", {}, example.title),
     element("span", {}, example.description),
   ),
@@ -58,11 +61,17 @@ function open(draft: Draft, message: string, runs: boolean, example: Example | n
   store.open(draft, example !== null);
   notify(message);
   byId("replaced").replaceChildren(
-    ...replaced
-      .map((earlier, k) => button(`Back to ${earlier.name}`, () => open(replaced.splice(k, 1)[0], "", false)))
-      .reverse(),
+    ...replaced.map((earlier) => button(`Back to ${earlier.name}`, () => inTurn(() => reopen(earlier)))).reverse(),
   );
   if (runs) controls.start(false, false);
+}
+
+function reopen(draft: Draft): void {
+  if (replaced.includes(draft)) open(replaced.splice(replaced.indexOf(draft), 1)[0], "", false);
+}
+
+function openBlank(name: string, text: string, part: "side" | "face"): void {
+  inTurn(() => open({ name, text, mesh: null }, `Click a ${part} to give it a condition, and then Run.`, false));
 }
 
 async function openExample(example: Example): Promise<void> {
@@ -70,8 +79,8 @@ async function openExample(example: Example): Promise<void> {
 }
 
 /** The address loses the link, so that a reload brings back the draft with its later edits. */
-async function openLink(): Promise<void> {
-  const draft = await fromLink(location.hash);
+async function openLink(fragment: string): Promise<void> {
+  const draft = await fromLink(fragment);
   history.replaceState(null, "", location.pathname + location.search);
   open(draft, `Opened ${draft.name} from the link.`, true);
 }
@@ -91,28 +100,27 @@ const recipient: Recipient = {
   },
 };
 listenForFiles(recipient);
-onClick("new-box", () =>
-  open(
-    { name: "box.json", text: BOX_PROBLEM, mesh: null },
-    "Click a face to give it a condition, and then Run.",
-    false,
-  ),
-);
-onClick("given-mesh", () => openMesh(controls.offered, recipient).catch(complain));
-addEventListener("hashchange", () => isLink(location.hash) && openLink().catch(complain));
+onClick("new-box", () => openBlank("box.json", BOX_PROBLEM, "face"));
+onClick("given-mesh", () => {
+  const { offered } = controls;
+  inTurn(() => openMesh(offered, recipient));
+});
+addEventListener("hashchange", () => {
+  const { hash } = location;
+  if (isLink(hash)) inTurn(() => openLink(hash));
+});
 
 async function begin(): Promise<void> {
-  await supplyDevices((graphics) => {
-    board.picture.useDevice(graphics.device);
-    controls.useGraphics(graphics);
-  });
-  const kept = await store.kept();
   // The user may have been quicker.
   if (!store.isExample || cards.some(({ ariaPressed }) => ariaPressed === "true")) return;
+  const kept = await store.kept();
   if (kept) open(kept, `${kept.name} is as you left it.`, false);
-  const failure = isLink(location.hash) ? await openLink().catch((error: Error) => error) : null;
+  const failure = isLink(location.hash) ? await openLink(location.hash).catch((error: Error) => error) : null;
   if (store.isExample) await openExample(EXAMPLES[0]);
   if (failure) throw failure;
 }
 
-begin().catch(complain);
+supplyDevices((graphics) => {
+  board.picture.useDevice(graphics.device);
+  controls.useGraphics(graphics);
+}).then(() => inTurn(begin), complain);

@@ -8,6 +8,7 @@ import {
   clickAt,
   download,
   drop,
+  holdBack,
   pictureOf,
   pixelsOf,
   placeInSolid,
@@ -21,6 +22,7 @@ const site = await startSite();
 afterAll(() => site.close());
 
 const stored = readFileSync("test/fixtures/links/version-1.txt", "utf8").trim();
+const WITHOUT_WEBGPU = { prepare: () => delete Navigator.prototype.gpu };
 const GUARANTEE = /is guaranteed to be/;
 
 /** Begins with a small problem that is solved, and ends with no fault in the console. */
@@ -60,7 +62,7 @@ test("the first example runs by itself, and every view draws another picture", a
 });
 
 test("without WebGPU the page says why, draws, and solves every example", async () => {
-  const page = await visit({ prepare: () => delete Navigator.prototype.gpu });
+  const page = await visit(WITHOUT_WEBGPU);
   for (const { title, file } of EXAMPLES) {
     await page.locator("#gallery strong").getByText(title, { exact: true }).click();
     await until(page, "#name", file);
@@ -74,7 +76,7 @@ test("without WebGPU the page says why, draws, and solves every example", async 
 test("a run goes step by step, and a long one stops with its last bound", async () => {
   const page = await visit();
   await drop(page, square({ degree: 1, tolerance: 1e-9, adapt: "uniform" }));
-  await until(page, "#progress", /Running step [6-9]/);
+  await until(page, "#progress", /Running step ([6-9]|\d\d)/);
   await page.press("#stop", "Enter");
   const stopped = await until(page, "#progress", /^Stopped after step/);
   expect(stopped).toContain(await stepCount(page));
@@ -110,12 +112,17 @@ test("an unsteady run is played from its first step to its last", async () => {
   const page = await visit();
   expect(await page.isVisible("#play")).toBe(false);
   await drop(page, square({ time: { end: 0.2, step: 0.02 }, adapt: "none" }));
-  await until(page, "#position", "Step 10 of 10, t = 0.2");
+  await until(page, "#progress", /Done/);
+  expect(await page.textContent("#position")).toBe("Step 10 of 10, t = 0.2");
   const last = await pictureOf(page);
   await page.press("#slider", "Home");
   expect(Buffer.compare((await pictureOf(page)).data, last.data)).not.toBe(0);
-  await press(page, "Play");
-  await until(page, "#play", "Pause");
+  // In one turn of the page, since the animation is short.
+  const pressed = await page.locator("#play").evaluate((play) => {
+    play.click();
+    return play.textContent;
+  });
+  expect(pressed).toBe("Pause");
   await until(page, "#position", "Step 10 of 10");
   await until(page, "#play", "Play");
 });
@@ -152,6 +159,51 @@ test("bad files and values are named, and cost nothing", async () => {
   await until(page, "#verdict", GUARANTEE);
 });
 
+test("while a file opens nothing can be entered that it would replace, and the last choice wins", async () => {
+  const page = await visit(WITHOUT_WEBGPU);
+  let letGo = await holdBack(page, "template");
+  await drop(page, "demos/examples/heat-spreader.msh");
+  expect(await page.textContent("#progress")).toBe("Opening…");
+  for (const control of [page.getByLabel("Tolerance"), page.locator("#text"), page.locator("#run")])
+    expect(await control.isEnabled()).toBe(false);
+  await press(page, "New box");
+  await letGo();
+  await until(page, "#progress", "Ready");
+  expect(await page.textContent("#name")).toBe("box.json");
+  letGo = await holdBack(page, "template");
+  await drop(page, "demos/examples/l-shape.msh");
+  await page.waitForFunction(() => window.held.length > 0);
+  await press(page, "Stop");
+  await until(page, "#progress", "Ready");
+  await letGo();
+  expect(await page.textContent("#name")).toBe("box.json");
+});
+
+test("a slow check loses neither a selection in the form nor a run", async () => {
+  const page = await visit(WITHOUT_WEBGPU);
+  let letGo = await holdBack(page, "inspect");
+  await drop(page, "demos/examples/heat-spreader.msh");
+  await until(page, "#name", "heat-spreader.json");
+  await page.getByLabel("Tolerance").selectText();
+  await letGo();
+  await until(page, "#progress", "Ready");
+  await page.keyboard.insertText("0.3");
+  expect(await page.getByLabel("Tolerance").inputValue()).toBe("0.3");
+  letGo = await holdBack(page, "inspect");
+  await page.getByLabel("Tolerance").fill("0.4");
+  await press(page, "Run");
+  expect(await page.textContent("#progress")).toBe("Checking the problem…");
+  await page.getByLabel("Tolerance").fill("0.5");
+  await letGo();
+  await until(page, "#progress", "Done: the tolerance is met");
+  expect(await page.isVisible("#stale")).toBe(false);
+});
+
+test("a damaged link says so, even after the example has run in its place", async () => {
+  const page = await visit({ fragment: stored.slice(0, -20), ...WITHOUT_WEBGPU });
+  expect(await page.textContent("#notice.fault")).toContain("This link is damaged");
+});
+
 /** The next devices to be used are destroyed, a few calls in. */
 function loseDevices(count) {
   const { createCommandEncoder } = GPUDevice.prototype;
@@ -169,12 +221,15 @@ test("a lost device is replaced, in the solver and in the picture; then the cpu 
   await page.uncheck("#edges");
   const before = await pictureOf(page);
   const solver = page.workers().find((worker) => worker.url().includes("solver"));
+  const canvas = await page.locator("#field canvas").first().elementHandle();
   await page.evaluate(loseDevices, 1);
   await solver.evaluate(loseDevices, 1);
   await press(page, "Run");
   await until(page, "#notes", "started again on a new device");
   await until(page, "#progress", /Done/);
   expect(await page.textContent("#verdict")).toBe(verdict);
+  // The picture's device is lost only once it has drawn twice, however the run's steps fell on the frames.
+  while (await canvas.evaluate((own) => own.isConnected)) await press(page, "Fit");
   await page.locator("#contours:enabled").waitFor();
   const [after, place] = [await pictureOf(page), await placeOf(page, [-0.4, 0.3], [-1, -1, 1, 1])];
   expect(after.colours / before.colours).toBeCloseTo(1, 0.7);
@@ -412,21 +467,19 @@ test.skipIf(!corpus)("every mesh of the corpus is solved, or refused by name", a
         (own) => `${corpus}/meshes/${own}`,
       ),
     );
-    await page
-      .locator("#notice", { hasText: name, hasNotText: "Reading" })
-      .or(page.locator("#given:visible", { hasText: name }))
-      .first()
-      .waitFor();
+    await page.locator("#progress", { hasNotText: "Opening" }).waitFor();
     if (await page.isVisible("#notice.fault")) {
+      expect(await page.textContent("#notice")).toContain(name);
       expect(name).toMatch(/^refuse-/);
       continue;
     }
     expect(name).not.toMatch(/^refuse-/);
     if (await page.locator("#given:visible").count()) await press(page, "Use as a mesh");
     await until(page, "#progress", "Ready");
+    expect(await page.textContent("#name")).toBe(name.replace(/\.\w+$/, ".json"));
     await page.getByLabel("Tolerance").fill("0.3");
     await press(page, "Run");
-    await until(page, "#progress", /Done/);
+    expect(await until(page, "#progress", /Done|Failed|fault/), name).toMatch(/^Done/);
     expect(await page.textContent("#verdict")).toMatch(GUARANTEE);
   }
 });

@@ -24,13 +24,35 @@ export class Store extends EventTarget {
   isExample = true;
   /** Resolves when the draft as it stands has been checked. */
   checked: Promise<void> = Promise.resolve();
+  /** Whether the draft has had a check since it was opened. */
+  isKnown = true;
+  /** How many openings are under way or waiting. */
+  private openings = 0;
+  private queue: Promise<unknown> = Promise.resolve();
   private readonly inspector = new Thread<Helper>(startHelper);
   private meshKey = "";
   private busySince: number | null = null;
 
+  /** The draft is about to be replaced, so an edit or a run of it would be lost. */
+  get isOpening(): boolean {
+    return this.openings > 0;
+  }
+
+  /** For all work that may open a draft: it is done in the order of asking. Fires "opening" before and after. */
+  inTurn(work: () => unknown): Promise<unknown> {
+    const count = (change: number): void => {
+      this.openings += change;
+      this.dispatchEvent(new Event("opening"));
+    };
+    count(1);
+    const done = this.queue.then(work).finally(() => count(-1));
+    this.queue = done.catch(() => undefined);
+    return done;
+  }
+
   /** Fires "open", and then "change" now and after the check. */
   open(draft: Draft, isExample: boolean): void {
-    Object.assign(this, { draft, isExample, mesh: null, meshKey: "", domain: "", fault: null });
+    Object.assign(this, { draft, isExample, mesh: null, meshKey: "", domain: "", fault: null, isKnown: false });
     this.dispatchEvent(new Event("open"));
     this.changed(0);
   }
@@ -75,7 +97,7 @@ export class Store extends EventTarget {
       .call((helper) => helper.inspect(draft, this.meshKey))
       .catch((error: Error) => ({ fault: error.message }));
     if (draft !== this.draft) return;
-    Object.assign(this, found, { busySince: null });
+    Object.assign(this, found, { busySince: null, isKnown: true });
     this.dispatchEvent(new Event("change"));
   }
 

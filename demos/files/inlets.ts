@@ -4,13 +4,13 @@ import { byId, notify, onClick } from "../dom.ts";
 import { type Recipient, takeFiles } from "./intake.ts";
 
 export function listenForFiles(recipient: Recipient): void {
-  let queue: Promise<void> = Promise.resolve();
   const take = (files: readonly File[], asSolution: boolean): void => {
     if (files.length === 0) return;
-    notify(`Reading ${files[0].name}…`);
-    queue = queue
-      .then(() => takeFiles(files, recipient, asSolution))
-      .catch((error: Error) => notify(error.message, true));
+    const read = (): Promise<void> => {
+      notify(`Reading ${files[0].name}…`);
+      return takeFiles(files, recipient, asSolution);
+    };
+    recipient.store.inTurn(read).catch((error: Error) => notify(error.message, true));
   };
   for (const id of ["open", "certify"]) {
     const input = byId<HTMLInputElement>(`${id}-files`);

@@ -112,6 +112,7 @@ export async function takeFiles(list: readonly File[], recipient: Recipient, asS
       mayBeForeign && rest.length === 1
         ? await helper.call((remote) => remote.template(meshFiles(rest) as MeshFiles))
         : null;
+    if (other) await store.checked;
     const isForeign = other !== null && !(store.mesh && coincide(other, store.mesh));
     if (isForeign) await openMesh(rest, recipient);
     return offer(rest, fields, !isForeign);

@@ -26,6 +26,7 @@ export class Editor {
     });
     this.text.oninput = (): void => store.edit({ text: this.text.value });
     store.addEventListener("change", () => this.show());
+    store.addEventListener("opening", () => this.lock());
     store.addEventListener("open", () => this.select(null, null));
   }
 
@@ -55,14 +56,20 @@ export class Editor {
     return changed;
   }
 
+  /** The form waits, with its last values, while the text is not JSON. */
+  private lock(): void {
+    const { isOpening, values } = this.store;
+    byId<HTMLFieldSetElement>("form").disabled = isOpening || values === null;
+    this.text.disabled = isOpening;
+  }
+
   private show(): void {
     const { draft, values, mesh, fault } = this.store;
     if (this.text.value !== draft.text.replace(/\r\n?/g, "\n")) this.text.value = draft.text;
     say("name", draft.name);
     const dimension = mesh?.dimension ?? 2;
     if (values) say("formula", formulaOf(values, dimension));
-    // The form waits, with its last values, while the text is not JSON.
-    byId<HTMLFieldSetElement>("form").disabled = values === null;
+    this.lock();
     const isPlaced =
       values !== null &&
       this.form.show(

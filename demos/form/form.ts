@@ -1,8 +1,9 @@
-// Shows sections of fields. Its elements are made anew only when the fields themselves change, not their values.
+// Shows sections of fields. An element stays in the page for as long as its field does, and so keeps the caret, the
+// selection and an open menu when a check comes back.
 
 import { button, element } from "../dom.ts";
 import type { Path } from "../draft/edit.ts";
-import type { Field, Row, Section } from "./fields.ts";
+import type { Action, Field, Row, Section } from "./fields.ts";
 
 export interface FormEvents {
   edit(write: (text: string) => string): void;
@@ -31,9 +32,24 @@ function blamed(fields: readonly Field[], fault: string): Field | undefined {
 const optionsOf = ({ options, shown }: Field): Field["options"] =>
   !options || options.some(([value]) => value === shown) ? options : [...options, [shown, shown]];
 
+/** Gives an element these children, without moving those that stay, since that would take the focus from them. */
+function arrange<Parent extends HTMLElement>(parent: Parent, children: readonly HTMLElement[]): Parent {
+  const wanted = new Set<Element>(children);
+  for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
+  let next = parent.firstElementChild;
+  for (const child of children) {
+    if (child === next) next = child.nextElementSibling;
+    else parent.insertBefore(child, next);
+  }
+  return parent;
+}
+
 export class Form {
   selected: string | null = null;
-  private shape = "";
+  /** By what each one shows: the elements in the page, and while it is built those that were. */
+  private parts = new Map<string, HTMLElement>();
+  private earlier = new Map<string, HTMLElement>();
+  private fieldCount = 0;
   private rows: readonly Row[] = [];
   private readonly controls = new Map<string, Control>();
   private readonly folds = new Map<string, HTMLDetailsElement>();
@@ -48,11 +64,7 @@ export class Form {
   /** Returns whether the fault stands at a field. */
   show(sections: readonly Section[], fault: string | null): boolean {
     this.rows = sections.flatMap(({ rows }) => rows);
-    const shape = JSON.stringify(
-      this.rows.map(({ id, title, fields }) => [id, title, fields.map((field) => [field.label, optionsOf(field)])]),
-    );
-    if (shape !== this.shape) this.build(sections);
-    this.shape = shape;
+    this.build(sections);
     const culprit =
       fault === null
         ? undefined
@@ -95,51 +107,68 @@ export class Form {
     if (takesFocus && id !== null) this.folds.get(id)?.querySelector<Control>("input, select")?.focus();
   }
 
+  private part<Kind extends HTMLElement>(key: readonly unknown[], make: () => Kind): Kind {
+    const name = JSON.stringify(key);
+    const part = this.earlier.get(name) ?? make();
+    this.parts.set(name, part);
+    return part as Kind;
+  }
+
   private build(sections: readonly Section[]): void {
     const hadFocus = this.container.contains(document.activeElement);
     const focused = [...this.controls].find(([, control]) => control === document.activeElement)?.[0];
+    [this.earlier, this.parts] = [this.parts, new Map()];
     this.controls.clear();
     this.folds.clear();
-    this.container.replaceChildren(
-      ...sections.map(({ title, rows }) =>
-        element("section", {}, element("h3", {}, title), ...rows.map((row) => this.buildRow(row))),
+    arrange(
+      this.container,
+      sections.map(({ title, rows }) =>
+        arrange(
+          this.part(["section", title], () => element("section")),
+          [this.part(["heading", title], () => element("h3", {}, title)), ...rows.map((row) => this.buildRow(row))],
+        ),
       ),
     );
-    if (hadFocus) (this.controls.get(focused ?? "") ?? this.container.querySelector("summary"))?.focus();
+    this.earlier.clear();
+    if (hadFocus && !this.container.contains(document.activeElement))
+      (this.controls.get(focused ?? "") ?? this.container.querySelector("summary"))?.focus();
   }
 
   private buildRow({ id, title, fields, actions = [] }: Row): HTMLElement {
     const now = (): Row => this.rows.find((row) => row.id === id) as Row;
-    const body = element(
-      "div",
-      { className: "fields" },
-      ...fields.map((field, k) => this.buildField(id, field, () => now().fields[k])),
-      ...actions.map(({ label }, k) =>
-        button(label, () => {
-          const { write, opens } = (now().actions ?? [])[k];
-          this.events.edit(write);
-          if (opens) this.select(opens, true);
+    const act = (label: string): void => {
+      const { write, opens } = (now().actions ?? []).find((own) => own.label === label) as Action;
+      this.events.edit(write);
+      if (opens) this.select(opens, true);
+    };
+    const body = arrange(
+      this.part(["fields", id], () => element("div", { className: "fields" })),
+      [
+        ...fields.map((field) => {
+          const made = this.part(["field", id, field.label, optionsOf(field)], () =>
+            this.buildField(field, () => now().fields.find(({ label }) => label === field.label) as Field),
+          );
+          this.controls.set(`${id}\n${field.label}`, made.querySelector("input, select") as Control);
+          return made;
         }),
-      ),
+        ...actions.map(({ label }) => this.part(["action", id, label], () => button(label, () => act(label)))),
+      ],
     );
     if (title === null) return body;
-    const summary = element(
-      "summary",
-      {},
-      element("span", { className: "name" }, title),
-      element("span", { className: "brief" }),
+    const summary = this.part(["summary", id, title], () =>
+      element("summary", {}, element("span", { className: "name" }, title), element("span", { className: "brief" })),
     );
     summary.onclick = (event: MouseEvent): void => {
       event.preventDefault();
       this.select(this.selected === id ? null : id);
     };
-    const fold = element("details", { open: id === this.selected }, summary, body);
+    const fold = this.part(["fold", id], () => element("details", { open: id === this.selected }));
     this.folds.set(id, fold);
-    return fold;
+    return arrange(fold, [summary, body]);
   }
 
-  private buildField(row: string, field: Field, now: () => Field): HTMLElement {
-    const [options, id] = [optionsOf(field), `field-${this.controls.size}`];
+  private buildField(field: Field, now: () => Field): HTMLElement {
+    const [options, id] = [optionsOf(field), `field-${this.fieldCount++}`];
     const control = options
       ? element("select", { id }, ...options.map(([value, label]) => element("option", { value }, label)))
       : element("input", { id, spellcheck: false, autocomplete: "off", autocapitalize: "off" });
@@ -149,7 +178,6 @@ export class Form {
       this.events.edit((text) => now().write(text, control.value));
       this.isWriting = false;
     };
-    this.controls.set(`${row}\n${field.label}`, control);
     return element(
       "div",
       { className: "field" },

@@ -5,7 +5,7 @@ import { ConvergencePlot } from "equiflux/view";
 import { byId, element, onClick, say } from "../dom.ts";
 import type { Runner } from "../work/runner.ts";
 import { showQuantities, showSteps } from "./table.ts";
-import { progress, sentence } from "./wording.ts";
+import { sentence } from "./wording.ts";
 
 /** An animation takes this many milliseconds, and shows a frame at most this often. */
 const [PLAY_TIME, FRAME_TIME] = [5000, 40];
@@ -66,7 +66,6 @@ export class Report {
       results.findLastIndex((own, k) => k <= wanted && own !== null),
     );
     const result = results[index] ?? null;
-    say("progress", progress(this.runner));
     say("verdict", result ? sentence(result, job?.given?.files[0].name ?? null) : "");
     const notes = [failure?.message, mishap, ...(result?.notes ?? [])];
     byId("notes").replaceChildren(

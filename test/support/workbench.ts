@@ -52,6 +52,24 @@ export async function startSite() {
 }
 
 export const until = (page, selector, hasText) => page.locator(selector, { hasText }).textContent();
+
+/** Holds back what the page asks of its workers by this name, until the function that it returns is called. */
+export async function holdBack(page, call) {
+  await page.evaluate((name) => {
+    const [{ postMessage }, held] = [Worker.prototype, []];
+    Worker.prototype.postMessage = function (...message) {
+      if (message[0].path?.[0] === name) held.push(() => postMessage.apply(this, message));
+      else postMessage.apply(this, message);
+    };
+    window.held = held;
+    window.letGo = () => {
+      Worker.prototype.postMessage = postMessage;
+      for (const send of held) send();
+    };
+  }, call);
+  return () => page.evaluate(() => window.letGo());
+}
+
 export const press = (page, name) => page.getByRole("button", { name, exact: typeof name === "string" }).click();
 
 /** Each file is a path, or a name and its content. */
