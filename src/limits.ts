@@ -12,3 +12,5 @@ export const MOST_OPERATION_DEPTH = 1000;
 export const MOST_POLYGON_CORNERS = 10_000;
 export const MOST_POLYGON_NODES = 1e6;
 export const MOST_LINE_SAMPLES = 100_000;
+/** On tetrahedra. */
+export const MOST_SOLID_DEGREE = 4;

@@ -192,7 +192,7 @@ test.for(backends)("an estimator drives the loop, and only the last step is cert
   expect(certified.lowerBound).toBeLessThanOrEqual(certified.error);
 });
 
-test.for(["lagrange", "sipg"])(
+test.for(["sipg", "mixed"])(
   "a certified last step still says that its solver stopped early (%s)",
   async (method) => {
     const problem = { ...sine, method, adapt: "none", estimator: "residual", certifyLast: true, maxIterations: 1 };

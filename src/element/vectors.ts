@@ -1,4 +1,4 @@
-// Small dense vectors, for building reference tables.
+// Dense vectors on the host, in 64 bits.
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let sum = 0;

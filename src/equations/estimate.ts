@@ -101,6 +101,9 @@ export function conclude(
   };
 }
 
+/** Data may be out of balance by this part of their size, beyond what quadrature explains. */
+export const BALANCE = 1e-6;
+
 /** Below this size, the squares of a flux's or a value's rounding errors underflow, and the bound would be zero. */
 const LEAST_SIZE = 1e-130;
 

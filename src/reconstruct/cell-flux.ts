@@ -8,7 +8,8 @@ import { metricProducts } from "../element/fields.ts";
 import { modeCount } from "../element/modes.ts";
 import { type CellFluxTables, cellFluxTables } from "../element/raviart-thomas.ts";
 import { addScaled, largestMagnitude, sum, zeroNonFinite } from "../element/vectors.ts";
-import { cellsOfDegree, pickRecords } from "./degrees.ts";
+import { pickRecords } from "../space/records.ts";
+import { cellsOfDegree } from "./degrees.ts";
 import { type Residual, sourceWidthAt } from "./residual.ts";
 
 export interface CellFluxes {

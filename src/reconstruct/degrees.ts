@@ -34,24 +34,3 @@ export function* cellsOfDegree({ ofCell }: PatchDegrees, degree: number, most: n
     if (count > 0) yield cells.subarray(0, count);
   }
 }
-
-/** The first `width` numbers of some records that lie `stride` apart. */
-export function pickRecords(
-  records: Float64Array,
-  stride: number,
-  picked: Int32Array,
-  width: number = stride,
-): Float64Array {
-  const values = new Float64Array(picked.length * width);
-  for (let i = 0, at = 0; i < picked.length; i++) {
-    for (let k = 0, from = picked[i] * stride; k < width; k++) values[at++] = records[from + k];
-  }
-  return values;
-}
-
-/** The reverse of `pickRecords`. */
-export function placeRecords(values: Float64Array, picked: Int32Array, records: Float64Array, stride: number): void {
-  const width = values.length / picked.length;
-  for (let i = 0, at = 0; i < picked.length; i++)
-    for (let k = 0, to = picked[i] * stride; k < width; k++) records[to + k] = values[at++];
-}

@@ -7,7 +7,7 @@ import { legendreCoupling, patchLoads } from "../element/raviart-thomas.ts";
 import { concatenate } from "../element/table.ts";
 import { sequence, zeroNonFinite } from "../element/vectors.ts";
 import { cellOf, previous } from "../mesh/mesh.ts";
-import { pickRecords } from "./degrees.ts";
+import { pickRecords } from "../space/records.ts";
 import type { FanChunk } from "./fans.ts";
 import { solveFans } from "./patch-problems.ts";
 import { type Residual, sourceWidthAt } from "./residual.ts";

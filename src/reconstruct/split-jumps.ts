@@ -9,7 +9,8 @@ import { recoveryBasis } from "../element/raviart-thomas.ts";
 import { makeTable, packedSize, packSymmetric, type Table } from "../element/table.ts";
 import { addScaled, dot, dropRounding, largestMagnitude, orthonormalise, sequence } from "../element/vectors.ts";
 import { memo } from "../memo.ts";
-import { cellsOfDegree, pickRecords } from "./degrees.ts";
+import { pickRecords } from "../space/records.ts";
+import { cellsOfDegree } from "./degrees.ts";
 import type { Residual } from "./residual.ts";
 import { chunkLength } from "./squares.ts";
 

@@ -9,7 +9,7 @@ import { type Ancestry, CHILD_CORNERS } from "../mesh/bisect.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { cellOf } from "../mesh/mesh.ts";
 import { groupByKey } from "../mesh/topology.ts";
-import { pickRecords, placeRecords } from "../reconstruct/degrees.ts";
+import { pickRecords, placeRecords } from "./records.ts";
 import type { Space } from "./space.ts";
 
 export interface CellGroup {

@@ -19,13 +19,30 @@ export function applyTable(table: Table, inputs: Float64Array, weights: Float64A
   return out;
 }
 
+/** The first `width` numbers of some records that lie `stride` apart. */
+export function pickRecords(
+  records: Float64Array,
+  stride: number,
+  picked: ArrayLike<number>,
+  width: number = stride,
+): Float64Array {
+  const values = new Float64Array(picked.length * width);
+  for (let i = 0, at = 0; i < picked.length; i++) {
+    for (let k = 0, from = picked[i] * stride; k < width; k++) values[at++] = records[from + k];
+  }
+  return values;
+}
+
+/** The reverse of `pickRecords`. */
+export function placeRecords(values: Float64Array, picked: Int32Array, records: Float64Array, stride: number): void {
+  const width = values.length / picked.length;
+  for (let i = 0, at = 0; i < picked.length; i++)
+    for (let k = 0, to = picked[i] * stride; k < width; k++) records[to + k] = values[at++];
+}
+
 /** The records of the listed cells, among those of `count`. */
 export function pick(records: Float64Array, count: number, cells: ArrayLike<number>): Float64Array {
-  const width = records.length / count;
-  const picked = new Float64Array(cells.length * width);
-  for (let item = 0, at = 0; item < cells.length; item++)
-    for (let k = cells[item] * width, end = k + width; k < end; k++) picked[at++] = records[k];
-  return picked;
+  return pickRecords(records, records.length / count, cells);
 }
 
 /** Each of `count` lists of modes, cut or padded with zeros to a new length. */

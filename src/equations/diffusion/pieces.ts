@@ -7,6 +7,7 @@ import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf, type Mesh } from "../../mesh/mesh.ts";
 import { connectedPieces } from "../../mesh/topology.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
+import { BALANCE } from "../estimate.ts";
 import type { Coefficients } from "./coefficients.ts";
 
 /** A Dirichlet edge; else reaction or a Robin edge; else nothing, and then the mean is set to zero. */
@@ -27,9 +28,6 @@ export interface Pieces {
   readonly list: readonly Piece[];
   readonly ofCell: Int32Array;
 }
-
-/** Data may be out of balance by this part of their size, beyond what quadrature explains. */
-export const BALANCE = 1e-6;
 
 export function findPieces(mesh: Mesh, coefficients: Coefficients, isLenient: boolean): Pieces {
   const { areas, boundary, reaction, transfer } = coefficients;

@@ -4,9 +4,9 @@
 import { addScaled } from "../../element/vectors.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
-import { pickRecords } from "../../reconstruct/degrees.ts";
 import type { Residual } from "../../reconstruct/residual.ts";
 import { recordSquares, scalingTable } from "../../reconstruct/squares.ts";
+import { pickRecords } from "../../space/records.ts";
 import type { Sinks } from "../diffusion/cutoffs.ts";
 import { withDeviation } from "../diffusion/nonconformity.ts";
 import { type DiffusionResidual, shapeFactor } from "../diffusion/residual.ts";

@@ -12,7 +12,7 @@ import { outwardSign } from "../../mesh/complex.ts";
 import { pullBack, sideGeometry } from "../../mesh/frames.ts";
 import { ownerCell } from "../../mesh/geometry.ts";
 import { applyTable, resized, sideBySide } from "../../space/records.ts";
-import { BALANCE } from "../diffusion/pieces.ts";
+import { BALANCE } from "../estimate.ts";
 import type { DualGeometry, MaxwellGeometry } from "./geometry.ts";
 
 /** The source's normal component on some sides. Twins in one medium share an item. */

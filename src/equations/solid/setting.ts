@@ -21,9 +21,8 @@ import type { Mesh } from "../../mesh/mesh.ts";
 import { ranksOf } from "../../reconstruct/stars/forest.ts";
 import { type BoundaryValues, interpolateOnSides } from "../../space/boundary-values.ts";
 import type { Condition, DiffusionModel, Material } from "../diffusion/model.ts";
-import { BALANCE, type Hold, imbalanceError } from "../diffusion/pieces.ts";
-
-export const MOST_SOLID_DEGREE = 4;
+import { type Hold, imbalanceError } from "../diffusion/pieces.ts";
+import { BALANCE } from "../estimate.ts";
 
 const ZERO = constantField("zero", 0);
 

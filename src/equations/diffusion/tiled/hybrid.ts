@@ -12,7 +12,7 @@ import { runMap, type SkeletonProblem, skeletonCorrector, type TileBatch } from 
 import { plain } from "../../../linear/sparse.ts";
 import { next } from "../../../mesh/mesh.ts";
 import { endVertex, startVertex } from "../../../mesh/sides.ts";
-import { pickRecords, placeRecords } from "../../../reconstruct/degrees.ts";
+import { pickRecords, placeRecords } from "../../../space/records.ts";
 import { createSkeleton, type SkeletonKind } from "../../../space/skeleton.ts";
 import { zeroModes } from "../../../space/tiles.ts";
 import { typicalConductivity } from "../solver.ts";

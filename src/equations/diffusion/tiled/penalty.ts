@@ -11,7 +11,7 @@ import { ConjugateGradients } from "../../../linear/conjugate-gradients.ts";
 import { Gmres } from "../../../linear/gmres.ts";
 import { type Corrector, inEnergyUnits, type Limits } from "../../../linear/krylov.ts";
 import { SkeletonSystem, type TileBatch } from "../../../linear/skeleton-system.ts";
-import { pickRecords, placeRecords } from "../../../reconstruct/degrees.ts";
+import { pickRecords, placeRecords } from "../../../space/records.ts";
 import { createSkeleton, type SkeletonKind } from "../../../space/skeleton.ts";
 import { zeroModes } from "../../../space/tiles.ts";
 import { typicalConductivity } from "../solver.ts";

@@ -9,7 +9,7 @@ import { concatenate, makeTable, packedSize, packSymmetric, type Table } from ".
 import { addScaled, dot, largestMagnitude, sequence, unitVector, zeroNonFinite } from "../../../element/vectors.ts";
 import type { TileBatch } from "../../../linear/skeleton-system.ts";
 import { memo } from "../../../memo.ts";
-import { pickRecords } from "../../../reconstruct/degrees.ts";
+import { pickRecords } from "../../../space/records.ts";
 import { zeroModes } from "../../../space/tiles.ts";
 import { type FormName, formOf } from "./forms.ts";
 import type { Potentials } from "./scheme.ts";
