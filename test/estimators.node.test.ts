@@ -192,15 +192,12 @@ test.for(backends)("an estimator drives the loop, and only the last step is cert
   expect(certified.lowerBound).toBeLessThanOrEqual(certified.error);
 });
 
-test.for(["sipg", "mixed"])(
-  "a certified last step still says that its solver stopped early (%s)",
-  async (method) => {
-    const problem = { ...sine, method, adapt: "none", estimator: "residual", certifyLast: true, maxIterations: 1 };
-    const { notes, upperBound, error } = await run("cpu", { ...problem, mesh: square(8) });
-    expect(notes.join(" ")).toMatch(/solver stopped early/);
-    expect(upperBound).toBeGreaterThanOrEqual(error);
-  },
-);
+test.for(["sipg", "mixed"])("a certified last step still says that its solver stopped early (%s)", async (method) => {
+  const problem = { ...sine, method, adapt: "none", estimator: "residual", certifyLast: true, maxIterations: 1 };
+  const { notes, upperBound, error } = await run("cpu", { ...problem, mesh: square(8) });
+  expect(notes.join(" ")).toMatch(/solver stopped early/);
+  expect(upperBound).toBeGreaterThanOrEqual(error);
+});
 
 test("each marking takes the cells that its rule names", () => {
   const indicators = Float64Array.of(1, 10, 4.5, 6, 0, 2);

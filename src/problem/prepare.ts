@@ -16,6 +16,7 @@ import { diffusionModel } from "./diffusion.ts";
 import type { Formulation, Reader } from "./formulation.ts";
 import { readMaxwell } from "./maxwell.ts";
 import { checkSolid, chooseMethod, type Discretising } from "./methods.ts";
+import { readPlate } from "./plate.ts";
 import { checkProbes } from "./probes.ts";
 import type { Problem } from "./problem.ts";
 import {
@@ -177,6 +178,7 @@ export function prepare(problem: Problem): PreparedProblem {
 /** Every equation but diffusion, which has its own steps in time, hp and quantities. */
 const READERS: Readonly<Record<string, Reader>> = {
   maxwell: readMaxwell,
+  plate: readPlate,
 };
 
 function prepareSteady(problem: Problem, read: Reader): PreparedSteady {

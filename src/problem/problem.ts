@@ -4,6 +4,7 @@ import type { HpStrategy, MarkingRule } from "../adapt/settings.ts";
 import type { TimeFunction } from "../data/function-field.ts";
 import type { MethodName } from "../equations/diffusion/tiled/schemes.ts";
 import type { EstimatorName } from "../equations/estimators/catalogue.ts";
+import type { PlateMethod } from "../equations/plate/model.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Polygon } from "../mesh/polygon/polygon.ts";
 
@@ -69,6 +70,8 @@ export interface Problem {
   readonly equation?: "diffusion" | "maxwell" | "elasticity" | "stokes" | "plate";
   readonly young?: ByRegion<number | string>;
   readonly poisson?: ByRegion<number | string>;
+  readonly thickness?: ByRegion<number | string>;
+  readonly exactRotation?: ByRegion<readonly Value[]>;
   readonly reluctivity?: ByRegion<number | string>;
   readonly diffusion?: ByRegion<Tensor>;
   readonly velocity?: ByRegion<readonly Value[]>;
@@ -80,7 +83,7 @@ export interface Problem {
   readonly exact?: ByRegion<Values>;
   readonly quantities?: Readonly<Record<string, QuantityRequest>>;
   readonly lines?: Readonly<Record<string, LineRequest>>;
-  readonly method?: MethodName | "nedelec";
+  readonly method?: MethodName | "nedelec" | PlateMethod;
   readonly equilibration?: "full" | "cheap";
   readonly cellShape?: "triangle" | "rectangle";
   readonly hangingNodes?: boolean;

@@ -4,6 +4,7 @@ import * as z from "zod/mini";
 import { HP_STRATEGIES, MARKING_RULES, MAX_DEGREE } from "../adapt/settings.ts";
 import { ESTIMATORS } from "../equations/estimators/catalogue.ts";
 import { MOST_MAXWELL_DEGREE } from "../equations/maxwell/model.ts";
+import { PLATE_METHODS } from "../equations/plate/model.ts";
 import { InputError, showList } from "../errors.ts";
 import { MOST_LINE_SAMPLES } from "../limits.ts";
 import type { Problem } from "./problem.ts";
@@ -212,6 +213,20 @@ const EQUATIONS: Readonly<Record<string, Record<string, Schema>>> = {
       "a list of points, such as [[0, 0]]",
       (input) => Array.isArray(input) && input.every((item) => isPair(item, Number.isFinite)),
     ),
+  },
+  plate: {
+    young: byRegion(constant),
+    poisson: byRegion(constant),
+    thickness: byRegion(constant),
+    source: byRegion(value),
+    boundary: boundaryOf(value),
+    exact: byRegion(value),
+    exactRotation: byRegion(rule('two values, such as [1, "x"]', (input) => isVector(input, isValue))),
+    ...OUTPUTS,
+    method: oneOf(...PLATE_METHODS),
+    degree: rule("1, the only degree of a plate's elements", (input) => input === 1),
+    estimator: oneOf("equilibrated"),
+    adapt: oneOf("h", "uniform", "none"),
   },
   maxwell: {
     reluctivity: byRegion(constant),

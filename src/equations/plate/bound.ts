@@ -1,0 +1,153 @@
+// The bound of docs/plates.md. The error splits orthogonally, into the residual's norm and the distance from the
+// conforming pairs:
+//
+//   bound² = (√Σ_K ((shear_K + z_K / √S)² + (moment_K + (h/π) (z_K + ‖y - Π y‖_K) / √(2θ))²) + quadrature)² + distance²
+//
+// where z_K = (h/π) ‖g - Π g‖_K, and Π projects onto linear polynomials.
+
+import type { Backend } from "../../backend/backend.ts";
+import { addWork } from "../../data/simplex/projection.ts";
+import { Tally } from "../../data/tally.ts";
+import { euclidean, sum } from "../../element/vectors.ts";
+import { plainDiameters } from "../../mesh/frames.ts";
+import { boxOf } from "../../mesh/geometry.ts";
+import { applyTable, recordProducts, resized } from "../../space/records.ts";
+import type { EnergyEvidence } from "../equation.ts";
+import type { ErrorEstimate } from "../estimate.ts";
+import { Balancer } from "./balance.ts";
+import { conformingPair } from "./conforming.ts";
+import { LINEAR, QUADRATIC } from "./element.ts";
+import { type Equilibrium, equilibrate, skewWeight } from "./equilibrate.ts";
+import type { PlateSetting } from "./setting.ts";
+import type { PlateSolution } from "./solver.ts";
+import { splitTable } from "./split.ts";
+
+/** Both are in the user's units. */
+export interface PlateBound {
+  readonly bound: ErrorEstimate;
+  energy(): EnergyEvidence;
+}
+
+/** By cell z_K: the norm of a field with no normal part and no mean, whose divergence is what Π misses of the load. */
+function loadRemainders({ frames, sources }: PlateSetting): Float64Array {
+  return plainDiameters(frames).map(
+    (diameter, cell) => (diameter / Math.PI) * Math.sqrt(frames.volumes[cell]) * sources.remainders[cell],
+  );
+}
+
+/** By cell, what those remainders and that of y add to the shear's term, and to the moment's. */
+function oscillationsOf(setting: PlateSetting, { shear }: Equilibrium): Float64Array[] {
+  const [{ frames, sectionOf }, remainders] = [setting, loadRemainders(setting)];
+  const scale = Math.PI * Math.sqrt(2 * skewWeight(setting));
+  const ofMoment = plainDiameters(frames).map((diameter, cell) => {
+    let square = 0;
+    for (let k = 0; k < 2 * QUADRATIC; k++) if (k % QUADRATIC >= LINEAR) square += shear[2 * QUADRATIC * cell + k] ** 2;
+    return (diameter / scale) * (remainders[cell] + Math.sqrt(frames.volumes[cell] * square));
+  });
+  return [remainders.map((own, cell) => own / Math.sqrt(sectionOf(cell).shear)), ofMoment];
+}
+
+/** C in ‖v‖ ≤ C ‖∇v‖: that of a rectangle round the plate. */
+function friedrichsConstant({ complex, length }: PlateSetting): number {
+  const { minX, maxX, minY, maxY } = boxOf(complex.mesh.points, 2);
+  return 1 / (Math.PI * length * Math.hypot(1 / (maxX - minX), 1 / (maxY - minY)));
+}
+
+/** At least the norm of a field whose divergence is what quadrature may have done to Π g. */
+function doubtfulLoad(setting: PlateSetting, { drainage }: Balancer): number {
+  const [{ volumes }, { wobbles, uncertainties }] = [setting.frames, setting.sources];
+  const [diameters, totals] = [plainDiameters(setting.frames), volumes.map((own, cell) => own * uncertainties[cell])];
+  const norms = volumes.map((volume, cell) => Math.sqrt(volume) * wobbles[cell]);
+  // What passes a cell enters and leaves by Whitney fields, each of a norm up to diameter / (2 √area).
+  drainage.forest.drain(totals);
+  const routed = totals.map(
+    (total, cell) => diameters[cell] * (total / Math.sqrt(volumes[cell]) + norms[cell] / Math.PI),
+  );
+  return Math.min(euclidean(routed), friedrichsConstant(setting) * euclidean(norms));
+}
+
+/** Curvatures are differences of rotations, and mismatches of deflections. */
+function roundingOf({ frames, sectionOf }: PlateSetting, { rotation, deflection, norm }: PlateSolution): number {
+  const [rotations, deflections] = [rotation, deflection].map((own) => recordProducts(own, own, frames.volumes.length));
+  const levels = plainDiameters(frames).map((diameter, cell) => {
+    const [{ bending, shear }, volume] = [sectionOf(cell), frames.volumes[cell]];
+    const stiffness = Math.min(shear, (bending * diameter ** 2) / volume ** 2);
+    return (diameter ** 2 / volume) * (bending * rotations[cell] + stiffness * deflections[cell]);
+  });
+  return 64 * Number.EPSILON * Math.hypot(Math.sqrt(sum(levels)), 4 * norm);
+}
+
+/** 2 (g, w*), where (Π g, w* - w) = (y, ∇(w* - w)). */
+function workOn(
+  setting: PlateSetting,
+  { deflection }: PlateSolution,
+  { shear }: Equilibrium,
+  slopes: Float64Array,
+  doubtful: number,
+): Tally {
+  const [{ frames, complex, sources, energy }, remainders] = [setting, loadRemainders(setting)];
+  const [{ cellCount }, measures] = [complex, frames.volumes.map((volume) => volume * energy)];
+  const work = addWork(new Tally(cellCount), sources, resized(deflection, cellCount, LINEAR), measures);
+  const norms = recordProducts(slopes, slopes, cellCount).map((own, cell) => Math.sqrt(own * frames.volumes[cell]));
+  recordProducts(applyTable(splitTable(2), shear), slopes, cellCount).forEach((product, cell) => {
+    work.add(cell, 2 * measures[cell] * product);
+    work.allowances[cell] += 2 * energy * remainders[cell] * norms[cell];
+  });
+  work.allowances[0] += 2 * energy * doubtful * euclidean(norms);
+  return work;
+}
+
+export async function boundPlate(
+  backend: Backend,
+  setting: PlateSetting,
+  solution: PlateSolution,
+  pause: () => Promise<void>,
+): Promise<PlateBound> {
+  const [{ frames, sections, sources }, balancer, unit] = [setting, new Balancer(setting), Math.sqrt(setting.energy)];
+  const equilibrium = await equilibrate(backend, setting, balancer, solution, pause);
+  const conforming = await conformingPair(backend, setting, solution, pause);
+  const [{ shearSquares, momentSquares }, [ofShear, ofMoment]] = [equilibrium, oscillationsOf(setting, equilibrium)];
+  const squares = shearSquares.map(
+    (own, cell) => (Math.sqrt(own) + ofShear[cell]) ** 2 + (Math.sqrt(momentSquares[cell]) + ofMoment[cell]) ** 2,
+  );
+
+  // ‖∇v‖ ≤ ‖∇v - ψ‖ + C ‖∇ψ‖.
+  const [doubtful, leastShear] = [doubtfulLoad(setting, balancer), Math.min(...sections.map(({ shear }) => shear))];
+  const quadrature =
+    doubtful * Math.sqrt(1 / leastShear + friedrichsConstant(setting) ** 2 / (2 * skewWeight(setting)));
+  const doubts = frames.volumes.map((volume, cell) => volume * sources.wobbles[cell]);
+  const perDoubt = quadrature > 0 ? quadrature ** 2 / sum(doubts) : 0;
+
+  const rounding = roundingOf(setting, solution);
+  const [residual, distance] = [Math.sqrt(sum(squares)) + quadrature + rounding, Math.sqrt(sum(conforming.squares))];
+  const notes = sources.doubts.slice(0, 1).map(({ reason }) => `There is no upperBound: ${reason}.`);
+  const stated = (size: number): Pick<ErrorEstimate, "estimate" | "upperBound"> => ({
+    estimate: unit * size,
+    upperBound: notes.length === 0 ? unit * size : null,
+  });
+  const bound = {
+    ...stated(Math.hypot(residual, distance)),
+    parts: {
+      flux: unit * Math.sqrt(sum(shearSquares) + sum(momentSquares)),
+      oscillation: unit * Math.hypot(euclidean(ofShear), euclidean(ofMoment)),
+      quadrature: unit * quadrature,
+      dirichlet: 0,
+      algebraic: unit * Math.hypot(equilibrium.routed, conforming.mismatch),
+      rounding: unit * rounding,
+      nonconformity: unit * distance,
+    },
+    indicators: squares.map((own, cell) => unit * Math.sqrt(own + conforming.squares[cell] + perDoubt * doubts[cell])),
+    unresolved: sources.doubts.map(({ cell }) => cell),
+    floor: 4 * unit * rounding,
+    notes,
+  };
+  function energy(): EnergyEvidence {
+    const { energy: own, slopes } = conforming.measure();
+    return {
+      norm: unit * Math.sqrt(own),
+      bound: { ...bound, ...stated(residual + distance) },
+      work: workOn(setting, solution, equilibrium, slopes, doubtful),
+    };
+  }
+  return { bound, energy };
+}
