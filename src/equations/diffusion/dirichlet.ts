@@ -70,7 +70,7 @@ function limitAt(field: Field, corners: Float64Array, end: 0 | 1, noise: number)
   return close - (further - close) / 63;
 }
 
-function readEdge(halfEdge: number, field: Field, corners: Float64Array, degree: number): DirichletEdge {
+export function readEdge(halfEdge: number, field: Field, corners: Float64Array, degree: number): DirichletEdge {
   if (field.constant !== null) {
     return {
       halfEdge,

@@ -52,7 +52,11 @@ export function refuseUnderflow(
 }
 
 /** Near a jump the indicators never fall, so each is scaled by its cell's distance from the nearest one. */
-export function weighByDistance({ mesh }: Setting, jumps: readonly Jump[], indicators: Float64Array): void {
+export function weighByDistance(
+  { mesh }: Pick<Setting, "mesh">,
+  jumps: readonly Jump[],
+  indicators: Float64Array,
+): void {
   const { points, cells } = mesh;
   const range = boxSize(boundingBox(points)) / 4;
   for (let cell = 0; cell < mesh.cellCount; cell++) {

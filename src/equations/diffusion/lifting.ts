@@ -58,7 +58,10 @@ interface EdgeLifting {
 }
 
 /** `weights` are the cell's metric and its area times an upper bound of the reaction. */
-function liftEdge({ halfEdge, field, corners, ends, profiles, noise }: DirichletEdge, weights: number[]): EdgeLifting {
+export function liftEdge(
+  { halfEdge, field, corners, ends, profiles, noise }: DirichletEdge,
+  weights: number[],
+): EdgeLifting {
   const lifting: EdgeLifting = { levels: [], tail: 0, jumps: [], unresolvedAt: null };
   const grams = gramMatrices(halfEdge % 3);
   const features = field.features(corners);

@@ -85,16 +85,20 @@ export class Forest {
     return deepest;
   }
 
+  /** Visits each node but the roots after all that drain into it, with its own end of the link that it drains through. */
+  fromLeaves(visit: (node: number, end: number) => void): void {
+    const { order, exits } = this;
+    for (let at = order.length - 1; at >= 0; at--) if (exits[order[at]] >= 0) visit(order[at], exits[order[at]]);
+  }
+
   /** The flow along each link when every node's amount drains to its root. The amounts become those that pass each node. */
   drain(amounts: Float64Array): Float64Array {
-    const { ends, order, exits } = this;
+    const { ends } = this;
     const flows = new Float64Array(ends.length / 2);
-    for (let at = order.length - 1; at >= 0; at--) {
-      const exit = exits[order[at]];
-      if (exit < 0) continue;
-      flows[exit >> 1] = exit & 1 ? -amounts[order[at]] : amounts[order[at]];
-      if (ends[exit ^ 1] >= 0) amounts[ends[exit ^ 1]] += amounts[order[at]];
-    }
+    this.fromLeaves((node, exit) => {
+      flows[exit >> 1] = exit & 1 ? -amounts[node] : amounts[node];
+      if (ends[exit ^ 1] >= 0) amounts[ends[exit ^ 1]] += amounts[node];
+    });
     return flows;
   }
 }

@@ -1,0 +1,214 @@
+// From the user's problem to elasticity or Stokes flow.
+
+import { constantField, derivedField, type Field } from "../data/field.ts";
+import { sequence } from "../element/vectors.ts";
+import { mechanicalEquation } from "../equations/mechanics/equation.ts";
+import { type Geometry, geometryOf, requireSquareRollers } from "../equations/mechanics/geometry.ts";
+import type { Material, MechanicalModel, Support } from "../equations/mechanics/model.ts";
+import {
+  ELASTIC_METHODS,
+  FLUID_METHODS,
+  type MechanicalMethod,
+  type Scheme,
+  schemeOf,
+} from "../equations/mechanics/schemes.ts";
+import { settingOf } from "../equations/mechanics/setting.ts";
+import { InputError, showPoint } from "../errors.ts";
+import { memo } from "../memo.ts";
+import { partsOnSide } from "../mesh/complex.ts";
+import { boxOf } from "../mesh/geometry.ts";
+import { sideEnds } from "../reconstruct/stress/bodies.ts";
+import { cross, type Direction } from "../space/restraints.ts";
+import { entriesByRegion, UsedRegions } from "./by-region.ts";
+import { readElastic } from "./elastic.ts";
+import { call, number, sumOf, type Tree } from "./expression/tree.ts";
+import { type Formulation, requireFlat, type Statement } from "./formulation.ts";
+import type { Value, Values } from "./problem.ts";
+import { type Entry, steadyFields } from "./region-data.ts";
+import { DEFAULTS, showPath } from "./schema.ts";
+import { keysByLabel } from "./tags.ts";
+import { type Component, deriveTrees, fieldsOf, type Slopes, VectorData } from "./vector-data.ts";
+
+type Constants = Pick<Material, "shear" | "lame" | "across">;
+
+/** The sine of the angle under which two rollers look like a curve. */
+const GENTLE = 0.4;
+
+function constantsOf(statement: Statement, used: UsedRegions): Constants[] {
+  const { problem, notes } = statement;
+  if (problem.equation === "stokes")
+    return used.positive(problem.viscosity, "viscosity", notes).map((shear) => ({ shear, lame: Infinity, across: 0 }));
+  const isStrain = problem.plane !== "stress";
+  return readElastic(statement, used, isStrain).map(({ young, poisson }) => ({
+    shear: young / (2 * (1 + poisson)),
+    lame: (young * poisson) / (1 + poisson) / (1 - (isStrain ? 2 : 1) * poisson),
+    across: isStrain ? poisson : 0,
+  }));
+}
+
+/** One region's fields. */
+class Region {
+  constructor(
+    readonly data: VectorData,
+    private readonly constants: Constants,
+    private readonly pressure: Component | null,
+  ) {}
+
+  material(given: Entry<Values>): Material {
+    const { data, constants, pressure } = this;
+    const { exact } = data;
+    const manufacture = (): Component[] =>
+      this.exactStress(given.label).map((row) =>
+        data.ofTree(
+          given.label,
+          deriveTrees(row, [
+            [-1, 0, 0],
+            [-1, 1, 1],
+          ]),
+        ),
+      );
+    return {
+      ...constants,
+      source: fieldsOf(given.item === "manufactured" ? manufacture() : data.read(given)),
+      exact: exact && {
+        gradient: sequence(4, (k) => data.derive("the gradient of exact", exact, [[1, k >> 1, k & 1]]).field),
+        pressure: pressure?.field ?? constantField("exactPressure", 0),
+      },
+    };
+  }
+
+  traction(given: Entry<Values>): Field[] {
+    const { data } = this;
+    if (given.item !== "exact" && given.item !== "manufactured") return fieldsOf(data.read(given, true));
+    return this.exactStress(given.label).map((row) =>
+      derivedField(
+        given.label,
+        row.map((tree) => data.ofTree(given.label, tree).field),
+        ([x, y], i, { nx, ny }) => x[i] * nx + y[i] * ny,
+      ),
+    );
+  }
+
+  private exactStress(label: string): Tree[][] {
+    const [trees, { shear, lame }, { pressure }] = [this.data.exactTrees(label), this.constants, this];
+    if (pressure && !pressure.tree)
+      throw new InputError(`${label} needs "exactPressure" to be given as an expression.`);
+    const slopes = (own: Slopes): Tree => deriveTrees(trees, own);
+    const mean =
+      lame < Infinity
+        ? slopes([
+            [lame, 0, 0],
+            [lame, 1, 1],
+          ])
+        : call("-", 0, pressure?.tree ?? number(0));
+    return sequence(2, (i) =>
+      sequence(2, (j) =>
+        sumOf([
+          slopes([
+            [shear, i, j],
+            [shear, j, i],
+          ]),
+          ...(i === j ? [mean] : []),
+        ]),
+      ),
+    );
+  }
+}
+
+function modelOf(statement: Statement): MechanicalModel {
+  const { problem, boundary, mesh } = statement;
+  const [used, maker] = [new UsedRegions(mesh), steadyFields(boxOf(mesh.points, 2))];
+  const [constants, exacts, pressures] = [
+    constantsOf(statement, used),
+    used.allOrNone(problem.exact, "exact"),
+    entriesByRegion(mesh, problem.exactPressure, "exactPressure"),
+  ];
+  if (problem.exactPressure !== undefined && problem.exact === undefined)
+    statement.notes.push('"exactPressure" has no effect without "exact".');
+  const regions = used.each((label) => {
+    const [data, pressure] = [new VectorData(maker, exacts[label]), pressures[label]];
+    return new Region(data, constants[label], pressure && data.readOne(pressure));
+  });
+  const [sources, keys] = [
+    entriesByRegion(mesh, problem.source, "source"),
+    keysByLabel(mesh, "boundary", boundary, "boundary"),
+  ];
+  const read = memo((key: string, region: number, outer: boolean): Support => {
+    const [{ dirichlet, neumann }, label] = [
+      boundary[key] as Partial<Record<"dirichlet" | "neumann", Values>>,
+      showPath(["boundary", key]),
+    ];
+    const parts: readonly (Value | null)[] | null = Array.isArray(dirichlet) ? dirichlet : null;
+    if (!outer && (dirichlet === undefined || parts?.includes(null)))
+      throw new InputError(
+        `${label} runs through the inside of ${mesh.name}, so it must give both components as "dirichlet".`,
+      );
+    if (neumann !== undefined)
+      return { kind: "traction", values: regions[region].traction({ item: neumann, label: `${label}.neumann` }) };
+    if (dirichlet === undefined) return { kind: "roller" };
+    const values = fieldsOf(
+      regions[region].data.read(
+        { item: parts?.map((own) => own ?? 0) ?? dirichlet, label: `${label}.dirichlet` },
+        true,
+      ),
+    );
+    return { kind: "held", values: values.map((own, axis) => (parts?.[axis] === null ? null : own)) };
+  });
+  return {
+    isFluid: problem.equation === "stokes",
+    materials: used.each((label) => regions[label].material(sources[label] ?? { item: 0, label: "source" })),
+    support(boundaryLabel: number, regionLabel: number, outer: boolean): Support | null {
+      const key = keys[boundaryLabel] ?? (outer && boundary["*"] ? "*" : null);
+      return key === null ? null : read(key, regionLabel, outer);
+    },
+  };
+}
+
+function chooseScheme({ problem }: Statement): Scheme {
+  const methods: Readonly<Record<string, readonly number[]>> =
+    problem.equation === "stokes" ? FLUID_METHODS : ELASTIC_METHODS;
+  const method = (problem.method ?? Object.keys(methods)[0]) as MechanicalMethod;
+  const [least, most] = methods[method];
+  const degree = problem.degree ?? Math.min(DEFAULTS.degree, most);
+  if (degree < least || degree > most)
+    throw new InputError(
+      `degree is ${degree}. It is the order of convergence, and for "${method}" it must be ${least < most ? `from ${least} to ` : ""}${most}.`,
+    );
+  return schemeOf(method, degree);
+}
+
+function noteSupports({ bodies, holds, supports, complex, model }: Geometry, notes: string[]): void {
+  if (bodies.some(({ motions }) => motions.length > 0))
+    notes.push(
+      `The supports leave a rigid motion free. The loads are in balance, and the ${model.isFluid ? "velocity" : "displacement"} is given without that motion.`,
+    );
+  const normals = new Map<number, { direction: Direction; slack: number }>();
+  for (const [side, hold] of holds) {
+    for (const [end, vertex] of supports.get(side)?.kind === "roller" ? partsOnSide(complex, side, 0).entries() : []) {
+      const other = normals.get(vertex) ?? hold;
+      const sine = Math.abs(cross(other.direction, hold.direction));
+      normals.set(vertex, hold);
+      if (sine <= other.slack + hold.slack || sine > GENTLE) continue;
+      notes.push(
+        `A roller bends slightly at ${showPoint(...sideEnds(complex, side)[end])}. Nothing slides past a corner, so it does not act as one on a curve would.`,
+      );
+      return;
+    }
+  }
+}
+
+export function readMechanics(statement: Statement): Formulation {
+  requireFlat(statement);
+  const [{ mesh, notes }, model, scheme] = [statement, modelOf(statement), chooseScheme(statement)];
+  const geometry = geometryOf(model, mesh);
+  if (scheme.method === "kouhia-stenberg") requireSquareRollers(geometry);
+  // This refuses an unbalanced load or a net inflow.
+  if (geometry.bodies.some(({ motions }, body) => motions.length > 0 || (model.isFluid && geometry.isEnclosed[body])))
+    settingOf(model, scheme, mesh);
+  noteSupports(geometry, notes);
+  return {
+    equation: mechanicalEquation(model, scheme),
+    degree: scheme.order,
+    chooseEstimator: (asked) => asked ?? (model.isFluid || scheme.isEquilibrable ? "equilibrated" : "residual"),
+  };
+}
