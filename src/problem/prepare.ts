@@ -15,6 +15,7 @@ import type { ReadModel } from "./diffusion.ts";
 import { diffusionModel } from "./diffusion.ts";
 import type { Formulation, Reader } from "./formulation.ts";
 import { readMaxwell } from "./maxwell.ts";
+import { readMechanics } from "./mechanics.ts";
 import { checkSolid, chooseMethod, type Discretising } from "./methods.ts";
 import { readPlate } from "./plate.ts";
 import { checkProbes } from "./probes.ts";
@@ -178,6 +179,8 @@ export function prepare(problem: Problem): PreparedProblem {
 /** Every equation but diffusion, which has its own steps in time, hp and quantities. */
 const READERS: Readonly<Record<string, Reader>> = {
   maxwell: readMaxwell,
+  elasticity: readMechanics,
+  stokes: readMechanics,
   plate: readPlate,
 };
 

@@ -4,6 +4,7 @@ import type { HpStrategy, MarkingRule } from "../adapt/settings.ts";
 import type { TimeFunction } from "../data/function-field.ts";
 import type { MethodName } from "../equations/diffusion/tiled/schemes.ts";
 import type { EstimatorName } from "../equations/estimators/catalogue.ts";
+import type { MechanicalMethod } from "../equations/mechanics/schemes.ts";
 import type { PlateMethod } from "../equations/plate/model.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Polygon } from "../mesh/polygon/polygon.ts";
@@ -24,7 +25,8 @@ export type ByRegion<Item> = Item | Readonly<Record<string, Item>>;
 export type Where = string | ((x: number, y: number, z: number) => boolean | number);
 
 export type BoundaryCondition = { readonly where?: Where } & (
-  | { readonly dirichlet: Values }
+  | { readonly dirichlet: Values | readonly (Value | null)[] }
+  | { readonly roller: true }
   | { readonly neumann: Values }
   | { readonly robin: { readonly coefficient: Value; readonly ambient?: Value } }
 );
@@ -68,6 +70,9 @@ export interface Problem {
   /** A path can be given where there is a file system. */
   readonly mesh?: Mesh | Rectangle | Polygon | string;
   readonly equation?: "diffusion" | "maxwell" | "elasticity" | "stokes" | "plate";
+  readonly plane?: "strain" | "stress";
+  readonly viscosity?: ByRegion<number | string>;
+  readonly exactPressure?: ByRegion<Value>;
   readonly young?: ByRegion<number | string>;
   readonly poisson?: ByRegion<number | string>;
   readonly thickness?: ByRegion<number | string>;
@@ -83,7 +88,7 @@ export interface Problem {
   readonly exact?: ByRegion<Values>;
   readonly quantities?: Readonly<Record<string, QuantityRequest>>;
   readonly lines?: Readonly<Record<string, LineRequest>>;
-  readonly method?: MethodName | "nedelec" | PlateMethod;
+  readonly method?: MethodName | "nedelec" | PlateMethod | MechanicalMethod;
   readonly equilibration?: "full" | "cheap";
   readonly cellShape?: "triangle" | "rectangle";
   readonly hangingNodes?: boolean;

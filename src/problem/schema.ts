@@ -4,6 +4,7 @@ import * as z from "zod/mini";
 import { HP_STRATEGIES, MARKING_RULES, MAX_DEGREE } from "../adapt/settings.ts";
 import { ESTIMATORS } from "../equations/estimators/catalogue.ts";
 import { MOST_MAXWELL_DEGREE } from "../equations/maxwell/model.ts";
+import { ELASTIC_METHODS, FLUID_METHODS } from "../equations/mechanics/schemes.ts";
 import { PLATE_METHODS } from "../equations/plate/model.ts";
 import { InputError, showList } from "../errors.ts";
 import { MOST_LINE_SAMPLES } from "../limits.ts";
@@ -98,30 +99,32 @@ const path = rule(
   (input) => typeof input === "string" && input !== "",
 );
 
-const condition = (required: readonly string[], given: Schema): Schema =>
-  object(
-    {
-      where: rule('a test such as "x < 1e-9"', (input) => typeof input === "string" || typeof input === "function"),
-      dirichlet: given,
-      neumann: given,
-      robin: object({ coefficient: value, ambient: value }, ["coefficient"]),
-    },
-    required,
-  ).check(
-    z.refine(
-      (input) =>
-        Object.entries(input as object).filter(([key, part]) => key !== "where" && part !== undefined).length === 1,
-      {
-        error: 'must have exactly one of "dirichlet", "neumann" and "robin".',
-      },
-    ),
-  );
-const boundaryOf = (given: Schema): Schema =>
-  depending((input) =>
+/** A boundary's conditions, of which each has exactly one of these keys. */
+function boundaryWith(kinds: Record<string, Schema>): Schema {
+  const names = quoted(Object.keys(kinds));
+  const where = rule('a test such as "x < 1e-9"', (input) => typeof input === "string" || typeof input === "function");
+  const condition = (required: readonly string[]): Schema =>
+    object({ where, ...kinds }, required).check(
+      z.refine(
+        (input) =>
+          Object.entries(input as object).filter(([key, part]) => key !== "where" && part !== undefined).length === 1,
+        {
+          error: `must have exactly one of ${names.slice(0, -1).join(", ")} and ${names.at(-1)}.`,
+        },
+      ),
+    );
+  return depending((input) =>
     Array.isArray(input)
-      ? listOf(condition(["where"], given), "a list of conditions")
-      : mapOf(condition([], given), 'a map from boundaries to conditions, such as {"*": {"dirichlet": 0}}'),
+      ? listOf(condition(["where"]), "a list of conditions")
+      : mapOf(condition([]), 'a map from boundaries to conditions, such as {"*": {"dirichlet": 0}}'),
   );
+}
+const boundaryOf = (given: Schema): Schema =>
+  boundaryWith({
+    dirichlet: given,
+    neumann: given,
+    robin: object({ coefficient: value, ambient: value }, ["coefficient"]),
+  });
 
 const isTag = (input: unknown): boolean => (typeof input === "string" && input !== "") || Number.isInteger(input);
 const tags = rule(
@@ -185,6 +188,32 @@ const LOOP = {
   maxIterations: wholeNumber(0),
 };
 
+const isWhole = (input: unknown): boolean => input === 0 || input === "exact" || input === "manufactured";
+const planeVector = rule(
+  'two values, such as [0, "x"]; or 0, "exact" or "manufactured"',
+  (input) => isVector(input, isValue) || isWhole(input),
+);
+
+/** The keys that elasticity and Stokes flow share. */
+const mechanical = (methods: object): Record<string, Schema> => ({
+  source: byRegion(planeVector),
+  boundary: boundaryWith({
+    dirichlet: rule(
+      'two values, such as [0, "x"], of which one may be null to leave it free; or 0 or "exact"',
+      (input) => isWhole(input) || (isVector(input, (own) => own === null || isValue(own)) && input.some(isValue)),
+    ),
+    neumann: planeVector,
+    roller: rule("true", (input) => input === true),
+  }),
+  exact: byRegion(planeVector),
+  ...OUTPUTS,
+  method: oneOf(...Object.keys(methods)),
+  degree: wholeNumber(1, 4),
+  estimator: oneOf("equilibrated", "residual", "averaging", "zz"),
+  certifyLast: flag,
+  adapt: oneOf("h", "uniform", "none"),
+});
+
 /** Each equation's own keys. */
 const EQUATIONS: Readonly<Record<string, Record<string, Schema>>> = {
   diffusion: {
@@ -214,6 +243,13 @@ const EQUATIONS: Readonly<Record<string, Record<string, Schema>>> = {
       (input) => Array.isArray(input) && input.every((item) => isPair(item, Number.isFinite)),
     ),
   },
+  elasticity: {
+    young: byRegion(constant),
+    poisson: byRegion(constant),
+    plane: oneOf("strain", "stress"),
+    ...mechanical(ELASTIC_METHODS),
+  },
+  stokes: { viscosity: byRegion(constant), exactPressure: byRegion(value), ...mechanical(FLUID_METHODS) },
   plate: {
     young: byRegion(constant),
     poisson: byRegion(constant),

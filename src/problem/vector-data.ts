@@ -52,6 +52,13 @@ export class VectorData {
     });
   }
 
+  /** A scalar beside the vectors. */
+  readOne({ item, label }: Entry<Value>): Component {
+    const { maker } = this;
+    if (typeof item === "function") return { tree: null, field: maker.ofFunction(label, item, "source") };
+    return this.ofTree(label, typeof item === "number" ? number(item) : parseExpression(item, label, maker.names));
+  }
+
   ofTree(label: string, tree: Tree): Component {
     return { tree, field: this.maker.ofTree(label, tree, "source") };
   }
