@@ -2,8 +2,8 @@
 
 import { type Basis, basisOf, elementOf, type Family } from "../../element/simplex/element.ts";
 import { atDegree, derivative } from "../../element/simplex/forms.ts";
-import { hatProducts, modeSlopes, modeTotal, modeTraces } from "../../element/simplex/modes.ts";
-import { partsOf } from "../../element/simplex/simplex.ts";
+import { hatProducts, modeSlopes, modeTotal, modeTraces, simplexModes } from "../../element/simplex/modes.ts";
+import { embedPoint, partsOf } from "../../element/simplex/simplex.ts";
 import { concatenate } from "../../element/table.ts";
 import { addScaled, combine, dot, dropRounding, invert, sequence, unitVector } from "../../element/vectors.ts";
 import { memo, once } from "../../memo.ts";
@@ -138,9 +138,20 @@ export const hybrid = memo((degree: number): ScalarElement => {
   };
 });
 
+/** A nodal basis up to degree 3, since its mass matrix is nearly diagonal. */
 export const continuousPressure = memo((degree: number): PressureElement => {
-  const element = elementOf(2, 0, degree);
-  return { ...element, values: element.forms, levels: element.forms.map((_, slot) => Number(slot < 3)) };
+  const { families, slots } = elementOf(2, 0, degree);
+  const nodes = slots.map(({ family, part, rank }) => {
+    const { dimension } = families[family];
+    const point =
+      dimension === 1
+        ? [1 - (rank + 1) / degree, (rank + 1) / degree]
+        : sequence(dimension + 1, () => 1 / (dimension + 1));
+    return embedPoint(2, partsOf(2, dimension)[part], point);
+  });
+  const modes = nodes.map((node) => simplexModes(2, degree, node));
+  const values = invert(sequence(slots.length, (mode) => modes.map((own) => own[mode])));
+  return { families, slots, degree, values, levels: slots.map(() => 1) };
 });
 
 export const brokenPressure = memo((degree: number): PressureElement => {
