@@ -11,6 +11,7 @@ export type { BoundParts } from "./equations/estimate.ts";
 export { AbortError, DeviceError, InputError, showLower, showUpper } from "./errors.ts";
 export { describeMesh } from "./io/describe-mesh.ts";
 export type { MeshFacts } from "./io/facts/facts.ts";
+export type { FieldChoice, FieldShape } from "./io/fields.ts";
 export { writeGmsh } from "./io/gmsh/write.ts";
 export { readMesh } from "./io/read-mesh.ts";
 export type { MeshArrays } from "./mesh/arrays.ts";

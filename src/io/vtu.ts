@@ -2,12 +2,14 @@
 
 import { simplexModes } from "../element/simplex/modes.ts";
 import { makeTable, type Table } from "../element/table.ts";
+import { euclidean } from "../element/vectors.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { connectSolidNodes } from "../mesh/solid/nodes.ts";
 import { tagNumbers } from "../mesh/tagging.ts";
 import type { BrokenPolynomial } from "../space/batches.ts";
 import { applyTable } from "../space/records.ts";
 import { connectNodes } from "../space/space.ts";
+import type { OutputField } from "./fields.ts";
 import { evenNodes } from "./node-places.ts";
 import { base64Pieces, escapeXml, TextFile } from "./text-file.ts";
 
@@ -68,52 +70,79 @@ function pointsOf({ mesh, nodes, connectivity, pointCount }: Sampling): Float64A
   return points;
 }
 
-/** A field's components, and the three that VTK wants of a vector. */
-function widthsOf({ connectivity }: Sampling, modes: Float64Array): [number, number] {
-  const components = modes.length / connectivity.length;
-  return [components, components > 1 ? 3 : 1];
+const TENSOR_ORDER = ["xx", "yy", "zz", "xy", "yz", "xz"];
+
+/** A field as VTK wants it, with three components to a vector and six to a symmetric tensor. */
+function fieldArray(name: string, field: OutputField, values: Float64Array): Generator<string> {
+  const { components, lengthOf } = field;
+  if (lengthOf) {
+    const lengths = new Float64Array(values.length / lengthOf);
+    return dataArray(
+      name,
+      lengths.map((_, item) => euclidean(values.subarray(lengthOf * item, lengthOf * (item + 1)))),
+    );
+  }
+  if (components.length === 0) return dataArray(name, values);
+  const order = components.includes("xy") ? TENSOR_ORDER : ["x", "y", "z"];
+  const padded = new Float64Array((values.length / components.length) * order.length);
+  for (const [k, component] of components.entries())
+    for (
+      let from = k, to = order.indexOf(component);
+      from < values.length;
+      from += components.length, to += order.length
+    )
+      padded[to] = values[from];
+  return dataArray(name, padded, order.length);
 }
 
 /** With `isAveraged`, a shared point has the mean of its cells' values. */
-function pointArray(name: string, sampling: Sampling, modes: Float64Array, isAveraged: boolean): Generator<string> {
-  const [{ nodes, toNodes, connectivity, pointCount }, [components, width]] = [sampling, widthsOf(sampling, modes)];
-  const [atNodes, values] = [applyTable(toNodes, modes), new Float64Array(width * pointCount)];
-  const sharers = new Int32Array(pointCount);
+function pointArray(field: OutputField, sampling: Sampling, isAveraged: boolean): Generator<string> {
+  const { nodes, toNodes, connectivity, pointCount } = sampling;
+  const atNodes = applyTable(toNodes, field.modes());
+  const components = atNodes.length / connectivity.length;
+  const [values, sharers] = [new Float64Array(components * pointCount), new Int32Array(pointCount)];
   for (let at = 0; at < connectivity.length; at++) {
     const point = connectivity[at];
     const first = components * at - (components - 1) * (at % nodes.length);
     sharers[point]++;
-    for (let axis = 0, to = width * point; axis < components; axis++, to++) {
+    for (let axis = 0, to = components * point; axis < components; axis++, to++) {
       const own = atNodes[first + axis * nodes.length];
       values[to] = isAveraged ? values[to] + (own - values[to]) / sharers[point] : own;
     }
   }
-  return dataArray(name, values, width);
+  return fieldArray(field.name, field, values);
 }
 
-function meanArray(name: string, sampling: Sampling, modes: Float64Array): Generator<string> {
-  const [{ mesh, nodes }, [components, width]] = [sampling, widthsOf(sampling, modes)];
-  const means = new Float64Array(width * mesh.cellCount);
-  for (let cell = 0; cell < mesh.cellCount; cell++)
-    for (let axis = 0; axis < components; axis++)
-      means[width * cell + axis] = modes[(components * cell + axis) * nodes.length];
-  return dataArray(name, means, width);
+/** Mode 0 is the mean. */
+function meanArray(field: OutputField, { nodes }: Sampling): Generator<string> {
+  const [{ name }, modes] = [field, field.modes()];
+  const means = new Float64Array(modes.length / nodes.length).map((_, item) => modes[item * nodes.length]);
+  return fieldArray(`mean${name[0].toUpperCase()}${name.slice(1)}`, field, means);
 }
 
-/** `flux` holds, for each cell, the modes of each component in turn. That of a vector field is its curl. */
+/** ParaView's filters start with the first field of each kind. */
+function activeFields(fields: readonly OutputField[]): string {
+  const kindOf = ({ components }: OutputField): string =>
+    components.length === 0 ? "Scalars" : components.includes("xy") ? "Tensors" : "Vectors";
+  return ["Scalars", "Vectors", "Tensors"]
+    .flatMap((kind) => {
+      const first = fields.find((field) => kindOf(field) === kind && field.name !== "curl");
+      return first ? [`${kind}="${first.name}"`] : [];
+    })
+    .join(" ");
+}
+
+/** The first of `fields` is the solution. */
 export function writeVtu(
   field: BrokenPolynomial,
   degrees: Uint8Array,
-  flux: Float64Array,
+  fields: readonly OutputField[],
   indicators: Float64Array | null,
 ): Uint8Array<ArrayBuffer> {
-  const { mesh, degree, modes, components, tileOf } = field;
+  const { mesh, degree, tileOf } = field;
   const { dimension, cellCount, regions } = mesh;
   const sampling = samplingOf(field);
   const { nodes, connectivity, pointCount } = sampling;
-  const [fluxName, meanName, active] = components
-    ? ["curl", "meanCurl", 'Vectors="u"']
-    : ["flux", "meanFlux", 'Scalars="u" Vectors="flux"'];
   const numbers = tagNumbers(regions);
   const file = new TextFile();
   const put = (...pieces: (string | Iterable<string>)[]): void => {
@@ -137,11 +166,11 @@ export function writeVtu(
     ),
   );
   put(dataArray("types", new Uint8Array(cellCount).fill(CELL_TYPES[dimension][Math.min(degree, 3) - 1])), "</Cells>");
-  put(`<PointData ${active}>`, pointArray("u", sampling, modes, false));
-  put(pointArray(fluxName, sampling, flux, true), "</PointData>");
+  put(`<PointData ${activeFields(fields)}>`);
+  for (const [k, own] of fields.entries()) put(pointArray(own, sampling, k > 0));
+  put("</PointData>", "<CellData>");
+  for (const own of fields.slice(1)) put(meanArray(own, sampling));
   put(
-    "<CellData>",
-    meanArray(meanName, sampling, flux),
     dataArray("degree", Int32Array.from(degrees)),
     indicators ? dataArray("indicator", indicators) : [],
     tileOf ? dataArray("element", tileOf) : [],

@@ -12,6 +12,8 @@ export interface Interval {
   /** `upper` - `lower`, or an estimate of it. Null for a point value. */
   readonly width: number | null;
   readonly note: string | null;
+  /** At a point of a vector or a tensor, whose length is the `value`. */
+  readonly components?: Readonly<Record<string, number>>;
   /** From `certify`: the same quantity of the given solution, as it stands. */
   readonly given?: number;
 }
@@ -43,8 +45,9 @@ function supportedDigits(value: number, width: number): string | null {
 }
 
 /** The value's last printed digit is off by at most one, and the ends are rounded outwards. */
-export function showInterval({ value, lower, upper, width, note }: Interval): string {
-  if (width === null) return `${showNumber(value)}, not guaranteed: ${note}`;
+export function showInterval({ value, lower, upper, width, note, components }: Interval): string {
+  const each = components && Object.entries(components).map(([name, own]) => `${name} = ${showNumber(own)}`);
+  if (width === null) return `${each?.join(", ") ?? showNumber(value)}, not guaranteed: ${note}`;
   const digits = supportedDigits(value, width);
   if (lower === null || upper === null) return `about ${digits ?? value.toPrecision(1)}, not guaranteed: ${note}`;
   const place = Math.max(Math.floor(Math.log10(width)) - 1, finestPlace(Math.max(-lower, upper)));

@@ -6,6 +6,7 @@ import type { MethodName } from "../equations/diffusion/tiled/schemes.ts";
 import type { EstimatorName } from "../equations/estimators/catalogue.ts";
 import type { MechanicalMethod } from "../equations/mechanics/schemes.ts";
 import type { PlateMethod } from "../equations/plate/model.ts";
+import type { FieldChoice } from "../io/fields.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Polygon } from "../mesh/polygon/polygon.ts";
 
@@ -50,10 +51,11 @@ export type QuantityRequest =
       | { readonly mean: Place; readonly weight?: Value }
       | { readonly integral: Place; readonly weight?: Value }
       | { readonly energy: true | "*" }
+      | { readonly compliance: true | "*" }
     ))
-  | { readonly point: readonly number[] };
+  | ({ readonly point: readonly number[] } & FieldChoice);
 
-export interface LineRequest {
+export interface LineRequest extends FieldChoice {
   readonly from: readonly number[];
   readonly to: readonly number[];
   readonly samples?: number;

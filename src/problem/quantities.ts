@@ -127,14 +127,15 @@ export function boundedQuantities(problem: Problem, mesh: Mesh, model: ReadModel
   }));
 }
 
-/** For an equation whose only quantity is its energy. */
+/** For an equation whose only quantity with an interval is its energy. */
 export function energyQuantities(problem: Problem): NamedQuantity[] {
-  const other = Object.entries(problem.quantities ?? {}).find(([, request]) => !("energy" in request));
+  const named = namedQuantities(problem);
+  const other = named.find(({ request }) => (request.flux ?? request.mean ?? request.integral) !== undefined);
   if (other)
     throw new InputError(
-      `${showPath(["quantities", other[0]])} must be {"energy": true}, which is the only quantity of "${problem.equation}".`,
+      `${other.label} must be {"energy": true}, which is the only quantity of "${problem.equation}" with an interval, or a "point".`,
     );
-  return namedQuantities(problem);
+  return named;
 }
 
 export function hasQuantityTolerance({ quantities = {} }: Problem): boolean {

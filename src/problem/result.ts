@@ -154,30 +154,53 @@ export class Result<Sample = number> extends Solution<Sample> implements Figures
 
   /** The steps as CSV text. Below the headings it holds numbers only, and an empty field for null. */
   toCsv(): string {
-    const ends = Object.keys(this.quantities).flatMap((name) =>
-      (["value", "lower", "upper"] as const).map((end) => ({ name, end })),
+    const ends = Object.entries(this.quantities).flatMap(([name, { components = {} }]) =>
+      ["value", "lower", "upper", ...Object.keys(components)].map((end) => ({ name, end })),
     );
-    const columns = this.time === undefined ? CSV_COLUMNS : (["time", "mass", ...CSV_COLUMNS] as const);
+    const columns = [
+      ...(this.time === undefined ? [] : (["time", "mass"] as const)),
+      ...CSV_COLUMNS,
+      ...(["stressError", "pressureError"] as const).filter((key) => this[key] !== undefined),
+    ];
     const rows = this.steps.map((step, k) => [
       k + 1,
       ...columns.map((key) => step[key] ?? null),
       step.seconds.total,
-      ...ends.map(({ name, end }) => step.quantities[name][end]),
+      ...ends.map(({ name, end }) => step.quantities[name].components?.[end] ?? step.quantities[name][end as "value"]),
     ]);
     return writeCsv([["step", ...columns, "seconds", ...ends.map(({ name, end }) => `${end} of ${name}`)], ...rows]);
   }
 
   /** The samples of all lines as CSV text. */
   linesToCsv(): string {
-    const rows = Object.entries(this.lines).flatMap(([name, { distance, x, y, z, value }]) =>
-      distance.map((own, k) => [`line ${name}`, own, x[k], y[k], ...(z ? [z[k]] : []), value[k]]),
+    const parts = [...new Set(Object.values(this.lines).flatMap(({ components = {} }) => Object.keys(components)))];
+    const rows = Object.entries(this.lines).flatMap(([name, { distance, x, y, z, value, components }]) =>
+      distance.map((own, k) => [
+        `line ${name}`,
+        own,
+        x[k],
+        y[k],
+        ...(z ? [z[k]] : []),
+        value[k],
+        ...parts.map((part) => components?.[part]?.[k] ?? null),
+      ]),
     );
-    return writeCsv([["line", "distance", ...AXES.slice(0, this.mesh.dimension), "value (no bound)"], ...rows]);
+    const axes = AXES.slice(0, this.mesh.dimension);
+    return writeCsv([
+      ["line", "distance", ...axes, "value (no bound)", ...parts.map((part) => `component ${part}`)],
+      ...rows,
+    ]);
   }
 
-  /** A plot of the lines, as the text of an SVG file. */
+  /** A plot of the lines, with a curve for each component, as the text of an SVG file. */
   linesToSvg(): string {
-    return writeLinePlot(Object.entries(this.lines).map(([name, { distance, value }]) => ({ name, distance, value })));
+    return writeLinePlot(
+      Object.entries(this.lines).flatMap(([name, { distance, value, components }]) =>
+        components
+          ? Object.entries(components).map(([part, own]) => ({ name: `${name}, ${part}`, distance, value: own }))
+          : [{ name, distance, value }],
+      ),
+    );
   }
 
   override get indicators(): Float64Array {
@@ -185,7 +208,7 @@ export class Result<Sample = number> extends Solution<Sample> implements Figures
   }
 }
 
-export function restoreResult(data: ResultData): Result {
+export function restoreResult<Sample = number>(data: ResultData): Result<Sample> {
   // In the signature, these internal names would reach the published types.
   const { report, cells, flux } = data;
   return new Result(report, cells, () => flux);

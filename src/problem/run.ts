@@ -12,15 +12,15 @@ import type { BrokenPolynomial } from "../space/batches.ts";
 import { type Interval, intervalOf } from "./intervals.ts";
 import { plainQuantities } from "./plain-quantities.ts";
 import type { Prepared, PreparedProblem, PreparedSteady } from "./prepare.ts";
-import { NO_POINT_BOUND, probe } from "./probes.ts";
+import { probe } from "./probes.ts";
 import type { Problem } from "./problem.ts";
 import { figuresOf, Result, type Step } from "./result.ts";
 import type { Solution } from "./solution.ts";
 
-export interface RunOptions {
+export interface RunOptions<Sample = number> {
   readonly signal?: AbortSignal;
   /** Called, and awaited, after each step, with the result as it stands. */
-  readonly onStep?: (step: Step, result: Result) => unknown;
+  readonly onStep?: (step: Step, result: Result<Sample>) => unknown;
   /** Called, and awaited, before the first `onStep` of an unsteady run, with the solution at the time 0. */
   readonly onStart?: (solution: Solution) => unknown;
 }
@@ -65,12 +65,11 @@ function shortfalls(
 export function findings(
   problem: Problem,
   field: BrokenPolynomial,
+  flux: () => Float64Array,
   others: Iterable<readonly [string, Interval]>,
 ): Pick<Result, "quantities" | "lines"> {
-  const { points, lines } = probe(problem, field);
-  const found = new Map(others);
-  for (const [name, value] of points)
-    found.set(name, { value: value as number, lower: null, upper: null, width: null, note: NO_POINT_BOUND });
+  const { points, lines } = probe(problem, field, flux);
+  const found = new Map([...others, ...points]);
   return {
     quantities: Object.fromEntries(
       Object.keys(problem.quantities ?? {}).map((name) => [name, found.get(name) as Interval]),
@@ -108,6 +107,7 @@ export async function run(
       const { quantities, lines } = findings(
         problem,
         outcome.field,
+        () => method.flux(outcome.field),
         prepared.equation === "diffusion" && hasFlow(prepared.model)
           ? plainQuantities(problem, prepared.model, outcome.field)
           : enclosed,

@@ -137,18 +137,21 @@ const place = depending((input) => {
 });
 
 const tolerances = { tolerance: positive, absoluteTolerance: positive };
+const whole = rule(
+  'true or "*", since the energy is that of the whole domain',
+  (input) => input === true || input === "*",
+);
+const fieldChoice = {
+  field: rule('the name of a field, such as "stress"', (input) => typeof input === "string"),
+  component: rule('the name of a component, such as "y" or "xx"', (input) => typeof input === "string"),
+};
 const QUANTITIES: Readonly<Record<string, Record<string, Schema>>> = {
   flux: { flux: tags, ...tolerances },
   mean: { mean: place, weight: value, ...tolerances },
   integral: { integral: place, weight: value, ...tolerances },
-  energy: {
-    energy: rule(
-      'true or "*", since the energy is that of the whole domain',
-      (input) => input === true || input === "*",
-    ),
-    ...tolerances,
-  },
-  point: { point },
+  energy: { energy: whole, ...tolerances },
+  compliance: { compliance: whole, ...tolerances },
+  point: { point, ...fieldChoice },
 };
 const quantity = depending((input) => {
   const kinds = isMap(input) ? Object.keys(QUANTITIES).filter((kind) => input[kind] !== undefined) : [];
@@ -161,7 +164,10 @@ const quantity = depending((input) => {
     );
   return object(QUANTITIES[kinds[0]]);
 });
-const line = object({ from: point, to: point, samples: wholeNumber(2, MOST_LINE_SAMPLES) }, ["from", "to"]);
+const line = object({ from: point, to: point, samples: wholeNumber(2, MOST_LINE_SAMPLES), ...fieldChoice }, [
+  "from",
+  "to",
+]);
 
 function meshSchema(input: unknown): Schema {
   if (!isMap(input) || ArrayBuffer.isView(input)) return path;
@@ -270,7 +276,7 @@ const EQUATIONS: Readonly<Record<string, Record<string, Schema>>> = {
     source: byRegion(vector),
     boundary: boundaryOf(vector),
     exact: byRegion(vector),
-    quantities: OUTPUTS.quantities,
+    ...OUTPUTS,
     method: oneOf("nedelec"),
     degree: wholeNumber(1, MOST_MAXWELL_DEGREE),
     estimator: oneOf("equilibrated", "residual"),

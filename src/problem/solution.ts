@@ -1,6 +1,14 @@
 import { sequence } from "../element/vectors.ts";
 import { InputError, showPoint } from "../errors.ts";
-import { drawSolution } from "../io/picture/raster.ts";
+import {
+  type FieldShape,
+  findField,
+  type OutputField,
+  outputFields,
+  polynomialsOfField,
+  scalarOf,
+} from "../io/fields.ts";
+import { drawSolution, type Picture } from "../io/picture/raster.ts";
 import { writePng, writeSvg } from "../io/picture/write.ts";
 import { writeVtu } from "../io/vtu.ts";
 import type { Mesh } from "../mesh/mesh.ts";
@@ -15,6 +23,7 @@ export class Solution<Sample = number> {
   readonly #indicators: Float64Array | null;
   readonly #makeFlux: () => Float64Array;
   #flux: Float64Array | null = null;
+  #outputs: readonly OutputField[] | null = null;
   #locator: SiteFinder | null = null;
 
   /** @internal */
@@ -41,6 +50,22 @@ export class Solution<Sample = number> {
     return solution.#flux;
   }
 
+  /** @internal */
+  static outputsOf(solution: Solution<unknown>): readonly OutputField[] {
+    solution.#outputs ??= outputFields(solution.#field, () => Solution.fluxOf(solution));
+    return solution.#outputs;
+  }
+
+  /** @internal Of any field of the solution's mesh and degree. */
+  static sample(solution: Solution<unknown>, modes: Float64Array, point: readonly number[]): number[] {
+    return valuesAtSite(solution.mesh, solution.#field.degree, modes, solution.#locate(point));
+  }
+
+  /** What `fieldAt` knows: the solution, its flux, and any others. */
+  get fields(): readonly FieldShape[] {
+    return Solution.outputsOf(this).map(({ name, components }) => ({ name, components: [...components] }));
+  }
+
   get mesh(): Mesh {
     return this.#field.mesh;
   }
@@ -61,29 +86,50 @@ export class Solution<Sample = number> {
   }
 
   valueAt(point: readonly number[]): Sample {
-    const { mesh, degree, modes, components } = this.#field;
-    const values = valuesAtSite(mesh, degree, modes, this.#locate(point));
+    const { modes, components } = this.#field;
+    const values = Solution.sample(this, modes, point);
     return (components ? values : values[0]) as Sample;
   }
 
-  /** -A grad u, or for Maxwell's equations curl u. Between cells it is that of one of them. */
+  /** The second of `fields`: -A grad u, curl u, the stress or the moment. Between cells it is that of one of them. */
   fluxAt(point: readonly number[]): number[] {
-    return valuesAtSite(this.mesh, this.#field.degree, Solution.fluxOf(this), this.#locate(point));
+    return Solution.sample(this, Solution.fluxOf(this), point);
+  }
+
+  /** The components of one of `fields`, in its order. A scalar is a list of one. */
+  fieldAt(name: string, point: readonly number[]): number[] {
+    const field = findField(Solution.outputsOf(this), { field: name });
+    const values = Solution.sample(this, field.modes(), point);
+    return field.lengthOf ? [scalarOf(field, values)] : values;
   }
 
   /** The bytes of a VTU file, for ParaView or meshio. */
   toVtu(): Uint8Array<ArrayBuffer> {
-    return writeVtu(this.#field, this.#degrees, this.#flux ?? this.#makeFlux(), this.#indicators);
+    // A flux that is made only for the file is not kept.
+    const fields = outputFields(this.#field, () => this.#flux ?? this.#makeFlux());
+    return writeVtu(this.#field, this.#degrees, fields, this.#indicators);
   }
 
-  /** The bytes of a picture of the solution, or of its length, and its mesh. A solid has one octant cut away. */
+  /** The bytes of a picture of the mesh with von Mises' stress, or else the solution or its length. A solid is cut open. */
   toPng(): Uint8Array<ArrayBuffer> {
-    return writePng(drawSolution(this.#field));
+    return writePng(this.#draw());
   }
 
   /** The same picture as the text of an SVG file. */
   toSvg(): string {
-    return writeSvg(drawSolution(this.#field), `The solution on ${this.mesh.name}`);
+    const { name } = this.#pictured();
+    const subject = name === "u" ? "solution" : name === "vonMises" ? "von Mises stress" : name;
+    return writeSvg(this.#draw(), `The ${subject} on ${this.mesh.name}`);
+  }
+
+  #pictured(): OutputField {
+    const fields = Solution.outputsOf(this);
+    return fields.find(({ name }) => name === "vonMises") ?? fields[0];
+  }
+
+  #draw(): Picture {
+    const { modes, components } = polynomialsOfField(this.#field, this.#pictured());
+    return drawSolution({ ...this.#field, modes, components: components || undefined });
   }
 
   #find(point: readonly number[]): Site | null {

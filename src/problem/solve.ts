@@ -23,7 +23,9 @@ export interface BackendOptions {
   readonly signal?: AbortSignal;
 }
 
-export interface SolveOptions extends BackendOptions, RunOptions {}
+export interface SolveOptions<Sample = number> extends BackendOptions, RunOptions<Sample> {}
+
+type VectorProblem = Problem & { readonly equation: "maxwell" | "elasticity" | "stokes" };
 
 /** Runs some work on the chosen backend, and closes that if it was opened for the purpose. */
 export async function withBackend<Outcome>(
@@ -45,12 +47,14 @@ export async function withBackend<Outcome>(
  * Refines until every tolerance is met or a limit is reached. If the run is cancelled or the device
  * fails, the error's `result` is the last finished step.
  */
-export function solve(
-  problem: Problem & { readonly equation: "maxwell" },
-  options?: SolveOptions,
-): Promise<Result<number[]>>;
+export function solve(problem: VectorProblem, options?: SolveOptions<number[]>): Promise<Result<number[]>>;
+export function solve(problem: VectorProblem, options?: SolveOptions): Promise<Result<number[]>>;
 export function solve(problem: Problem, options?: SolveOptions): Promise<Result>;
-export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result<unknown>> {
+export async function solve(
+  problem: Problem,
+  given: SolveOptions | SolveOptions<number[]> = {},
+): Promise<Result<unknown>> {
+  const options = given as SolveOptions;
   const prepared = prepareAny(problem);
   if (problem.time && prepared.equation === "diffusion")
     return withBackend(options, (backend) => runUnsteady(backend, problem, prepared, options));

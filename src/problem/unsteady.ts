@@ -56,6 +56,7 @@ export async function runUnsteady(
         findings(
           problem,
           field,
+          () => diffusionFlux(model, field),
           problem.quantities ? plainQuantities(problem, unsteady.at(time) as ReadModel, field) : [],
         ),
       );

@@ -37,6 +37,12 @@ export class Camera {
     if (JSON.stringify(box) !== JSON.stringify(this.home)) this.fit(box);
   }
 
+  /** Changes what `fit` shows, and moves only if it was showing that. */
+  rehome(box: Box): void {
+    this.home = box;
+    if (this.isAtHome) this.fit();
+  }
+
   resize(width: number, height: number): void {
     [this.width, this.height] = [width, height];
     if (this.isAtHome) this.fit();

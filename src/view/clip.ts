@@ -40,7 +40,7 @@ function cut(polygon: readonly Corner[], axis: number, sign: number, limit: numb
 
 /** `edges` are as `elementEdges` gives them. */
 export function clip(
-  { points, cells, cellCount }: Mesh,
+  { points, cells, cellCount }: Pick<Mesh, "points" | "cells" | "cellCount">,
   edges: Int32Array | null,
   { centre, pixel, width, height }: Window,
 ): Clipped {
@@ -114,21 +114,17 @@ export function restrict(
   for (let triangle = 0; triangle < count; triangle++) {
     for (let k = 0, from = cells[triangle] * width; k < width; k++) restricted[triangle * width + k] = modes[from + k];
   }
-  const [nodes, functions, basis] = [lagrangeNodes(degree), nodalFunctions(degree), new Float64Array(size)];
+  const [nodes, functions] = [lagrangeNodes(degree), nodalFunctions(degree)];
+  const bases = nodes.map(() => new Float64Array(size));
   for (const [triangle, [ax, ay, bx, by, cx, cy]] of parts) {
+    for (const [k, [i, j]] of nodes.entries()) {
+      const [s, t] = [i / degree, j / degree];
+      triangleModes(degree, ax + s * (bx - ax) + t * (cx - ax), ay + s * (by - ay) + t * (cy - ay), bases[k]);
+    }
     for (let first = triangle * width; first < (triangle + 1) * width; first += size) {
-      const [own, result] = [restricted.slice(first, first + size), restricted.subarray(first, first + size).fill(0)];
-      const values = nodes.map(([i, j]) =>
-        dot(
-          own,
-          triangleModes(
-            degree,
-            ax + (i * (bx - ax) + j * (cx - ax)) / degree,
-            ay + (i * (by - ay) + j * (cy - ay)) / degree,
-            basis,
-          ),
-        ),
-      );
+      const result = restricted.subarray(first, first + size);
+      const values = bases.map((basis) => dot(result, basis));
+      result.fill(0);
       for (let k = 1; k < size; k++) addScaled(result, values[k] - values[0], functions[k]);
       result[0] += values[0];
     }

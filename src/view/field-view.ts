@@ -1,3 +1,5 @@
+import { InputError } from "../errors.ts";
+import { findField } from "../io/fields.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Result } from "../problem/result.ts";
 import type { Point } from "./camera.ts";
@@ -16,21 +18,24 @@ import type { Tint } from "./solid/tints.ts";
 import type { Cut, Stage } from "./stage.ts";
 
 export interface FieldOptions {
-  /** What the colours show; by default the solution. */
+  /** What the colours show; by default the solution. Any field is chosen as in `{ field: "stress", component: "xx" }`. */
   readonly shown?: Shown;
   /** The mesh's edges, on by default. */
   readonly edges?: boolean;
-  /** These two are of the solution, whatever the colours show. They need WebGPU, and height a flat mesh. */
+  /** These two are of a field that is chosen by name, or else of the solution. They need WebGPU, and height a flat mesh. */
   readonly contours?: boolean;
   readonly height?: boolean;
   /** Opens a solid at a plane. Without it, the surface is shown. */
   readonly cut?: Cut | null;
+  /** Moves an elastic body by this multiple of its displacement, except in the height view. "auto" is a round one that shows. */
+  readonly deformation?: number | "auto";
 }
 
 /** `pixel` is the length that one CSS pixel covers. */
 export interface FieldEvents {
   /** After each drawing. `bar` is a round length with its size on the screen, or null in the height view. */
   onDraw?(legend: Legend, bar: { readonly length: number; readonly pixels: number } | null): void;
+  /** On a deformed body, `point` is where the material under the pointer came from. */
   onHover?(point: Point | null, pixel: number): void;
   /** A click, or Enter for the middle of the picture. */
   onPick?(point: Point, pixel: number): void;
@@ -96,7 +101,11 @@ export class FieldView {
     const result = subject && "steps" in subject ? subject : null;
     const mesh = result?.mesh ?? (subject as Mesh | null);
     const [stage, idle] = mesh?.dimension === 3 ? [this.solid, this.flat] : [this.flat, this.solid];
-    stage.show(mesh && { mesh, result, shown: options.shown ?? "solution", cut: options.cut ?? null });
+    const { shown = "solution", cut = null, deformation = 0, height } = options;
+    if (result && typeof shown === "object") findField(result.fields, shown, "shown.");
+    if (deformation !== "auto" && !Number.isFinite(deformation))
+      throw new InputError(`deformation is ${deformation}. It must be a finite number, or "auto".`);
+    stage.show(mesh && { mesh, result, shown, cut, deformation: height ? 0 : deformation });
     idle.show(null);
     [this.stage, this.options] = [stage, options];
     this.invalidate();
@@ -132,9 +141,10 @@ export class FieldView {
 
   /** The picture as it stands, on white, with a caption and the colour scale below. */
   toPng(caption: string): Promise<Blob> {
-    const { labels } = this.draw(true, 2);
+    const { labels, deformation } = this.draw(true, 2);
+    const words = deformation === null ? caption : `${caption}. Displacements × ${deformation}`;
     this.invalidate();
-    return captionedPng([this.painter.canvas, this.overlay], this.stage.camera, caption, labels);
+    return captionedPng([this.painter.canvas, this.overlay], this.stage.camera, words, labels);
   }
 
   destroy(): void {
@@ -183,6 +193,7 @@ export class FieldView {
     const legend = legendOf(
       scene?.colour.scale ?? { kind: "regions", low: 0, high: 0 },
       contours && solution ? solution.scale : null,
+      flat.deformation,
     );
     this.events.onDraw?.(legend, flat.camera.isTilted ? null : scaleBar(camera));
     return legend;

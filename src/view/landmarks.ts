@@ -3,7 +3,9 @@
 import { cellArea } from "../mesh/geometry.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Result } from "../problem/result.ts";
+import { Solution } from "../problem/solution.ts";
 import type { Camera, Point } from "./camera.ts";
+import { polynomialsOf, type Shown } from "./layers.ts";
 import type { Scale } from "./scales.ts";
 
 const RAY_STEPS = 160;
@@ -26,19 +28,21 @@ export function finestVertex(mesh: Mesh, [x, y]: Point, distance: number): { poi
   return best < 0 ? null : { point: [points[2 * best], points[2 * best + 1]], size: Math.sqrt(2 * least) };
 }
 
-/** Follows the line of sight downwards until it crosses the surface of the solution, or of its length. */
+/** Follows the line of sight downwards until it crosses the surface of a field, or of its length. */
 export function surfacePoint(
   result: Result<unknown>,
   { low, high }: Scale,
   camera: Camera,
   place: Point,
+  shown: Shown = "solution",
 ): Point | null {
+  const field = polynomialsOf(result, shown);
   const clearance = (level: number): number => {
     const point = camera.unproject(place, level);
     const [x, y] = point;
     if (!camera.holds({ minX: x, maxX: x, minY: y, maxY: y }) || result.cellAt(point) === null) return Number.NaN;
-    const sample = result.valueAt(point) as number | number[];
-    const value = Array.isArray(sample) ? Math.min(high, Math.hypot(...sample)) : sample;
+    const sample = Solution.sample(result, field.modes, point);
+    const value = field.components > 0 ? Math.min(high, Math.hypot(...sample)) : sample[0];
     return level - (high > low ? (value - low) / (high - low) : 0.5);
   };
   for (let step = RAY_STEPS + 1, above = Number.NaN; step >= -1; step--) {

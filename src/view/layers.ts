@@ -2,20 +2,21 @@
 // value survives the rounding to 32.
 
 import { modeCount } from "../element/modes.ts";
-import { modeTotal } from "../element/simplex/modes.ts";
 import { COLOUR_COUNT } from "../io/colour-scale.ts";
+import { type FieldChoice, findField, type Polynomials, polynomialsOfField } from "../io/fields.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Result } from "../problem/result.ts";
 import { Solution } from "../problem/solution.ts";
 import type { Scale } from "./scales.ts";
 
-export type Shown = "solution" | "flux" | "indicator" | "degree" | "mesh";
+export type Shown = "solution" | "flux" | "indicator" | "degree" | "mesh" | FieldChoice;
 
-/** A polynomial on each cell or triangle; or, if `components` is above 0, so many, of which the length counts. */
-export interface Polynomials<Modes = Float64Array> {
-  readonly degree: number;
-  readonly components: number;
-  readonly modes: Modes;
+export const isSameShown = (one: Shown | undefined, other: Shown | undefined): boolean =>
+  JSON.stringify(one) === JSON.stringify(other);
+
+/** `mayPeak` is set for all but the solution itself, since a derivative may be infinite at a corner. */
+export interface ShownField extends Polynomials {
+  readonly mayPeak: boolean;
 }
 
 /** Its value is the position on the scale, from 0 to 1. */
@@ -25,7 +26,7 @@ export interface Layer extends Polynomials<Float32Array<ArrayBuffer>> {
 
 export interface Layers {
   readonly colour: Layer;
-  /** For heights and contours; null for a bare mesh. */
+  /** For heights and contours: a field that is chosen by name, or else the solution. Null for a bare mesh. */
   readonly solution: Layer | null;
 }
 
@@ -33,7 +34,7 @@ export interface Layers {
 export interface Cover {
   readonly cells: Int32Array;
   /** A field's modes on the triangles, and its scale. */
-  restrict(field: Polynomials): { readonly modes: Float64Array; readonly scale: Scale };
+  restrict(field: ShownField): { readonly modes: Float64Array; readonly scale: Scale };
   /** The indicator at the top of its scale. */
   largest(indicators: Float64Array): number;
 }
@@ -41,14 +42,18 @@ export interface Cover {
 /** Cells with next to no error must not use up the colours. */
 const INDICATOR_DECADES = 3;
 
-export function polynomialsOf(result: Result<unknown>, shown: "solution" | "flux"): Polynomials {
-  const { mesh, degree, modes, components = 0 } = Solution.fieldOf(result);
-  if (shown === "solution") return { degree, modes, components };
-  const flux = Solution.fluxOf(result);
-  return { degree, modes: flux, components: flux.length / mesh.cellCount / modeTotal(mesh.dimension, degree) };
+/** The field in the colours; or the solution, where they show none. */
+export function polynomialsOf(result: Result<unknown>, shown: Shown): ShownField {
+  const [solution, fields] = [Solution.fieldOf(result), Solution.outputsOf(result)];
+  const choice = typeof shown === "object" ? shown : { field: fields[shown === "flux" ? 1 : 0].name };
+  const field = findField(fields, choice, "shown.");
+  const polynomials = polynomialsOfField(solution, field, choice.component);
+  // "flux" is a size, even of a curl in the plane.
+  const components = shown === "flux" ? polynomials.components || 1 : polynomials.components;
+  return { ...polynomials, components, mayPeak: field !== fields[0] };
 }
 
-function fieldLayer(field: Polynomials, cover: Cover): Layer {
+function fieldLayer(field: ShownField, cover: Cover): Layer {
   const { modes: own, scale } = cover.restrict(field);
   const [{ low, high }, size, modes] = [scale, modeCount(field.degree), new Float32Array(own.length)];
   for (let at = 0; at < modes.length; at++) {
@@ -77,8 +82,11 @@ function colourLayer(result: Result<unknown>, shown: "flux" | "indicator" | "deg
   );
 }
 
+/** What heights and contours are of. */
+export const reliefOf = (shown: Shown): Shown => (typeof shown === "object" ? shown : "solution");
+
 export function layersOf(mesh: Mesh, result: Result<unknown> | null, shown: Shown, cover: Cover): Layers {
-  const solution = result && fieldLayer(polynomialsOf(result, "solution"), cover);
+  const solution = result && fieldLayer(polynomialsOf(result, reliefOf(shown)), cover);
   const colour =
     !result || shown === "mesh"
       ? cellLayer(
@@ -86,7 +94,7 @@ export function layersOf(mesh: Mesh, result: Result<unknown> | null, shown: Show
           { kind: "regions", low: 0, high: 0 },
           (cell) => (mesh.regions.labels[cell] % COLOUR_COUNT) / (COLOUR_COUNT - 1),
         )
-      : shown === "solution"
+      : shown === "solution" || typeof shown === "object"
         ? (solution as Layer)
         : colourLayer(result, shown, cover);
   return { colour, solution };

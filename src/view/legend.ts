@@ -11,6 +11,8 @@ export interface Legend {
   readonly labels: readonly string[];
   /** The difference between two contours, or null if none are drawn. */
   readonly contourStep: number | null;
+  /** The factor on the displacement, or null if the shape is not deformed. */
+  readonly deformation: number | null;
 }
 
 const CONTOURS = 16;
@@ -30,17 +32,18 @@ function showLevel(value: number, range: number): string {
     : value.toFixed(Math.min(18, Math.max(0, -place)));
 }
 
-export function scaleLabels({ kind, low, high }: Scale): string[] {
+export function scaleLabels({ kind, low, high, isOpenBelow }: Scale): string[] {
   if (kind === "regions") return [];
   if (kind === "whole") return Array.from({ length: high - low + 1 }, (_, k) => String(low + k));
   if (kind === "logarithmic") return [0, 1, 2, 3].map((k) => (low ** (1 - k / 3) * high ** (k / 3)).toExponential(1));
-  return [0, 0.5, 1].map(
-    (level) => (kind === "open" && level === 1 ? "≥ " : "") + showLevel(low + level * (high - low), high - low),
+  return [isOpenBelow ? "≤ " : "", "", kind === "open" ? "≥ " : ""].map(
+    (sign, k) => sign + showLevel(low + (k / 2) * (high - low), high - low),
   );
 }
 
-export function legendOf(colour: Scale, contours: Scale | null): Legend {
+export function legendOf(colour: Scale, contours: Scale | null, deformation: number | null): Legend {
   return {
+    deformation,
     gradient: colourScaleGradient(),
     labels: scaleLabels(colour),
     contourStep: contours && contourStep(contours),

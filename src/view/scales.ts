@@ -1,6 +1,7 @@
 // The range of values that the colours cover, from samples of the polynomials.
 
 import { modeTotal, simplexModes } from "../element/simplex/modes.ts";
+import { sum } from "../element/vectors.ts";
 import { latticePoints } from "../space/broken.ts";
 
 /** The values at the two ends of the colour scale. Above an open one there are more. */
@@ -8,6 +9,7 @@ export interface Scale {
   readonly kind: "linear" | "open" | "logarithmic" | "whole" | "regions";
   readonly low: number;
   readonly high: number;
+  readonly isOpenBelow?: boolean;
 }
 
 /** A flux may be infinite at a corner, so the scale of a length covers only this part of the area, or of the volume. */
@@ -44,6 +46,34 @@ export function valueScale(modes: Float64Array, dimension: number, degree: numbe
   // The rounding errors of a level solution are not spread over the whole scale.
   const isLevel = high - low <= 256 * Number.EPSILON * Math.max(-low, high);
   return { kind: "linear", low, high: isLevel ? low : high };
+}
+
+/** Of a scalar on triangles with these areas. An end stops short of a peak that would take a fifth of the colours. */
+export function peakedScale(modes: Float64Array, degree: number, areas: Float64Array): Scale {
+  const whole = valueScale(modes, 2, degree);
+  if (whole.low === whole.high) return whole;
+  const [below, above] = [-1, 1].map((sign) => {
+    const tops = areas.map(() => -Infinity);
+    sample(modes, 2, degree, (values) => {
+      for (let k = 0; k < tops.length; k++) tops[k] = Math.max(tops[k], sign * values[k]);
+    });
+    let spare = (1 - COVERED[2]) * sum(areas);
+    const first = Int32Array.from(tops.keys())
+      .sort((a, b) => tops[b] - tops[a])
+      .find((triangle) => {
+        spare -= areas[triangle];
+        return spare < 0;
+      });
+    return sign * tops[first ?? 0];
+  });
+  const slack = above > below ? (above - below) / 4 : Infinity;
+  const [isOpenBelow, isOpen] = [below - whole.low > slack, whole.high - above > slack];
+  return {
+    kind: isOpen ? "open" : "linear",
+    low: isOpenBelow ? below : whole.low,
+    high: isOpen ? above : whole.high,
+    isOpenBelow,
+  };
 }
 
 /** Of the length of a vector field on cells with these areas or volumes. */

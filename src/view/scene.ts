@@ -5,8 +5,9 @@ import type { Result } from "../problem/result.ts";
 import { Solution } from "../problem/solution.ts";
 import { elementEdges } from "../space/batches.ts";
 import { type Clipped, clip, restrict, type Window } from "./clip.ts";
-import { type Cover, type Layers, layersOf, type Polynomials, type Shown } from "./layers.ts";
-import { lengthScale, valueScale } from "./scales.ts";
+import { type Cover, type Layers, layersOf, type Shown, type ShownField } from "./layers.ts";
+import { lengthScale, peakedScale, valueScale } from "./scales.ts";
+import type { Warp } from "./warp.ts";
 
 export interface Scene extends Layers {
   readonly dimension: 2 | 3;
@@ -38,18 +39,17 @@ export function buildScene(
   result: Result<unknown> | null,
   shown: Shown,
   { centre, pixel, width, height }: Window,
+  warp: Warp | null = null,
 ): FlatScene {
   const window = { centre, pixel, width, height };
-  const clipped = clip(mesh, result && elementEdges(Solution.fieldOf(result)), window);
+  const clipped = warp?.clip(window) ?? clip(mesh, result && elementEdges(Solution.fieldOf(result)), window);
   const { count, cells, corners, sides } = clipped;
   const cover: Cover = {
     cells,
-    restrict({ modes: all, degree, components }: Polynomials): ReturnType<Cover["restrict"]> {
+    restrict({ modes: all, degree, components, mayPeak }: ShownField): ReturnType<Cover["restrict"]> {
       const modes = restrict(clipped, all, degree, components || 1);
-      return {
-        modes,
-        scale: components > 0 ? lengthScale(modes, 2, degree, areasOf(clipped)) : valueScale(modes, 2, degree),
-      };
+      if (components > 0) return { modes, scale: lengthScale(modes, 2, degree, areasOf(clipped)) };
+      return { modes, scale: mayPeak ? peakedScale(modes, degree, areasOf(clipped)) : valueScale(modes, 2, degree) };
     },
     largest: (indicators: Float64Array): number => cells.reduce((most, cell) => Math.max(most, indicators[cell]), 0),
   };

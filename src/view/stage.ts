@@ -20,6 +20,8 @@ export interface Subject {
   readonly result: Result<unknown> | null;
   readonly shown: Shown;
   readonly cut: Cut | null;
+  /** The factor on a displacement; without it the shape is undeformed. */
+  readonly deformation?: number | "auto";
 }
 
 /** Places are in CSS pixels from the top left. */

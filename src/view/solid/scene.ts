@@ -6,7 +6,7 @@ import { modesOnSkin } from "../../io/picture/skin-modes.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import { spanVolume } from "../../mesh/solid/faces.ts";
 import type { Result } from "../../problem/result.ts";
-import { type Cover, layersOf, type Polynomials, type Shown } from "../layers.ts";
+import { type Cover, layersOf, type Shown, type ShownField } from "../layers.ts";
 import { lengthScale, type Scale, valueScale } from "../scales.ts";
 import type { Scene } from "../scene.ts";
 import { ballOf } from "./camera.ts";
@@ -24,7 +24,7 @@ export function buildSolidScene(mesh: Mesh, result: Result<unknown> | null, show
   const { centre, radius } = ballOf(mesh.points);
   const cover: Cover = {
     cells: skin.cells,
-    restrict({ modes, degree, components }: Polynomials): ReturnType<Cover["restrict"]> {
+    restrict({ modes, degree, components }: ShownField): ReturnType<Cover["restrict"]> {
       const scale =
         scales.get(modes) ??
         (components > 0 ? lengthScale(modes, 3, degree, volumesOf(mesh)) : valueScale(modes, 3, degree));

@@ -7,7 +7,7 @@ import { placesOf, verticesOf } from "../../mesh/geometry.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import { cross } from "../../mesh/solid/faces.ts";
 import type { Point } from "../camera.ts";
-import { polynomialsOf } from "../layers.ts";
+import { isSameShown, polynomialsOf } from "../layers.ts";
 import type { Scene } from "../scene.ts";
 import { type Cut, FINEST_CELL, LEAST_ARROW, type Stage, type Subject } from "../stage.ts";
 import { ballOf, SolidCamera } from "./camera.ts";
@@ -41,7 +41,8 @@ export class SolidStage implements Stage {
     const [old, ball] = [this.subject, subject && ballOf(subject.mesh.points)];
     const removed = subject && ball ? removedBy(subject.cut, ball.centre) : [];
     if (subject?.mesh !== old?.mesh || JSON.stringify(removed) !== JSON.stringify(this.removed)) this.skin = null;
-    if (!this.skin || subject?.result !== old?.result || subject?.shown !== old?.shown) this.plain = this.tinted = null;
+    if (!this.skin || subject?.result !== old?.result || !isSameShown(subject?.shown, old?.shown))
+      this.plain = this.tinted = null;
     if (subject?.mesh !== old?.mesh) this.ancestry = null;
     [this.subject, this.removed] = [subject, removed];
     if (ball) this.camera.follow(ball);
@@ -66,7 +67,7 @@ export class SolidStage implements Stage {
   annotate(context: CanvasRenderingContext2D): void {
     const [{ camera, subject }, colour] = [this, this.plain?.colour];
     if (subject?.result && colour?.components === 3) {
-      const field = polynomialsOf(subject.result, subject.shown === "flux" ? "flux" : "solution");
+      const field = polynomialsOf(subject.result, subject.shown);
       drawSolidArrows(context, camera, subject.mesh, this.skinOf(subject.mesh), field, LEAST_ARROW * colour.scale.high);
     }
     drawAxes(context, camera);
