@@ -1,6 +1,6 @@
 // The problem files that the page offers. The command solves the same files.
 
-import type { Cut, FieldOptions } from "equiflux/view";
+import type { Cut } from "equiflux/view";
 import { type Draft, meshFiles } from "./draft/draft.ts";
 import { valuesOf } from "./draft/edit.ts";
 
@@ -8,10 +8,10 @@ export interface Example {
   readonly file: string;
   readonly title: string;
   readonly description: string;
-  /** What the solution stands for. */
-  readonly quantity: string;
+  /** What the solution stands for, if its equation does not name it. */
+  readonly quantity?: string;
   /** The view that it opens with. The empty cut is the surface. */
-  readonly shown?: FieldOptions["shown"];
+  readonly shown?: string;
   readonly cut?: Cut["axis"] | "";
 }
 

@@ -3,8 +3,7 @@
 import { Controls } from "./controls.ts";
 import { button, byId, element, notify, onClick } from "./dom.ts";
 import type { Draft, NamedFile } from "./draft/draft.ts";
-import { valuesOf } from "./draft/edit.ts";
-import { fromLink, isLink } from "./draft/link.ts";
+import { fromLink, isLink, type Look } from "./draft/link.ts";
 import { Store } from "./draft/store.ts";
 import { EXAMPLES, type Example, loadExample } from "./examples.ts";
 import { offerDownloads } from "./files/downloads.ts";
@@ -12,7 +11,7 @@ import { listenForFiles } from "./files/inlets.ts";
 import { openMesh, type Recipient } from "./files/intake.ts";
 import type { Candidate } from "./form/boundaries.ts";
 import { Editor } from "./form/editor.ts";
-import { BOX_PROBLEM, isMaxwell } from "./form/equation.ts";
+import { BOX_PROBLEM } from "./form/equation.ts";
 import { Board } from "./picture/board.ts";
 import { supplyDevices } from "./picture/device.ts";
 import { Report } from "./report/report.ts";
@@ -34,7 +33,6 @@ const controls = new Controls(store, runner, {
 });
 const setDownloads = offerDownloads(store, helper, board.picture);
 new Report(runner, (result) => {
-  board.picture.isVector = isMaxwell(valuesOf(runner.job?.draft.text ?? ""));
   board.show(result);
   setDownloads(result);
 });
@@ -54,9 +52,9 @@ byId("gallery").append(...cards);
 /** The user's own problems that others have replaced, the newest last. */
 const replaced: Draft[] = [];
 
-function open(draft: Draft, message: string, runs: boolean, example: Example | null = null): void {
+function open(draft: Draft, message: string, runs: boolean, example: Example | null = null, look?: Look): void {
   if (!store.isExample) replaced.push(store.draft);
-  board.picture.begin(example);
+  board.picture.begin(example, look);
   for (const [k, card] of cards.entries()) card.ariaPressed = String(EXAMPLES[k] === example);
   store.open(draft, example !== null);
   notify(message);
@@ -80,9 +78,9 @@ async function openExample(example: Example): Promise<void> {
 
 /** The address loses the link, so that a reload brings back the draft with its later edits. */
 async function openLink(fragment: string): Promise<void> {
-  const draft = await fromLink(fragment);
+  const { look, ...draft } = await fromLink(fragment);
   history.replaceState(null, "", location.pathname + location.search);
-  open(draft, `Opened ${draft.name} from the link.`, true);
+  open(draft, `Opened ${draft.name} from the link.`, true, null, look);
 }
 
 const recipient: Recipient = {

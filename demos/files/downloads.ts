@@ -15,8 +15,8 @@ function save(name: string, content: BlobPart): void {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-async function share({ draft }: Store): Promise<void> {
-  const { fragment, lacksMesh } = await toLink(draft);
+async function share({ draft }: Store, { look }: Picture): Promise<void> {
+  const { fragment, lacksMesh } = await toLink(draft, look);
   const value = new URL(fragment, location.href).href;
   const isCopied = await navigator.clipboard?.writeText(value).then(
     () => true,
@@ -47,7 +47,7 @@ export function offerDownloads(
     "save-mesh": () => {
       for (const { name, bytes } of store.draft.mesh?.files ?? []) save(name, bytes);
     },
-    share: () => share(store),
+    share: () => share(store, picture),
   };
   for (const [id, act] of Object.entries(actions))
     onClick(id, () =>

@@ -1,6 +1,6 @@
 import type { Mesh } from "equiflux";
 import { isMap, mapOf, type Values, valueAt, withValue } from "../draft/edit.ts";
-import { isMaxwell } from "./equation.ts";
+import { equationOf, offerOf } from "./catalogue.ts";
 import { type Field, type Row, type Section, showValue, valueField } from "./fields.ts";
 import { boundaryKeys, rowId } from "./tags.ts";
 
@@ -10,26 +10,18 @@ export interface Candidate {
   readonly where: string;
 }
 
-const FIRST_VALUES: Values = { dirichlet: 0, neumann: 0, robin: { coefficient: 1, ambient: 0 } };
-const DIFFUSION_KINDS = [
-  ["dirichlet", "Value (Dirichlet)"],
-  ["neumann", "Inflow (Neumann)"],
-  ["robin", "Exchange (Robin)"],
-] as const;
-const MAXWELL_KINDS = [
-  ["dirichlet", "Tangential value (Dirichlet)"],
-  ["neumann", "Natural (Neumann)"],
-] as const;
+const KINDS = ["dirichlet", "neumann", "robin", "roller"];
 
 /** A list of conditions has the names that the solver gives it. */
-export function conditionsOf({ boundary }: Values): Values {
+export function conditionsOf(values: Values): Values {
+  const { boundary = equationOf(values) === "plate" ? { "*": { dirichlet: 0 } } : {} } = values;
   return Array.isArray(boundary)
     ? Object.fromEntries(boundary.map((own, k) => [`where${k + 1}`, own]))
     : mapOf(boundary);
 }
 
 export function kindOf(condition: unknown): string {
-  return Object.keys(FIRST_VALUES).find((kind) => isMap(condition) && kind in condition) ?? "";
+  return KINDS.find((kind) => isMap(condition) && kind in condition) ?? "";
 }
 
 function boundaryRow(values: Values, key: string, candidate: Candidate | null): Row {
@@ -37,34 +29,29 @@ function boundaryRow(values: Values, key: string, candidate: Candidate | null): 
   const condition = mapOf(valueAt(values, path));
   const kind = kindOf(condition);
   const where = condition.where ?? (candidate?.key === key ? candidate.where : undefined);
-  const [isVector, followsRest] = [isMaxwell(values), key !== "*" && Boolean(valueAt(values, ["boundary", "*"]))];
-  const unset = followsRest ? "As the rest" : isVector ? "Natural" : "Insulated";
+  const [offer, followsRest] = [offerOf(values), key !== "*" && Boolean(valueAt(values, ["boundary", "*"]))];
+  const unset = followsRest ? "As the rest" : offer.unset;
   const at = (label: string, keys: string[], hint?: string): Field =>
     valueField(values, [...path, ...keys], label, hint);
   const menu: Field = {
     label: "Condition",
     path,
     shown: kind,
-    options: [["", unset], ...(isVector ? MAXWELL_KINDS : DIFFUSION_KINDS)],
+    options: [["", unset], ...Object.entries(offer.conditions).map(([own, { title }]) => [own, title] as const)],
     write: (text: string, chosen: string): string =>
-      withValue(text, path, chosen ? { where, [chosen]: FIRST_VALUES[chosen] } : undefined),
+      withValue(text, path, chosen ? { where, [chosen]: offer.conditions[chosen].first } : undefined),
   };
-  const [given, robin] = [showValue(condition[kind]), mapOf(condition.robin)];
-  const details: Readonly<Record<string, [string, ...Field[]]>> = isVector
-    ? {
-        dirichlet: [given === "0" ? "perfect conductor" : `tangentially ${given}`, at("Value", [kind])],
-        neumann: ["natural"],
-      }
-    : {
-        dirichlet: [`u = ${given}`, at("Value", [kind])],
-        neumann: [`inflow ${given}`, at("Inflow", [kind])],
-        robin: [
-          `exchange ${showValue(robin.coefficient)}, ambient ${showValue(robin.ambient ?? 0)}`,
-          at("Coefficient", [kind, "coefficient"]),
-          at("Ambient", [kind, "ambient"], "0"),
-        ],
-      };
-  const [summary, ...fields] = details[kind] ?? [kind || unset.toLowerCase()];
+  const [known, robin] = [offer.conditions[kind], mapOf(condition.robin)];
+  const isExchange = known && kind === "robin";
+  const given = isExchange
+    ? `${showValue(robin.coefficient)}, ambient ${showValue(robin.ambient ?? 0)}`
+    : showValue(condition[kind]);
+  const summary = known?.summary(given) ?? (kind || unset.toLowerCase());
+  const fields = isExchange
+    ? [at("Coefficient", [kind, "coefficient"]), at("Ambient", [kind, "ambient"], "0")]
+    : known?.label
+      ? [at(known.label, [kind])]
+      : [];
   return {
     id: rowId("boundary", key),
     title: key === "*" ? "The rest" : key,
@@ -76,6 +63,12 @@ function boundaryRow(values: Values, key: string, candidate: Candidate | null): 
 
 export function boundarySection(values: Values, mesh: Mesh | null, candidate: Candidate | null): Section {
   const boundary = conditionsOf(values);
+  // A plate has no choice. What the text says besides is a fault, which shows there.
+  if (equationOf(values) === "plate")
+    return {
+      title: "Boundaries",
+      rows: [{ id: rowId("boundary", "*"), title: "All round", summary: "clamped", tint: "dirichlet", fields: [] }],
+    };
   const keys = new Set([
     ...(mesh ? boundaryKeys(mesh, boundary) : []),
     ...Object.keys(boundary),

@@ -1,9 +1,11 @@
 // The problem's panel: the form and the text, which both show the store's draft.
 
 import { byId, say } from "../dom.ts";
+import { valuesOf } from "../draft/edit.ts";
 import type { Store } from "../draft/store.ts";
 import { boundarySection, type Candidate } from "./boundaries.ts";
-import { equationSection, formulaOf, isMaxwell, withEquation } from "./equation.ts";
+import { equationOf, offerOf } from "./catalogue.ts";
+import { equationSection, withEquation } from "./equation.ts";
 import { Form } from "./form.ts";
 import { quantitySection } from "./quantities.ts";
 import { regionSection } from "./regions.ts";
@@ -51,7 +53,8 @@ export class Editor {
   /** Changing straight back loses nothing. */
   private changeEquation(text: string, equation: string): string {
     const [before, after] = this.change ?? [];
-    const changed = after === text && before ? before : withEquation(text, equation, this.store.mesh?.dimension ?? 2);
+    const isBack = after === text && before !== undefined && equationOf(valuesOf(before)) === equation;
+    const changed = isBack ? before : withEquation(text, equation, this.store.mesh);
     this.change = [text, changed];
     return changed;
   }
@@ -68,17 +71,17 @@ export class Editor {
     if (this.text.value !== draft.text.replace(/\r\n?/g, "\n")) this.text.value = draft.text;
     say("name", draft.name);
     const dimension = mesh?.dimension ?? 2;
-    if (values) say("formula", formulaOf(values, dimension));
+    if (values) say("formula", offerOf(values, dimension).formula);
     this.lock();
     const isPlaced =
       values !== null &&
       this.form.show(
         [
-          equationSection(values, (text, equation) => this.changeEquation(text, equation)),
+          equationSection(values, dimension, (text, equation) => this.changeEquation(text, equation)),
           boundarySection(values, mesh, this.candidate),
           regionSection(values, mesh),
           quantitySection(values, mesh),
-          ...(dimension === 3 || isMaxwell(values) ? [] : [timeSection(values)]),
+          ...(dimension === 3 || equationOf(values) !== "diffusion" ? [] : [timeSection(values)]),
           settingSection(values, dimension),
         ],
         fault,

@@ -1,11 +1,17 @@
 // The choice of equation, and the sizes of the built-in box.
 
-import { isMap, mapOf, type Values, valuesOf, withValue } from "../draft/edit.ts";
+import type { Mesh } from "equiflux";
+import { isMap, mapOf, type Path, type Values, valuesOf, withValue } from "../draft/edit.ts";
+import { rangesOf } from "../picture/faces.ts";
+import { conditionsOf } from "./boundaries.ts";
+import { offerOf, offersIn } from "./catalogue.ts";
 import { type Field, menuField, type Section, valueField } from "./fields.ts";
 
-export const isMaxwell = (values: Values | null): boolean => values?.equation === "maxwell";
+type Change = readonly [Path, unknown];
 
-/** The keys that mean the same in both equations. */
+const PLATE_TOLERANCE = 0.1;
+
+/** The keys that mean the same in all equations. */
 const SHARED = [
   "$schema",
   "mesh",
@@ -30,44 +36,59 @@ export const BOX_PROBLEM = `{
 }
 `;
 
-export function formulaOf(values: Values | null, dimension: number): string {
-  const axes = dimension === 3 ? "x, y and z" : "x and y";
-  if (isMaxwell(values))
-    return `curl(χ curl u) + β u = f. A vector is a list of ${dimension} numbers or expressions in ${axes}.`;
-  return dimension === 3
-    ? `−div(A grad u) + c u = f. Values may be expressions in ${axes}.`
-    : "−div(A grad u) + b·grad u + c u = f, and ∂u/∂t besides if there is an end time. Values may be expressions in x, y and t.";
+/** The conditions for another equation: 0 where there was a value, and else none. */
+function boundaryChanges(values: Values, equation: string): Change[] {
+  if (equation === "plate") return [[["boundary"], undefined]];
+  const [{ boundary }, conditions] = [values, conditionsOf(values)];
+  const isHeld = (condition: unknown): boolean => "dirichlet" in mapOf(condition);
+  const isLoose = !Object.values(conditions).some(isHeld);
+  // A load on a body that nothing holds has no solution.
+  const holdsAll = isLoose && (equation === "elasticity" || equation === "stokes");
+  const zeroed = (condition: unknown): Values => {
+    const kind = holdsAll || isHeld(condition) ? "dirichlet" : "neumann";
+    return { where: mapOf(condition).where, [kind]: offerOf({ equation }).conditions[kind].first };
+  };
+  const changes = Array.isArray(boundary)
+    ? [[["boundary"], boundary.map(zeroed)] as const]
+    : Object.entries({ ...conditions, ...(holdsAll && { "*": {} }) }).map(
+        ([key, own]): Change => [["boundary", key], zeroed(own)],
+      );
+  return isLoose && equation === "diffusion" ? [...changes, [["reaction"], 1]] : changes;
 }
 
-/** A problem of the other equation that solves as it stands, on the same mesh, and held on the same boundaries. */
-export function withEquation(text: string, equation: string, dimension: number): string {
-  const values = valuesOf(text) ?? {};
-  const zeroed = (condition: unknown): Values => ({
-    where: mapOf(condition).where,
-    ["dirichlet" in mapOf(condition) ? "dirichlet" : "neumann"]: 0,
-  });
-  const { boundary, quantities } = values;
-  const changes: [string[], unknown][] = [
-    ...Object.keys(values).flatMap((key): [string[], unknown][] => (SHARED.includes(key) ? [] : [[[key], undefined]])),
-    ...Object.entries(mapOf(quantities)).flatMap(([name, own]): [string[], unknown][] =>
-      "energy" in mapOf(own) ? [] : [[["quantities", name], undefined]],
-    ),
-    ...Object.entries(mapOf(boundary)).map(([key, own]): [string[], unknown] => [["boundary", key], zeroed(own)]),
+/** A plate's elements are linear, and it needs a thickness that suits the mesh. */
+function plateChanges({ tolerance }: Values, mesh: Mesh | null): Change[] {
+  const extents = mesh ? rangesOf(mesh.points, mesh.dimension).map(([low, high]) => high - low) : [1];
+  return [
+    [["thickness"], Number((Math.min(...extents) / 20).toPrecision(1))],
+    [["tolerance"], Math.max(PLATE_TOLERANCE, Number(tolerance) || 0)],
   ];
-  if (Array.isArray(boundary)) changes.push([["boundary"], boundary.map(zeroed)]);
-  if (equation === "maxwell") changes.push([["equation"], equation]);
-  // With a reaction, any source and any boundary will do.
-  const isHeld = Object.values(boundary ?? {}).some((own) => "dirichlet" in mapOf(own));
-  if (equation === "maxwell" || !isHeld) changes.push([["reaction"], 1]);
-  changes.push([["source"], equation !== "maxwell" ? 1 : dimension === 3 ? [0, 0, 1] : [0, 1]]);
+}
+
+/** A problem of another equation that solves as it stands, on the same mesh, and held on the same boundaries. */
+export function withEquation(text: string, equation: string, mesh: Mesh | null): string {
+  const values = valuesOf(text) ?? {};
+  const isEnergy = (request: unknown): boolean => "energy" in mapOf(request) || "compliance" in mapOf(request);
+  const changes: Change[] = [
+    ...Object.keys(values).flatMap((key): Change[] => (SHARED.includes(key) ? [] : [[[key], undefined]])),
+    ...Object.entries(mapOf(values.quantities)).flatMap(([name, own]): Change[] =>
+      isEnergy(own) ? [] : [[["quantities", name], undefined]],
+    ),
+    [["equation"], equation === "diffusion" ? undefined : equation],
+    ...boundaryChanges(values, equation),
+    ...Object.entries(offerOf({ equation }, mesh?.dimension).first).map(([key, value]): Change => [[key], value]),
+    ...(equation === "plate" ? plateChanges(values, mesh) : []),
+  ];
   return changes.reduce((changed, [path, value]) => withValue(changed, path, value), text);
 }
 
 /** `change` gives the text for another equation. */
-export function equationSection(values: Values, change: Field["write"]): Section {
-  const menu = menuField(values, ["equation"], "Equation", [
-    ["diffusion", "Diffusion"],
-    ["maxwell", "Maxwell"],
+export function equationSection(values: Values, dimension: number, change: Field["write"]): Section {
+  const titles = Object.entries(offersIn(dimension)).map(([name, { title }]) => [name, title] as const);
+  const menu = menuField(values, ["equation"], "Equation", titles);
+  const plane = menuField(values, ["plane"], "Plane", [
+    ["strain", "Strain, a long body"],
+    ["stress", "Stress, a thin sheet"],
   ]);
   const sizes =
     isMap(values.mesh) && values.mesh.shape === "box"
@@ -79,6 +100,13 @@ export function equationSection(values: Values, change: Field["write"]): Section
       : [];
   return {
     title: "Model",
-    rows: [{ id: "equation", title: null, summary: "", fields: [{ ...menu, write: change }, ...sizes] }],
+    rows: [
+      {
+        id: "equation",
+        title: null,
+        summary: "",
+        fields: [{ ...menu, write: change }, ...(values.equation === "elasticity" ? [plane] : []), ...sizes],
+      },
+    ],
   };
 }

@@ -43,6 +43,19 @@ export function showValue(value: unknown): string {
   return value === undefined ? "" : typeof value === "string" ? value : inline(value);
 }
 
+/** The items of a list such as [hypot(x, y), 0], whose expressions have no quotes; or null. */
+function itemsOf(text: string): string[] | null {
+  if (!/^\[.*\]$/.test(text)) return null;
+  const items = [""];
+  let depth = 0;
+  for (const character of text.slice(1, -1).replaceAll('"', "")) {
+    depth += Number("([".includes(character)) - Number(")]".includes(character));
+    if (character === "," && depth === 0) items.push("");
+    else items[items.length - 1] += character;
+  }
+  return items;
+}
+
 /** Numbers and lists are read as such. Anything else is an expression or a name. */
 export function readValue(entered: string): unknown {
   const text = entered.trim();
@@ -51,7 +64,8 @@ export function readValue(entered: string): unknown {
   try {
     return /^[[{]/.test(text) ? JSON.parse(text) : text;
   } catch {
-    return text;
+    const items = itemsOf(text)?.map((item) => (item.trim() === "null" ? null : readValue(item)));
+    return items && !items.includes(undefined) ? items : text;
   }
 }
 

@@ -1,18 +1,7 @@
 import type { EstimatorName } from "equiflux";
 import { mapOf, type Values, withValue } from "../draft/edit.ts";
-import { isMaxwell } from "./equation.ts";
+import { equationOf, offerOf } from "./catalogue.ts";
 import { type Field, menuField, type Section, valueField } from "./fields.ts";
-
-const METHODS = [
-  ["lagrange", "Lagrange"],
-  ["crouzeix-raviart", "Crouzeix-Raviart"],
-  ["sipg", "DG, symmetric"],
-  ["iipg", "DG, incomplete"],
-  ["nipg", "DG, nonsymmetric"],
-  ["mixed", "Mixed, RT"],
-  ["mixed-bdm", "Mixed, BDM"],
-  ["finite-volume", "Finite volumes"],
-] as const;
 
 const ESTIMATOR_TITLES: Readonly<Record<EstimatorName, string>> = {
   equilibrated: "Equilibrated, guaranteed",
@@ -36,8 +25,6 @@ const ESTIMATOR_TITLES: Readonly<Record<EstimatorName, string>> = {
   "dg-recovery-robust": "DG recovery, robust",
 };
 
-type Options = NonNullable<Field["options"]>;
-
 const REFINEMENTS = [
   ["h", "The mesh (h)"],
   ["hp", "Mesh and degree (hp)"],
@@ -45,31 +32,48 @@ const REFINEMENTS = [
   ["none", "Not at all"],
 ] as const;
 
+const isMaxwell = (values: Values): boolean => values.equation === "maxwell";
+const isDiffusion = (values: Values): boolean => equationOf(values) === "diffusion";
+const isPlate = (values: Values): boolean => values.equation === "plate";
+
 /** Maxwell's equations with a negative reaction have no bound. */
 const isHarmonic = (values: Values): boolean =>
   isMaxwell(values) &&
   [values.reaction, ...Object.values(mapOf(values.reaction))].some((own) => typeof own !== "object" && Number(own) < 0);
 
-function estimatorsOf(values: Values, dimension: number): Options {
-  const names = isMaxwell(values)
-    ? ["residual", ...(isHarmonic(values) ? [] : ["equilibrated"])]
-    : dimension === 3
-      ? ["equilibrated", "residual", "improved-zz"]
-      : Object.keys(ESTIMATOR_TITLES);
-  return Object.entries(ESTIMATOR_TITLES).filter(([name]) => names.includes(name));
+/** The first is the default. Of elasticity, only Lagrange elements from degree 2 have a bound of their own. */
+function estimatorNames(values: Values, dimension: number): readonly string[] {
+  const { equation, method = "lagrange", degree } = values;
+  if (isMaxwell(values)) return isHarmonic(values) ? ["residual"] : ["equilibrated", "residual"];
+  if (isDiffusion(values))
+    return dimension === 3 ? ["equilibrated", "residual", "improved-zz"] : Object.keys(ESTIMATOR_TITLES);
+  return equation === "elasticity" && (method !== "lagrange" || degree === 1)
+    ? ["residual", "equilibrated", "averaging"]
+    : ["equilibrated", "residual", "averaging"];
 }
 
 function methodFields(values: Values, dimension: number): Field[] {
-  if (isMaxwell(values)) return [];
-  const methods = METHODS.filter(([name]) => dimension === 2 || name === "lagrange" || name === "finite-volume");
+  const { methods } = offerOf(values, dimension);
+  if (methods.length === 0) return [];
+  const options = methods.map(({ name, title }) => [name, title] as const);
+  const menu = menuField(values, ["method"], "Method", values.time === undefined ? options : options.toReversed());
+  // A degree that the new method lacks gives way to its default.
+  const write = (text: string, entered: string): string => {
+    const [least, most] = methods.find(({ name }) => name === entered)?.degrees ?? [1, Infinity];
+    const degree = Number(values.degree);
+    return menu.write(degree < least || degree > most ? withValue(text, ["degree"], undefined) : text, entered);
+  };
   const shapes = menuField(values, ["cellShape"], "Cells", [
     ["triangle", "Triangles"],
     ["rectangle", "Rectangles, if any"],
   ]);
-  return [
-    menuField(values, ["method"], "Method", values.time === undefined ? methods : methods.toReversed()),
-    ...(dimension === 2 ? [shapes] : []),
-  ];
+  return [{ ...menu, write }, ...(dimension === 2 && isDiffusion(values) ? [shapes] : [])];
+}
+
+function degreeFields(values: Values): Field[] {
+  if (isPlate(values) && values.degree === undefined) return [];
+  const most = offerOf(values).methods.find(({ name }) => name === values.method)?.degrees?.[1];
+  return [valueField(values, ["degree"], "Degree", most === 1 || values.time !== undefined ? "1" : "2")];
 }
 
 function estimatorFields(values: Values, dimension: number): Field[] {
@@ -80,13 +84,15 @@ function estimatorFields(values: Values, dimension: number): Field[] {
   ]);
   const write = (text: string, entered: string): string =>
     withValue(text, certify.path, entered === "true" || undefined);
-  const isBound = [undefined, "equilibrated", "functional"].includes(values.estimator as string);
+  const names = estimatorNames(values, dimension) as EstimatorName[];
+  const titles = names.map((name) => [name, ESTIMATOR_TITLES[name]] as const);
+  const isBound = ["equilibrated", "functional"].includes((values.estimator ?? names[0]) as string);
   const equilibration = menuField(values, ["equilibration"], "Equilibration", [
     ["full", "Full"],
     ["cheap", "Cheap"],
   ]);
   return [
-    menuField(values, ["estimator"], "Estimator", estimatorsOf(values, dimension)),
+    ...(isPlate(values) ? [] : [menuField(values, ["estimator"], "Estimator", titles)]),
     ...(isMaxwell(values) && !isHarmonic(values) ? [equilibration] : []),
     ...((isBound || isHarmonic(values)) && values.certifyLast === undefined ? [] : [{ ...certify, write }]),
     menuField(values, ["marking"], "Marking", [
@@ -104,19 +110,12 @@ export function settingSection(values: Values, dimension: number): Section {
   const fields = [
     valueField(values, ["tolerance"], "Tolerance", isLed ? "the quantities'" : "0.01"),
     ...methodFields(values, dimension),
-    valueField(
-      values,
-      ["degree"],
-      "Degree",
-      values.method === "crouzeix-raviart" || values.method === "finite-volume" || values.time !== undefined
-        ? "1"
-        : "2",
-    ),
+    ...degreeFields(values),
     menuField(
       values,
       ["adapt"],
       "Refine",
-      REFINEMENTS.filter(([name]) => name !== "hp" || !isMaxwell(values)),
+      REFINEMENTS.filter(([name]) => name !== "hp" || isDiffusion(values)),
     ),
     ...estimatorFields(values, dimension),
     valueField(values, ["maxDofs"], "Most unknowns", values.time === undefined ? "2e6" : "1e5"),

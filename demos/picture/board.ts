@@ -2,18 +2,19 @@
 
 import type { Result } from "equiflux";
 import type { Hit, Mark, Tint } from "equiflux/view";
-import { byId, enable, onClick, say } from "../dom.ts";
+import { byId, element, enable, onClick, say } from "../dom.ts";
 import { mapOf } from "../draft/edit.ts";
 import type { Store } from "../draft/store.ts";
 import { type Candidate, conditionsOf } from "../form/boundaries.ts";
-import { isMaxwell } from "../form/equation.ts";
+import { offerOf } from "../form/catalogue.ts";
 import { freshName } from "../form/fields.ts";
 import { rowId } from "../form/tags.ts";
 import { faceAt, planeAt } from "./faces.ts";
 import { linesOf, Outline, type Point } from "./outline.ts";
-import { Picture, showPlace } from "./picture.ts";
+import { Picture } from "./picture.ts";
 import { type Side, sideAt } from "./side.ts";
 import { type Part, Sketch, snap } from "./sketch.ts";
+import { showPlace } from "./views.ts";
 
 export interface BoardEvents {
   select(row: string | null, candidate: Candidate | null): void;
@@ -23,7 +24,6 @@ export interface BoardEvents {
 
 /** In CSS pixels. */
 const REACH = 8;
-const KINDS = ["dirichlet", "neumann", "robin"];
 
 const colourOf = (name: string): string => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 
@@ -48,8 +48,13 @@ export class Board {
     store.addEventListener("change", () => {
       if (store.values || !store.mesh) this.outline = store.mesh && new Outline(store.mesh, store.values ?? {});
       for (const part of ["hole", "region"]) byId(`draw-${part}`).hidden = !("polygon" in mapOf(store.values?.mesh));
-      say("neumann-key", isMaxwell(store.values) ? "Natural" : "Inflow");
-      byId("robin-key").hidden = isMaxwell(store.values);
+      byId("conditions").replaceChildren(
+        ...Object.entries(offerOf(store.values).conditions).map(([kind, { word }]) => {
+          const key = element("li", {}, word);
+          key.dataset.tint = kind;
+          return key;
+        }),
+      );
       this.show(this.result);
     });
     byId("switches").addEventListener("input", () => this.mark());
@@ -157,7 +162,7 @@ export class Board {
 
   /** The edges with each kind of condition, if the colours leave room for them. */
   private conditionEdges(outline: Outline): [kind: string, edges: number[]][] {
-    const kinds = this.picture.showsMesh ? KINDS : [];
+    const kinds = this.picture.showsMesh ? Object.keys(offerOf(this.store.values).conditions) : [];
     return kinds.map((kind) => [kind, outline.edges.filter((own) => outline.kindOn(own) === kind)]);
   }
 

@@ -1,11 +1,13 @@
 // The picture with its switches, legend and read-out.
 
 import type { Mesh, Result } from "equiflux";
-import { type FieldOptions, FieldView, type Hit, type Legend } from "equiflux/view";
+import { FieldView, type Hit, type Legend } from "equiflux/view";
 import { byId, element, onClick, say } from "../dom.ts";
+import type { Look } from "../draft/link.ts";
 import type { Example } from "../examples.ts";
 import { Cutter } from "./cutter.ts";
 import type { Point } from "./outline.ts";
+import { MESH_VIEW, showFields, showNumber, showPlace, type View, viewsOf } from "./views.ts";
 
 export interface Pointing {
   hover(point: Point | null, pixel: number): void;
@@ -13,37 +15,19 @@ export interface Pointing {
   pickSolid(hit: Hit | null): void;
 }
 
-const showNumber = (value: number, digits: number): string => {
-  const rounded = Number(value.toPrecision(Math.min(17, Math.max(1, digits))));
-  return rounded !== 0 && (Math.abs(rounded) < 1e-3 || Math.abs(rounded) >= 1e7)
-    ? rounded.toExponential()
-    : String(rounded);
-};
-
-/** To the pixel. */
-export function showPlace(point: readonly number[], pixel: number): string {
-  const show = (value: number): string =>
-    Math.abs(value) < pixel / 100 ? "0" : showNumber(value, Math.ceil(Math.log10(Math.abs(value) / pixel)) + 1);
-  return `(${point.map(show).join(", ")})`;
-}
-
-/** A vector to some digits of its length. */
-function showVector(vector: readonly number[], digits: number): string {
-  if (vector.length === 1) return showNumber(vector[0], digits);
-  const length = Math.hypot(...vector);
-  return `${showPlace(vector, length * 10 ** (2 - digits) || 1)} of length ${showNumber(length, digits)}`;
-}
-
 export class Picture {
   readonly view: FieldView;
-  /** Whether the result is one of Maxwell's equations. */
-  isVector = false;
   private example: Example | null = null;
   private readonly cutter = new Cutter();
   private subject: Result | Mesh | null = null;
   private hasDevice = false;
   private isFlat = false;
   private readonly shown = byId<HTMLSelectElement>("shown");
+  private readonly isDeformed = byId<HTMLInputElement>("deformed");
+  private readonly factor = byId<HTMLInputElement>("factor");
+  /** The key of the view that was last asked for, which a result may lack. */
+  private wanted = "";
+  private chosen: View = MESH_VIEW;
 
   constructor(pointing: Pointing) {
     this.view = new FieldView(byId("field"), {
@@ -56,6 +40,9 @@ export class Picture {
       onHoverSolid: (hit: Hit | null, pixel: number): void => say("readout", hit ? this.readOut(hit.point, pixel) : ""),
       onPickSolid: pointing.pickSolid,
     });
+    this.shown.oninput = (): void => {
+      this.wanted = this.shown.value;
+    };
     byId("switches").oninput = (): void => this.show(this.subject, this.isFlat);
     onClick("fit", () => this.view.fit());
     onClick("closer", () => this.view.zoom(2));
@@ -64,21 +51,22 @@ export class Picture {
   }
 
   get caption(): string {
-    const meaning = this.example?.quantity ?? "Solution";
-    const isDirected = !this.isVector || this.result?.mesh.dimension === 3;
-    const captions: Readonly<Record<string, string>> = {
-      solution: this.isVector ? `${meaning}: its size and direction` : meaning,
-      flux: `Size of the ${this.isVector ? "curl" : "flux"}${isDirected ? ", with its direction" : ""}`,
-      indicator: "Error indicator of each cell",
-      degree: "Degree of each cell",
-      mesh: "Mesh and regions",
-    };
-    return captions[this.result ? this.shown.value : "mesh"];
+    return this.chosen.caption;
   }
 
   /** Whether the colours leave room for those of the conditions. */
   get showsMesh(): boolean {
-    return !this.result || this.shown.value === "mesh";
+    return this.chosen === MESH_VIEW;
+  }
+
+  get look(): Look {
+    return { shown: this.wanted, deformation: this.deformation };
+  }
+
+  /** 0 for none. */
+  private get deformation(): number | "auto" {
+    const given = this.factor.valueAsNumber;
+    return !this.isDeformed.checked ? 0 : Number.isFinite(given) ? given : "auto";
   }
 
   private get result(): Result | null {
@@ -86,8 +74,11 @@ export class Picture {
   }
 
   /** For a new problem. A view that the last example chose does not outlast it. */
-  begin(example: Example | null): void {
-    if (example?.shown || this.shown.value === this.example?.shown) this.shown.value = example?.shown ?? "solution";
+  begin(example: Example | null, look: Look = {}): void {
+    const { shown = example?.shown, deformation = "auto" } = look;
+    if (shown !== undefined || this.wanted === this.example?.shown) this.wanted = shown ?? "";
+    this.isDeformed.checked = deformation !== 0;
+    this.factor.value = deformation && deformation !== "auto" ? String(deformation) : "";
     this.example = example;
     this.cutter.reset(example?.cut);
     say("readout", "");
@@ -106,38 +97,60 @@ export class Picture {
     for (const box of [contours, height]) box.disabled = !this.result || !this.hasDevice;
     const mesh = this.result?.mesh ?? (subject as Mesh | null);
     byId("height-switch").hidden = mesh?.dimension === 3;
-    say("flux-option", this.isVector ? "Curl" : "Flux");
+    if (this.result) this.offerViews(this.result);
+    else this.chosen = MESH_VIEW;
+    const hasHeight = height.checked && !height.disabled && !isFlat;
+    const canDeform = this.result?.fields[0].name === "displacement";
+    byId("deforming").hidden = !canDeform;
+    this.isDeformed.disabled = hasHeight || this.showsMesh;
+    this.factor.disabled = this.isDeformed.disabled || !this.isDeformed.checked;
     this.view.show(subject, {
-      shown: this.shown.value as FieldOptions["shown"],
+      shown: this.chosen.shown,
       edges: edges.checked,
       contours: contours.checked,
-      height: height.checked && !isFlat,
+      height: hasHeight,
+      deformation: this.showsMesh ? 0 : this.deformation,
       cut: this.cutter.cutFor(mesh, this.result !== null),
     });
     say("caption", this.caption);
+  }
+
+  /** The menu is left alone while it stays the same, since it may be open. */
+  private offerViews(result: Result): void {
+    const views = viewsOf(result, this.example?.quantity ?? "Solution");
+    if (views.map(({ title }) => title).join() !== [...this.shown.options].map(({ text }) => text).join())
+      this.shown.replaceChildren(...views.map(({ key, title }) => element("option", { value: key }, title)));
+    this.chosen = views.find(({ key }) => key === this.wanted) ?? views[0];
+    if (this.shown.value !== this.chosen.key) this.shown.value = this.chosen.key;
   }
 
   private readOut(point: readonly number[], pixel: number): string {
     const { result } = this;
     const cell = result?.cellAt(point) ?? null;
     if (!result || cell === null) return showPlace(point, pixel);
-    const [value, flux] = [[result.valueAt(point)].flat(), result.fluxAt(point)];
     const values = [
-      `u ≈ ${showVector(value, this.isVector ? 4 : 6)}`,
-      this.isVector ? `curl u ≈ ${showVector(flux, 4)}` : `|flux| ≈ ${showNumber(Math.hypot(...flux), 4)}`,
+      ...showFields(result, point),
       `indicator ${showNumber(result.indicators[cell], 2)}`,
       `degree ${result.degrees[cell]}`,
     ];
     return `${showPlace(point, pixel)}: ${values.join(", ")}. Point values carry no bound.`;
   }
 
-  private showLegend({ gradient, labels, contourStep }: Legend, bar: { length: number; pixels: number } | null): void {
+  private showLegend(
+    { gradient, labels, contourStep, deformation }: Legend,
+    bar: { length: number; pixels: number } | null,
+  ): void {
     byId("legend").hidden = labels.length === 0;
     byId("conditions").hidden = labels.length > 0 || !this.subject;
     byId("colours").style.background = gradient;
     byId("levels").style.setProperty("--inner-labels", String(labels.length - 2));
     byId("levels").replaceChildren(...labels.map((label) => element("span", {}, label)));
-    say("spacing", contourStep === null ? "" : `Contours every ${showNumber(contourStep, 1)}`);
+    const remarks = [
+      deformation !== null && `Displacements × ${showNumber(deformation, 6)}, with the undeformed outline`,
+      contourStep !== null && `Contours every ${showNumber(contourStep, 1)}`,
+    ];
+    say("spacing", remarks.filter(Boolean).join(". "));
+    this.factor.placeholder = deformation === null ? "" : showNumber(deformation, 6);
     byId("bar").style.width = `${bar?.pixels ?? 0}px`;
     say("bar", bar ? showNumber(bar.length, 1) : "");
   }

@@ -13,6 +13,8 @@ const COLUMNS: Readonly<Record<string, (step: Step, index: number) => string | n
   Degree: ({ degree }) => String(degree),
   "Lower bound": ({ lowerBound }) => (lowerBound === null ? null : showLower(lowerBound)),
   "True error": ({ error }) => error?.toExponential(3) ?? null,
+  "Stress error": ({ stressError }) => stressError?.toExponential(3) ?? null,
+  "Pressure error": ({ pressureError }) => pressureError?.toExponential(3) ?? null,
   "Upper bound": ({ upperBound, estimate }) =>
     upperBound === null ? `(${showUpper(estimate)})` : showUpper(upperBound),
   Relative: ({ upperBound, estimate, norm }) => (norm > 0 ? showUpper((upperBound ?? estimate) / norm, 3) : null),

@@ -20,9 +20,13 @@ function crowdedSteps(kept: readonly number[]): number[] {
   return kept.filter((_, k) => k % 2 === 1 && kept[k + 1] - kept[k - 1] <= 2 * spacing);
 }
 
-/** The solution, its flux and the mesh; on a solid, as much as a vector and its curl take. */
-const bytesOf = ({ mesh, degree }: Result): number =>
-  mesh.cellCount * ((mesh.dimension === 3 ? 8 * (degree + 1) : 12) * (degree + 2) * (degree + 3) + 70);
+/** The fields and the mesh; on a solid, as much as a vector and its curl take. */
+function bytesOf({ mesh, degree, fields }: Result): number {
+  const polynomials = fields.reduce((total, { components }) => total + (components.length || 1), 0);
+  return (
+    mesh.cellCount * ((mesh.dimension === 3 ? 8 * (degree + 1) : 4 * polynomials) * (degree + 2) * (degree + 3) + 70)
+  );
+}
 
 /** Fires "change" whenever its state or its results do. */
 export class Runner extends EventTarget {

@@ -1,10 +1,10 @@
 // What is drawn over a solid: a vector field's arrows, and the three axes.
 
 import { dot, euclidean } from "../../element/vectors.ts";
+import type { Polynomials } from "../../io/fields.ts";
 import type { Skin } from "../../io/picture/skin.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import { valuesAtSite } from "../../space/sample.ts";
-import type { Polynomials } from "../layers.ts";
 import { drawArrows } from "../overlay.ts";
 import type { SolidCamera } from "./camera.ts";
 import { sightings } from "./sight.ts";
