@@ -36,12 +36,16 @@ export function readArguments<const Known extends Flags>(
 }
 
 /** A flag that overrides a key of the problem, and is held to the same rule. */
-export function override(key: keyof Problem, text: string | undefined, flag: string = key): Problem {
+export function override(
+  { equation }: Problem,
+  key: keyof Problem,
+  text: string | undefined,
+  flag: string = key,
+): Problem {
   if (text === undefined) return {};
   try {
     const given = { [key]: Number.isNaN(Number(text)) ? text : Number(text) };
-    // Whether it suits the problem's equation shows later.
-    checkProblem(text === "nedelec" ? { ...given, equation: "maxwell" } : given);
+    checkProblem({ equation, ...given });
     return given;
   } catch (error) {
     throw new InputError(`--${flag}${(error as Error).message.slice(key.length)}`);

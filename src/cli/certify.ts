@@ -14,7 +14,8 @@ export async function certifyCommand(args: string[]): Promise<number> {
   const name = values.solution;
   if (name === undefined)
     throw new InputError("certify needs --solution. Try: equiflux certify PROBLEM.json --solution FILE --field NAME");
-  const problem = { ...loadProblem(file), ...override("tolerance", values.tolerance) };
+  const stated = loadProblem(file);
+  const problem = { ...stated, ...override(stated, "tolerance", values.tolerance) };
   // Before the solution is read, whose faults would hide the cause.
   try {
     checkCertifiable(problem);

@@ -3,8 +3,10 @@
 import { extname } from "node:path";
 import type { BackendChoice } from "../backend/select.ts";
 import { sum } from "../element/vectors.ts";
-import type { MethodName } from "../equations/diffusion/tiled/schemes.ts";
 import { ESTIMATORS, isCheap } from "../equations/estimators/catalogue.ts";
+import { MOST_MAXWELL_DEGREE } from "../equations/maxwell/model.ts";
+import { ELASTIC_METHODS, FLUID_METHODS } from "../equations/mechanics/schemes.ts";
+import { PLATE_METHODS } from "../equations/plate/model.ts";
 import { AbortError, InputError, showLower, showUpper } from "../errors.ts";
 import { type Course, writeComparison } from "../io/picture/comparison.ts";
 import { writeCsv } from "../io/text-file.ts";
@@ -14,9 +16,10 @@ import { buildMesh, validate } from "../problem/prepare.ts";
 import type { Problem } from "../problem/problem.ts";
 import { asksTolerance } from "../problem/quantities.ts";
 import type { Result } from "../problem/result.ts";
+import { isWellFormed } from "../problem/schema.ts";
 import { solve, withBackend } from "../problem/solve.ts";
 import { onlyFile, override, readArguments } from "./arguments.ts";
-import { alignRows, print } from "./report.ts";
+import { alignRows, fieldErrors, print } from "./report.ts";
 
 const FLAGS = {
   json: "boolean",
@@ -70,7 +73,10 @@ const WRITERS: Readonly<Record<string, (results: Results) => string>> = {
 /** Estimators get their own figure, and their own time. */
 function table(results: Results, showsEstimates: boolean): string {
   const rows = Object.entries(results).map(
-    ([name, { degree, steps, dofs, lowerBound, upperBound, estimate, error, norm }], run) => ({
+    (
+      [name, { degree, steps, dofs, lowerBound, upperBound, estimate, error, stressError, pressureError, norm }],
+      run,
+    ) => ({
       [showsEstimates ? "run" : "method"]: name,
       degree,
       steps: steps.length,
@@ -80,6 +86,7 @@ function table(results: Results, showsEstimates: boolean): string {
       "upper bound": upperBound !== null ? showUpper(upperBound) : showsEstimates ? "-" : `(${showUpper(estimate)})`,
       relative: norm > 0 ? showUpper(estimate / norm, 3) : "-",
       ...(error === null ? {} : { "true error": error.toExponential(3), "over error": (estimate / error).toFixed(2) }),
+      ...fieldErrors({ stressError, pressureError }),
       seconds: (courses(results)[run].points.at(-1)?.seconds ?? 0).toFixed(2),
       ...(showsEstimates && {
         estimating: sum(steps.map(({ seconds }) => seconds.estimate + seconds.lowerBound)).toFixed(2),
@@ -105,33 +112,50 @@ function feasible(candidates: readonly Variant[], needed: string | null): Varian
   });
 }
 
+/** By equation, each method's lowest and highest degree. */
+const DEGREES: Readonly<Record<NonNullable<Problem["equation"]>, Readonly<Record<string, readonly number[]>>>> = {
+  diffusion: Object.fromEntries(Object.entries(METHODS).map(([name, most]) => [name, [1, most]])),
+  maxwell: { nedelec: [1, MOST_MAXWELL_DEGREE] },
+  elasticity: ELASTIC_METHODS,
+  stokes: FLUID_METHODS,
+  plate: Object.fromEntries(PLATE_METHODS.map((name) => [name, [1, 1]])),
+};
+
 /** Each entry is a method, or a method and a degree, as in `sipg:3`. Without a list, all that can take the problem. */
 function byMethod(problem: Problem, list: string | undefined): Variant[] {
-  const names = problem.equation === "maxwell" ? ["nedelec"] : Object.keys(METHODS);
+  const degrees = DEGREES[problem.equation ?? "diffusion"];
+  const names = Object.keys(degrees);
   const candidates = (list?.split(",") ?? names).map((entry): Variant => {
     const [name, degree] = entry.trim().split(":");
-    const method = name as MethodName;
-    const fitted = problem.degree && { degree: Math.min(problem.degree, METHODS[method] ?? Infinity) };
+    const [least, most] = Object.hasOwn(degrees, name) ? degrees[name] : [1, Infinity];
+    const fitted = problem.degree && { degree: Math.max(least, Math.min(problem.degree, most)) };
     return [
       entry.trim(),
       {
         ...problem,
-        ...override("method", name, "methods"),
+        ...override(problem, "method", name, "methods"),
         ...fitted,
-        ...override("degree", degree, "methods has a degree that"),
+        ...override(problem, "degree", degree, "methods has a degree that"),
       },
     ];
   });
   return feasible(candidates, list !== undefined ? null : problem.time ? "finite-volume" : names[0]);
 }
 
+/** Those that the equation has. Outside diffusion, "zz" is another name of "averaging". */
+function estimatorsOf({ equation = "diffusion" }: Problem): readonly string[] {
+  return ESTIMATORS.filter(
+    (estimator) => (equation === "diffusion" || estimator !== "zz") && isWellFormed({ equation, estimator }),
+  );
+}
+
 /** Each estimator with each listed method, or with the problem's own. */
 function byEstimator(problem: Problem, list: string, methods: string | undefined): Variant[] {
-  const names = list === "all" ? ESTIMATORS : list.split(",").map((name) => name.trim());
+  const names = list === "all" ? estimatorsOf(problem) : list.split(",").map((name) => name.trim());
   return (methods === undefined ? [["", problem] as const] : byMethod(problem, methods)).flatMap(([method, own]) => {
     const label = (name: string): string => `${method} ${name}`.trim();
     const candidates = names.map(
-      (name): Variant => [label(name), { ...own, ...override("estimator", name, "estimators") }],
+      (name): Variant => [label(name), { ...own, ...override(problem, "estimator", name, "estimators") }],
     );
     return feasible(candidates, list === "all" ? label(ESTIMATORS[0]) : null);
   });
@@ -140,10 +164,11 @@ function byEstimator(problem: Problem, list: string, methods: string | undefined
 export async function compareCommand(args: string[]): Promise<number> {
   const { values, files } = readArguments("compare", args, FLAGS);
   const file = onlyFile("compare", files, "problem");
+  const problem = loadProblem(file);
   const given = {
-    ...loadProblem(file),
-    ...override("degree", values.degree),
-    ...override("tolerance", values.tolerance),
+    ...problem,
+    ...override(problem, "degree", values.degree),
+    ...override(problem, "tolerance", values.tolerance),
     ...(values.certify && { certifyLast: true }),
   };
   for (const path of values.out ?? []) {
@@ -162,12 +187,12 @@ export async function compareCommand(args: string[]): Promise<number> {
         : byEstimator(posed, values.estimators, values.methods);
     await withBackend({ backend: values.backend as BackendChoice | undefined }, async (backend) => {
       print(process.stderr, `Backend: ${backend.name} (${backend.description})`);
-      for (const [name, problem] of chosen) {
+      for (const [name, variant] of chosen) {
         const options = { backend, signal: interrupt.signal };
         print(process.stderr, `Solving with ${name}.`);
         // The first mesh once beforehand, so that building tables and compiling shaders is not timed.
-        await solve({ ...problem, maxSteps: 1, maxIterations: 1 }, options);
-        results[name] = await solve(problem, options);
+        await solve({ ...variant, maxSteps: 1, maxIterations: 1 }, options);
+        results[name] = await solve(variant, options);
       }
     });
   } catch (error) {

@@ -15,7 +15,8 @@ import { doctorCommand } from "./doctor.ts";
 import { print } from "./report.ts";
 import { solveCommand } from "./solve.ts";
 
-const USAGE = `Equiflux solves diffusion, transport and Maxwell's equations by finite elements, with a guaranteed bound on the error.
+const USAGE = `Equiflux solves diffusion, transport, elasticity, Stokes flow, plates and Maxwell's equations by finite elements,
+with a guaranteed bound on the error.
 
   equiflux solve PROBLEM.json [options]
       --json           print the result as one JSON document
@@ -38,8 +39,8 @@ const USAGE = `Equiflux solves diffusion, transport and Maxwell's equations by f
   equiflux mesh MESH [--json]
       report a mesh's cells, tags and quality
 
-  equiflux init MESH [--out PROBLEM.json]
-      write a commented problem file for a mesh
+  equiflux init MESH [--equation NAME] [--out PROBLEM.json]
+      write a commented problem file for a mesh: of diffusion, elasticity, stokes, plate or maxwell
 
   equiflux nist [NAME...] [--method NAME] [--strategy NAME] [--json] [--backend NAME] [--degree N] [--tolerance T]
       solve NIST's benchmark problems with hp-adaptivity, and print a table

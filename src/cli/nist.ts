@@ -46,10 +46,10 @@ export async function nistCommand(args: string[]): Promise<number> {
       `there is no problem ${JSON.stringify(stranger)}. They are ${showList(Object.keys(problems))}.`,
     );
   const changes = {
-    ...override("method", values.method),
-    ...override("hpStrategy", values.strategy, "strategy"),
-    ...override("degree", values.degree),
-    ...override("tolerance", values.tolerance),
+    ...override({}, "method", values.method),
+    ...override({}, "hpStrategy", values.strategy, "strategy"),
+    ...override({}, "degree", values.degree),
+    ...override({}, "tolerance", values.tolerance),
   };
   // The origin is the singular point of every problem that has one, and those alone have a mesh of their own.
   const pointsOf = (name: string): Problem =>

@@ -5,6 +5,17 @@ import { showInterval } from "../problem/intervals.ts";
 import type { Problem } from "../problem/problem.ts";
 import type { Result, Step } from "../problem/result.ts";
 
+/** The true errors that only some equations have, by heading. */
+export function fieldErrors({
+  stressError,
+  pressureError,
+}: Pick<Step, "stressError" | "pressureError">): Record<string, string> {
+  return {
+    ...(stressError !== undefined && { "stress error": stressError.toExponential(3) }),
+    ...(pressureError !== undefined && { "pressure error": pressureError.toExponential(3) }),
+  };
+}
+
 /** The cells of one row, by heading. An estimate that is no bound stands in brackets. */
 function stepCells(number: number, step: Step, { adapt, certifyLast }: Problem): Record<string, string | number> {
   const { cells, dofs, degree, norm, estimate, lowerBound, upperBound, reductionBound, error, iterations, seconds } =
@@ -28,6 +39,7 @@ function stepCells(number: number, step: Step, { adapt, certifyLast }: Problem):
     iter: iterations,
     seconds: seconds.total.toFixed(2),
     ...(error === null ? {} : { "true error": error.toExponential(3) }),
+    ...fieldErrors(step),
   };
 }
 

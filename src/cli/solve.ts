@@ -17,13 +17,14 @@ export async function solveCommand(args: string[]): Promise<number> {
     frames: "string",
   });
   const file = onlyFile("solve", files, "problem");
+  const stated = loadProblem(file);
   const problem = {
-    ...loadProblem(file),
-    ...override("method", values.method),
-    ...override("estimator", values.estimator),
+    ...stated,
+    ...override(stated, "method", values.method),
+    ...override(stated, "estimator", values.estimator),
     ...(values.certify && { certifyLast: true }),
-    ...override("degree", values.degree),
-    ...override("tolerance", values.tolerance),
+    ...override(stated, "degree", values.degree),
+    ...override(stated, "tolerance", values.tolerance),
   };
   const result = await runJob(values, {
     file,

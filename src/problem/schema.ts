@@ -303,6 +303,8 @@ export function showPath(keys: readonly PropertyKey[]): string {
   return keys.map((key) => (/^[\w*]+$/.test(String(key)) ? String(key) : JSON.stringify(String(key)))).join(".");
 }
 
+export const isWellFormed = (input: unknown): boolean => problem.safeParse(input).success;
+
 export function checkProblem(input: unknown): Problem {
   const issues = problem.safeParse(input).error?.issues;
   if (!issues) return input as Problem;
