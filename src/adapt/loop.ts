@@ -3,6 +3,7 @@
 import type { Backend } from "../backend/backend.ts";
 import { shortage } from "../backend/limits.ts";
 import type { Clock, Seconds } from "../clock.ts";
+import { refuseOverflow } from "../equations/estimate.ts";
 import type { Layout, Method, Outcome } from "../equations/method.ts";
 import { InputError } from "../errors.ts";
 import type { Mesh } from "../mesh/mesh.ts";
@@ -100,11 +101,7 @@ export async function* adaptiveLoop(
   if (obstacle) throw new InputError(`the problem is too large: ${obstacle}. Use a coarser mesh or a lower degree.`);
   for (let count = 1; ; count++) {
     const { certify, ...outcome } = await method.step(backend, layout, clock);
-    if (!Number.isFinite(outcome.estimate + outcome.norm)) {
-      throw new InputError(
-        "the solution's energy overflows 64-bit numbers. Choose units that bring the data nearer to one.",
-      );
-    }
+    refuseOverflow(outcome.estimate + outcome.norm);
     const verdict = await judge(backend, method, aim, layout, outcome, clock);
     // An hp step is reported with its forecast, and a last step with its certificate. If looking ahead fails, the step
     // is reported first and the failure after.

@@ -101,6 +101,11 @@ export function conclude(
   };
 }
 
+/** The same figures as an estimate only. The notes say why. */
+export function withoutBound(estimate: ErrorEstimate, ...notes: string[]): ErrorEstimate {
+  return { ...estimate, upperBound: null, notes: [...notes, ...estimate.notes] };
+}
+
 /** Data may be out of balance by this part of their size, beyond what quadrature explains. */
 export const BALANCE = 1e-6;
 
@@ -111,6 +116,13 @@ export function refuseTinyFlux(flux: number, conductivity: number): void {
   if (flux > 0 && Math.min(flux, flux / conductivity) < LEAST_SIZE)
     throw new InputError(
       "the solution's energy underflows 64-bit numbers. Choose units that bring the data nearer to one.",
+    );
+}
+
+export function refuseOverflow(total: number): void {
+  if (!Number.isFinite(total))
+    throw new InputError(
+      "the solution's energy overflows 64-bit numbers. Choose units that bring the data nearer to one.",
     );
 }
 

@@ -1,4 +1,4 @@
-// What every method does on one mesh: solve, bound, and solve on until the solver's share of the bound is small.
+// How far the linear solver goes: until its share of the bound is small.
 
 import type { Accuracy } from "../linear/krylov.ts";
 import type { ErrorEstimate } from "./estimate.ts";
@@ -45,8 +45,15 @@ export async function solveUntilSharp<Result extends Attempt>(
   }
 }
 
-export const WRONG_EXACT =
-  'The distance from "exact" is above the bound, so check that "exact" solves the problem as it is posed.';
+/** A true error above the bound can only come from a wrong exact solution. */
+export function exactNotes(
+  { upperBound, floor }: Pick<ErrorEstimate, "upperBound" | "floor">,
+  error: number | null,
+): string[] {
+  return error !== null && upperBound !== null && error > 1.001 * upperBound + floor
+    ? ['The distance from "exact" is above the bound, so check that "exact" solves the problem as it is posed.']
+    : [];
+}
 
 export function stepNotes(
   { iterations, residual }: { readonly iterations: number; readonly residual: number },
@@ -62,7 +69,5 @@ export function stepNotes(
     notes.push(
       `The linear solver stopped early, after ${iterations} iterations. Its error is counted, and is a large part of the estimate.`,
     );
-  if (error !== null && bound.upperBound !== null && error > 1.001 * bound.upperBound + bound.floor)
-    notes.push(WRONG_EXACT);
-  return notes;
+  return [...notes, ...exactNotes(bound, error)];
 }

@@ -4,15 +4,16 @@ import type { Field } from "../data/field.ts";
 import type { Condition, DiffusionModel } from "../equations/diffusion/model.ts";
 import type { UnsteadyModel } from "../equations/transport/unsteady/model.ts";
 import { InputError } from "../errors.ts";
-import { boxOf, ownerCell } from "../mesh/geometry.ts";
+import { memo } from "../memo.ts";
+import { boxOf } from "../mesh/geometry.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { entriesByRegion, UsedRegions } from "./by-region.ts";
+import { checkConditions, conditionLookup } from "./conditions.ts";
 import { findFlaw } from "./flow-flaws.ts";
 import type { BoundaryCondition, ByRegion, Problem, Value } from "./problem.ts";
 import type { FieldMaker } from "./region-data.ts";
 import { RegionData, steadyFields } from "./region-data.ts";
 import { showPath } from "./schema.ts";
-import { keysByLabel } from "./tags.ts";
 import { readTensor } from "./tensor.ts";
 import { Timeline } from "./timeline.ts";
 
@@ -37,7 +38,7 @@ export function diffusionModel(
   );
   const velocities = entriesByRegion(mesh, problem.velocity, "velocity");
   const exacts = used.allOrNone(problem.exact as ByRegion<Value> | undefined, "exact");
-  const keys = keysByLabel(mesh, "boundary", given, "boundary");
+  const lookUp = conditionLookup(mesh, given);
 
   function read(maker: FieldMaker): ReadModel & { readonly regions: readonly RegionData[] } {
     const regions = used.each(
@@ -51,17 +52,15 @@ export function diffusionModel(
     const materials = used.each((label) =>
       regions[label].material({ reaction: reactions[label], source: sources[label], velocity: velocities[label] }),
     );
-    const conditions = new Map<string, Condition>();
-    const condition = (boundaryLabel: number, regionLabel: number, outer: boolean): Condition | null => {
-      const key = keys[boundaryLabel] ?? (outer && given["*"] ? "*" : null);
-      if (key === null) return null;
-      const found = conditions.get(`${regionLabel} ${key}`) ?? regions[regionLabel].condition(given[key], key);
-      conditions.set(`${regionLabel} ${key}`, found);
+    // A boundary that runs on inside the mesh has the same data on both parts.
+    const conditionIn = memo((key: string, region: number) => regions[region].condition(given[key], key));
+    const condition = lookUp((key, region, outer): Condition => {
+      const found = conditionIn(key, region);
       if (outer || found.kind === "dirichlet") return found;
       throw new InputError(
         `${showPath(["boundary", key])} runs through the inside of ${mesh.name}, where only a Dirichlet condition can be set.`,
       );
-    };
+    });
     const fieldsOf = (item: Value, label: string, onBoundary: boolean): Field[] => {
       const readIn = (region: number): Field => regions[region].field({ item, label }, "exact", onBoundary);
       // Only `exact` differs between regions.
@@ -73,10 +72,7 @@ export function diffusionModel(
   const steady = steadyFields(boxOf(mesh.points, mesh.dimension));
   const timeline = problem.time && new Timeline(steady, problem.time.end);
   const { regions, ...model } = read(timeline?.fieldsAt(0) ?? steady);
-  for (let halfEdge = 0; halfEdge < mesh.twins.length; halfEdge++) {
-    const [label, outer] = [mesh.boundaries.labels[halfEdge], mesh.twins[halfEdge] < 0];
-    if (outer || label > 0) model.condition(label, mesh.regions.labels[ownerCell(mesh, halfEdge)], outer);
-  }
+  checkConditions(mesh, model.condition);
   const flaw = findFlaw(model, mesh);
   if (!timeline) return { ...model, flaw };
 

@@ -6,15 +6,15 @@ import type { EstimatorName } from "../equations/estimators/catalogue.ts";
 import { maxwellEquation } from "../equations/maxwell/equation.ts";
 import { isTimeHarmonic, type MaxwellModel, type Medium } from "../equations/maxwell/model.ts";
 import { InputError } from "../errors.ts";
-import { memo, once } from "../memo.ts";
-import { boxOf, ownerCell } from "../mesh/geometry.ts";
+import { once } from "../memo.ts";
+import { boxOf } from "../mesh/geometry.ts";
 import { entriesByRegion, readConstant, UsedRegions } from "./by-region.ts";
+import { checkConditions, conditionLookup } from "./conditions.ts";
 import { call } from "./expression/tree.ts";
 import type { Formulation, Statement } from "./formulation.ts";
 import type { ByRegion, Values } from "./problem.ts";
 import { type Entry, steadyFields } from "./region-data.ts";
 import { DEFAULTS, showPath } from "./schema.ts";
-import { keysByLabel } from "./tags.ts";
 import { deriveTrees, fieldsOf, type Slopes, VectorData } from "./vector-data.ts";
 
 /** The curl of a field with so many components: three, two, or the one across the plane. */
@@ -85,8 +85,10 @@ function maxwellModel({ problem, boundary: given, mesh, notes }: Statement): Max
     );
   });
 
-  const keys = keysByLabel(mesh, "boundary", given, "boundary");
-  const read = memo((key: string, region: number, outer: boolean): readonly Field[] | null => {
+  const condition = conditionLookup(
+    mesh,
+    given,
+  )((key: string, region: number, outer: boolean): readonly Field[] | null => {
     const [{ dirichlet, neumann }, label] = [
       given[key] as Partial<Record<"dirichlet" | "neumann", Values>>,
       showPath(["boundary", key]),
@@ -98,22 +100,14 @@ function maxwellModel({ problem, boundary: given, mesh, notes }: Statement): Max
       `${label} must be {"dirichlet": 0} for a perfect conductor, or a field for its tangential part${outer ? ', or {"neumann": 0} for a natural boundary' : `, since it runs through the inside of ${mesh.name}`}.`,
     );
   });
-  const condition = (boundaryLabel: number, regionLabel: number, outer: boolean): readonly Field[] | null => {
-    const key = keys[boundaryLabel] ?? (outer && given["*"] ? "*" : null);
-    return key === null ? null : read(key, regionLabel, outer);
-  };
-  mesh.twins.forEach((twin, side) => {
-    if (twin < 0 || mesh.boundaries.labels[side] > 0)
-      condition(mesh.boundaries.labels[side], mesh.regions.labels[ownerCell(mesh, side)], twin < 0);
-  });
-  return { media, condition };
+  return { media, condition: checkConditions(mesh, condition) };
 }
 
 export function readMaxwell(statement: Statement): Formulation {
   const [{ problem, notes }, model] = [statement, maxwellModel(statement)];
   const [isHarmonic, hasConductors] = [isTimeHarmonic(model), model.media.some(({ reaction }) => reaction !== 0)];
-  const isCheap = problem.equilibration === "cheap";
-  if (isCheap && hasConductors) notes.push('"equilibration" has no effect unless "reaction" is 0 everywhere.');
+  const keepsDegree = problem.equilibration === "cheap";
+  if (keepsDegree && hasConductors) notes.push('"equilibration" has no effect unless "reaction" is 0 everywhere.');
   function chooseEstimator(asked: EstimatorName | undefined): EstimatorName {
     if (isHarmonic && (asked === "equilibrated" || problem.certifyLast))
       throw new InputError(
@@ -122,7 +116,7 @@ export function readMaxwell(statement: Statement): Formulation {
     return asked ?? (isHarmonic ? "residual" : "equilibrated");
   }
   return {
-    equation: maxwellEquation(model, isCheap && !hasConductors),
+    equation: maxwellEquation(model, keepsDegree && !hasConductors),
     degree: problem.degree ?? DEFAULTS.degree,
     chooseEstimator,
   };

@@ -41,7 +41,11 @@ export interface Discretising extends TransportChoice {
 }
 
 /** Lagrange triangles have code of their own, which is faster and knows more. */
-export const isPlainLagrange = ({ method, tiling, isTransport }: Discretising): boolean =>
+export const isPlainLagrange = ({
+  method,
+  tiling,
+  isTransport,
+}: Pick<Discretising, "method" | "tiling" | "isTransport">): boolean =>
   method === "lagrange" && !tiling && !isTransport;
 
 function chooseTiling(
@@ -125,6 +129,12 @@ export function checkSolid(
   if (adapt === "hp") offer("hpStrategy", hpStrategy, [DEFAULTS.hpStrategy]);
 }
 
+export function certifiesLast({ certifyLast = false }: Problem, estimator: EstimatorName, notes: string[]): boolean {
+  if (certifyLast && !isCheap(estimator))
+    notes.push(`"certifyLast" has no effect, since "${estimator}" bounds every step.`);
+  return certifyLast && isCheap(estimator);
+}
+
 /** `isMoving` says that there is a velocity. */
 export function chooseMethod(problem: Problem, mesh: Mesh, isMoving: boolean, notes: string[]): Discretising {
   const method = (problem.method as MethodName | undefined) ?? (problem.time ? "finite-volume" : "lagrange");
@@ -152,7 +162,6 @@ export function chooseMethod(problem: Problem, mesh: Mesh, isMoving: boolean, no
     reconstruction,
     estimator,
     isFunctional: estimator === "functional",
-    certifyLast: isCheap(estimator) && problem.certifyLast === true,
     minimisation,
     fluxDrop: degree - (fluxDegree ?? degree),
     isTransport,
@@ -171,9 +180,8 @@ export function chooseMethod(problem: Problem, mesh: Mesh, isMoving: boolean, no
     notes.push(`"penalty" is too low to be sure that the method is stable. The bounds hold all the same.`);
   if (reconstruction === "cellwise" && method === "lagrange")
     notes.push('"reconstruction" has no effect on Lagrange elements.');
-  if (problem.certifyLast && !isCheap(estimator))
-    notes.push(`"certifyLast" has no effect, since "${estimator}" bounds every step.`);
+  const certifyLast = certifiesLast(problem, estimator, notes);
   if (method === "mixed-bdm" && degree === 1)
     notes.push("BDM elements begin at order 2, so degree 1 is the lowest Raviart-Thomas element.");
-  return choice;
+  return { ...choice, certifyLast };
 }

@@ -2,7 +2,7 @@
 
 import type { LoopSettings } from "../adapt/settings.ts";
 import { hasFlow } from "../equations/diffusion/model.ts";
-import { type EstimatorName, isCheap } from "../equations/estimators/catalogue.ts";
+import type { EstimatorName } from "../equations/estimators/catalogue.ts";
 import type { Judging } from "../equations/step.ts";
 import { InputError, showPoint } from "../errors.ts";
 import { MOST_CELLS } from "../limits.ts";
@@ -16,7 +16,7 @@ import { diffusionModel } from "./diffusion.ts";
 import type { Formulation, Reader } from "./formulation.ts";
 import { readMaxwell } from "./maxwell.ts";
 import { readMechanics } from "./mechanics.ts";
-import { checkSolid, chooseMethod, type Discretising } from "./methods.ts";
+import { certifiesLast, checkSolid, chooseMethod, type Discretising } from "./methods.ts";
 import { readPlate } from "./plate.ts";
 import { checkProbes } from "./probes.ts";
 import type { Problem } from "./problem.ts";
@@ -188,15 +188,13 @@ function prepareSteady(problem: Problem, read: Reader): PreparedSteady {
   const { mesh, boundary, notes } = begin(problem);
   const formulation = read({ problem, mesh, boundary, notes });
   const [{ degree }, estimator] = [formulation, formulation.chooseEstimator(problem.estimator)];
-  if (problem.certifyLast && !isCheap(estimator))
-    notes.push(`"certifyLast" has no effect, since "${estimator}" bounds every step.`);
   checkProbes(problem, mesh);
   return {
     equation: problem.equation as PreparedSteady["equation"],
     mesh,
     formulation,
     estimator,
-    certifyLast: isCheap(estimator) && problem.certifyLast === true,
+    certifyLast: certifiesLast(problem, estimator, notes),
     quantities: energyQuantities(problem),
     notes,
     ...loopSettings(problem),

@@ -4,7 +4,7 @@ import { timeLoop } from "../adapt/time/loop.ts";
 import type { Backend } from "../backend/backend.ts";
 import { Clock } from "../clock.ts";
 import { diffusionFlux } from "../equations/diffusion/gradients.ts";
-import { WRONG_EXACT } from "../equations/sharpen.ts";
+import { exactNotes } from "../equations/sharpen.ts";
 import type { UnsteadyModel } from "../equations/transport/unsteady/model.ts";
 import { volumeStepper } from "../equations/transport/unsteady/stepper.ts";
 import { Interruption, showNumber } from "../errors.ts";
@@ -72,7 +72,7 @@ export async function runUnsteady(
         unresolved: [],
         notes: [],
       };
-      const { norm, estimate, floor, upperBound, error } = outcome;
+      const { norm, estimate, floor, error } = outcome;
       spaceTimeDofs += dofs;
       const figures = { ...figuresOf(outcome, quantities), time, mass, spaceTimeDofs };
       steps.push({ ...figures, iterations, seconds: clock.lap(), reductionBound: null, decisions: null });
@@ -80,7 +80,7 @@ export async function runUnsteady(
       const notes = [
         ...prepared.notes,
         ...(account.caveat ? [`There is no upperBound: ${account.caveat}.`] : []),
-        ...(error !== null && upperBound !== null && error > 1.001 * upperBound + floor ? [WRONG_EXACT] : []),
+        ...exactNotes(outcome, error),
       ];
       const fields = {
         backend: backend.name,

@@ -2,8 +2,8 @@
 
 import type { Clock } from "../../clock.ts";
 import { euclidean } from "../../element/vectors.ts";
+import { refuseOverflow } from "../../equations/estimate.ts";
 import type { Attempt, State } from "../../equations/stepper.ts";
-import { InputError } from "../../errors.ts";
 import type { Ancestry } from "../../mesh/bisect.ts";
 import { descend, sameCells } from "../../mesh/bisect.ts";
 import type { Account } from "./account.ts";
@@ -109,10 +109,7 @@ export class StepControl {
         Math.max(0, account.cost(attempt.growth) - account.cost(attempt.spaceGrowth)),
         account.allowance(attempt),
       ];
-      if (!Number.isFinite(space + time + allowance))
-        throw new InputError(
-          "the solution's energy overflows 64-bit numbers. Choose units that bring the data nearer to one.",
-        );
+      refuseOverflow(space + time + allowance);
       const timeAllowance = Math.max(
         allowance - space,
         TIME_SHARE * allowance,

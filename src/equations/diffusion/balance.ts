@@ -3,13 +3,10 @@
 // can hold.
 
 import type { Backend } from "../../backend/backend.ts";
-import { withArena } from "../../backend/backend.ts";
 import { contract } from "../../backend/cpu/contract.ts";
 import { constantProjection } from "../../data/projection.ts";
 import { barycentric, expand } from "../../element/modes.ts";
-import { sequence, zeroNonFinite } from "../../element/vectors.ts";
-import { CondensedSystem } from "../../linear/condensed.ts";
-import { vertexMatrix } from "../../linear/host-operator.ts";
+import { sequence } from "../../element/vectors.ts";
 import { cellOf, next } from "../../mesh/mesh.ts";
 import type { Residual } from "../../reconstruct/residual.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
@@ -20,12 +17,11 @@ import type { Sinks } from "./cutoffs.ts";
 import type { Setting } from "./discretise.ts";
 import { makeBatches } from "./discretise.ts";
 import type { Pieces } from "./pieces.ts";
-import { typicalConductivity } from "./solver.ts";
+import { solveRoughly } from "./solver.ts";
 import { fluxTables } from "./tables.ts";
 
 /** What is left is routed, and counted in the bound. */
-const REDUCTION = 2e-5;
-const MOST_ITERATIONS = 100;
+const LIMITS = { reduction: 2e-5, maxIterations: 100 };
 
 /** The coefficients with these sinks in place of their own. */
 export function withSinks(coefficients: Coefficients, { cells, edges }: Sinks): Coefficients {
@@ -81,13 +77,7 @@ export async function liftToHats(
     load[dof] -= mean - rise;
     load[space.vertexDofs[cells[next(corner)]]] -= mean + rise;
   }
-  const { correction } = await withArena(backend, (arena) =>
-    new CondensedSystem(backend, arena, space, batches, vertexMatrix(space, batches), typicalConductivity(model)).solve(
-      load,
-      { goal: (initial) => REDUCTION * initial, maxIterations: MOST_ITERATIONS, pause },
-    ),
-  );
-  zeroNonFinite(correction);
+  const correction = await solveRoughly(backend, { model, space, batches }, load, LIMITS, pause);
   const [field, inflows] = [toModes(space, batches, correction), new Float64Array(2 * cells.length)];
   contract(fluxTables(1, 1).outflow, cellCount, metrics, field.modes, inflows);
   return { field, outflows: Float64Array.from(cells, (_, halfEdge) => -inflows[2 * halfEdge]) };

@@ -29,7 +29,7 @@ function atLevel(condition: Condition | null, level: Field): Condition | null {
 }
 
 /** The same operator with no data. */
-export function homogeneous({ materials, condition }: DiffusionModel): DiffusionModel {
+function homogeneous({ materials, condition }: DiffusionModel): DiffusionModel {
   return {
     materials: materials.map((material) => ({ ...material, source: ZERO, exact: null })),
     balancesItself: true,

@@ -1,11 +1,9 @@
 // Liftings of the residual on patches, with zero values on their rims: the local problems of Daniel, Ern, Smears
 // and Vohralík (2018). All patches are solved at once, by the kernels of the main solve.
 
-import { type Backend, withArena } from "../../backend/backend.ts";
+import type { Backend } from "../../backend/backend.ts";
 import { constantField } from "../../data/field.ts";
-import { zeroNonFinite } from "../../element/vectors.ts";
-import { CondensedSystem } from "../../linear/condensed.ts";
-import { applyMatrix, vertexMatrix } from "../../linear/host-operator.ts";
+import { applyMatrix } from "../../linear/host-operator.ts";
 import type { Ancestry } from "../../mesh/bisect.ts";
 import { type Patchwork, rimLabel } from "../../mesh/patchwork.ts";
 import { type BrokenPolynomial, fromParent } from "../../space/batches.ts";
@@ -13,11 +11,10 @@ import { cellCodes, type Space } from "../../space/space.ts";
 import type { Coefficients } from "./coefficients.ts";
 import { type Discretisation, discretise } from "./discretise.ts";
 import type { Condition, DiffusionModel } from "./model.ts";
-import { typicalConductivity } from "./solver.ts";
+import { solveRoughly } from "./solver.ts";
 
-/** The energies that are compared or summed are right to the square of this. */
-const REDUCTION = 1e-3;
-const MOST_ITERATIONS = 200;
+/** The energies that are compared or summed are right to the square of this reduction. */
+const LIMITS = { reduction: 1e-3, maxIterations: 200 };
 const HELD: Condition = { kind: "dirichlet", value: constantField("a patch's rim", 0) };
 
 export interface LocalLiftings {
@@ -49,13 +46,7 @@ export async function liftLocally(
   const { space, batches, load } = local;
   const residual = applyMatrix(batches, fromParent(space, batches, solution.field, solution.ancestry));
   for (let dof = 0; dof < residual.length; dof++) residual[dof] = load[dof] - residual[dof];
-  const { correction } = await withArena(backend, (arena) =>
-    new CondensedSystem(backend, arena, space, batches, vertexMatrix(space, batches), typicalConductivity(model)).solve(
-      residual,
-      { goal: (initial) => REDUCTION * initial, maxIterations: MOST_ITERATIONS, pause },
-    ),
-  );
-  zeroNonFinite(correction);
+  const correction = await solveRoughly(backend, local, residual, LIMITS, pause);
   return { patchwork, local, residual, lifting: correction };
 }
 

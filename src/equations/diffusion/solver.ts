@@ -1,10 +1,10 @@
 // Solves the discrete problem. The solution stays in 64 bits on the host; the backend proposes corrections, in
 // 32 bits on a GPU, for the residual that the host forms.
 
-import { type Backend, withArena } from "../../backend/backend.ts";
+import { type Arena, type Backend, withArena } from "../../backend/backend.ts";
 import type { Clock } from "../../clock.ts";
 import { modeCount } from "../../element/modes.ts";
-import { addScaled, dot, largestMagnitude } from "../../element/vectors.ts";
+import { addScaled, dot, largestMagnitude, zeroNonFinite } from "../../element/vectors.ts";
 import { CondensedSystem } from "../../linear/condensed.ts";
 import { applyMatrix, vertexMatrix } from "../../linear/host-operator.ts";
 import { type Accuracy, MOST_CORRECTIONS, Stages } from "../../linear/krylov.ts";
@@ -35,6 +35,27 @@ export interface DiscreteSolution extends Approximation {
 export function typicalConductivity({ materials }: DiffusionModel): number {
   const values = materials.map(conductivity);
   return Math.sqrt(values.reduce((a, b) => Math.min(a, b))) * Math.sqrt(values.reduce((a, b) => Math.max(a, b)));
+}
+
+type Assembled = Pick<Discretisation, "model" | "space" | "batches">;
+
+function condense(backend: Backend, arena: Arena, { model, space, batches }: Assembled): CondensedSystem {
+  return new CondensedSystem(backend, arena, space, batches, vertexMatrix(space, batches), typicalConductivity(model));
+}
+
+/** One solve in the backend's precision, for a function that need only be near the true one. */
+export async function solveRoughly(
+  backend: Backend,
+  system: Assembled,
+  load: Float64Array,
+  { reduction, maxIterations }: { readonly reduction: number; readonly maxIterations: number },
+  pause: () => Promise<void>,
+): Promise<Float64Array> {
+  const { correction } = await withArena(backend, (arena) =>
+    condense(backend, arena, system).solve(load, { goal: (initial) => reduction * initial, maxIterations, pause }),
+  );
+  zeroNonFinite(correction);
+  return correction;
 }
 
 export class DiffusionSolver {
@@ -92,13 +113,8 @@ export class DiffusionSolver {
 
   /** Goes on from where the last call ended. Each call assembles afresh, which leaves the memory to the bound. */
   solve(backend: Backend, accuracy: Accuracy, clock: Clock): Promise<DiscreteSolution> {
-    const { space, batches, model } = this.discretisation;
     return withArena(backend, async (arena) => {
-      const system = await clock.time(
-        "assemble",
-        () =>
-          new CondensedSystem(backend, arena, space, batches, vertexMatrix(space, batches), typicalConductivity(model)),
-      );
+      const system = await clock.time("assemble", () => condense(backend, arena, this.discretisation));
 
       return clock.time("solve", () =>
         this.correct(system, new Stages(backend, accuracy), accuracy.maxIterations, clock.pause),

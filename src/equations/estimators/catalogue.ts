@@ -4,7 +4,7 @@ import type { Backend } from "../../backend/backend.ts";
 import { sum } from "../../element/vectors.ts";
 import { combineEstimate } from "../diffusion/estimate.ts";
 import { liftDirichlet } from "../diffusion/lifting.ts";
-import type { ErrorEstimate } from "../estimate.ts";
+import { type ErrorEstimate, withoutBound } from "../estimate.ts";
 import { averagingEstimator, classicalZz } from "./averaging.ts";
 import { type Evidence, gatherEvidence, type Subject } from "./evidence.ts";
 import { hdivRecovery, hdivResidual, improvedZz, l2Recovery, recoverInHdiv } from "./flux-recovery.ts";
@@ -77,7 +77,7 @@ export async function estimateCheaply(
     parts: { flux: 0, oscillation: 0, quadrature: 0, ...parts, algebraic: solution.residual },
     doubts: [],
   };
-  const { notes, ...rest } = combineEstimate(
+  const estimate = combineEstimate(
     solution,
     coefficients.source,
     norm,
@@ -86,9 +86,7 @@ export async function estimateCheaply(
   );
   const caveat = subject.energy?.caveat;
   return {
-    ...rest,
+    ...withoutBound(estimate, noBoundNote(name), ...(caveat ? [`There is no upperBound: ${caveat}.`] : [])),
     ...(iterations !== undefined && { recoveryIterations: iterations }),
-    upperBound: null,
-    notes: [noBoundNote(name), ...(caveat ? [`There is no upperBound: ${caveat}.`] : []), ...notes],
   };
 }

@@ -19,7 +19,7 @@ import { fromMeshOrder, toMeshOrder } from "../../space/broken.ts";
 import { maskOf } from "../../space/numbering.ts";
 import { applyTable, resized } from "../../space/records.ts";
 import type { Equation, Solved, Solver } from "../equation.ts";
-import type { ErrorEstimate } from "../estimate.ts";
+import { type ErrorEstimate, withoutBound } from "../estimate.ts";
 import { type EstimatorName, noBoundNote } from "../estimators/catalogue.ts";
 import type { Layout } from "../method.ts";
 import { checkField, combineMaxwellEstimate } from "./bound.ts";
@@ -85,18 +85,18 @@ async function judgeMaxwell(
   setting: MaxwellSetting,
   { matrices: { numbering } }: MaxwellSolver,
   solution: MaxwellSolution,
-  { estimator, isCheap }: { readonly estimator: EstimatorName; readonly isCheap: boolean },
+  { estimator, keepsDegree }: { readonly estimator: EstimatorName; readonly keepsDegree: boolean },
   pause: () => Promise<void>,
 ): Promise<ErrorEstimate> {
   if (estimator === "equilibrated") {
-    const proposed = await proposeField(backend, setting, solution, setting.degree + Number(!isCheap), pause);
+    const proposed = await proposeField(backend, setting, solution, setting.degree + Number(!keepsDegree), pause);
     return combineMaxwellEstimate(setting, numbering, solution, checkField(setting, solution, proposed));
   }
   const estimate = combineMaxwellEstimate(setting, numbering, solution, residualEstimate(setting, solution));
   const note = isTimeHarmonic(setting.model)
     ? 'There is no upperBound: with a negative "reaction" the residual bounds the error only up to an unknown constant.'
     : noBoundNote("residual");
-  return { ...estimate, upperBound: null, notes: [note, ...estimate.notes] };
+  return withoutBound(estimate, note);
 }
 
 /** The solution as users see it. */
@@ -145,8 +145,8 @@ function workOf({ complex, frames, sources, dirichlet, model }: MaxwellSetting, 
   );
 }
 
-/** With `isCheap`, H has the solution's degree, and not one more. */
-export function maxwellEquation(model: MaxwellModel, isCheap: boolean): Equation {
+/** With `keepsDegree`, H has the solution's degree, and not one more. */
+export function maxwellEquation(model: MaxwellModel, keepsDegree: boolean): Equation {
   let resonance: number | null = null;
 
   function discretise(layout: Layout): Solver {
@@ -170,7 +170,7 @@ export function maxwellEquation(model: MaxwellModel, isCheap: boolean): Equation
         field,
         remarks,
         judge: (own, estimator, { pause }) =>
-          judgeMaxwell(own, setting, solver, solution, { estimator, isCheap }, pause),
+          judgeMaxwell(own, setting, solver, solution, { estimator, keepsDegree }, pause),
         errors: () => ({ error: maxwellError(setting, solution) }),
         energy: async (own, bound, ownClock) => ({
           norm: solution.norm,

@@ -61,10 +61,7 @@ export function fieldForms(
 }
 
 /** The modes of f - β u, with f as it was solved for. */
-export function totalCurrent(
-  { frames, mediumOf, mesh, loads }: MaxwellSetting,
-  { values }: MaxwellSolution,
-): Float64Array {
+function totalCurrent({ frames, mediumOf, mesh, loads }: MaxwellSetting, { values }: MaxwellSolution): Float64Array {
   return addScaled(
     scaleRecords(pushForward(frames, "field", values), mesh.cellCount, (cell) => -mediumOf(cell).reaction),
     1,

@@ -7,7 +7,7 @@ import { sum } from "../../element/vectors.ts";
 import type { Accuracy } from "../../linear/krylov.ts";
 import { averageRecords } from "../../space/numbering.ts";
 import { applyTable } from "../../space/records.ts";
-import type { ErrorEstimate } from "../estimate.ts";
+import { type ErrorEstimate, withoutBound } from "../estimate.ts";
 import { noBoundNote } from "../estimators/catalogue.ts";
 import { type CheckedFlux, checkFlux, combineSolidEstimate } from "./bound.ts";
 import { estimateOnSolid, type SolidEstimator } from "./estimators.ts";
@@ -91,7 +91,7 @@ function approximationOf(
         await conformity(null, pause),
       ];
       const estimate = combineSolidEstimate(setting, residual, solution.norm, norm, distances, lifting);
-      return { ...estimate, upperBound: null, notes: [noBoundNote(name), ...estimate.notes] };
+      return withoutBound(estimate, noBoundNote(name));
     },
   };
   return solution;

@@ -57,7 +57,7 @@ function setInflow(
 }
 
 /** Gives a flux on the whole mesh the inflows, or none without them. */
-export function setInflows(
+function setInflows(
   { surface }: SolidSetting,
   { numbering, held, itemOf, complex }: FluxSpace,
   inflows: SolidResidual["inflows"],

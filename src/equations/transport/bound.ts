@@ -24,7 +24,7 @@ import type { DiffusionResidual } from "../diffusion/residual.ts";
 import { formResidual, netLoads } from "../diffusion/residual.ts";
 import type { Approximation } from "../diffusion/solver.ts";
 import type { MethodChoice } from "../diffusion/tiled/schemes.ts";
-import type { ErrorEstimate, ResidualNorm } from "../estimate.ts";
+import { type ErrorEstimate, type ResidualNorm, withoutBound } from "../estimate.ts";
 import type { Split } from "./cellwise.ts";
 import { diffusiveTraces, excessDivergence, priceSplit } from "./cellwise.ts";
 import type { ConservativeFlux } from "./face-fluxes.ts";
@@ -183,9 +183,7 @@ export async function boundTransport(
   );
   if (energy.caveat)
     return {
-      ...bound,
-      upperBound: null,
-      notes: [`There is no upperBound: ${energy.caveat}.`, ...bound.notes],
+      ...withoutBound(bound, `There is no upperBound: ${energy.caveat}.`),
       ...(conservative && { augmentedBound: null }),
     };
   return skew === null

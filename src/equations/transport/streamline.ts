@@ -1,8 +1,8 @@
 // Lagrange elements with streamline diffusion (Hughes and Brooks, 1979).
 
 import { multiply } from "../../backend/cpu/sparse.ts";
+import { coarseMatrix } from "../../linear/skeleton-maps.ts";
 import { addRow, plain, RowBuilder, transpose } from "../../linear/sparse.ts";
-import { coarseMatrix } from "../../space/skeleton.ts";
 import type { Space } from "../../space/space.ts";
 import type { HybridScheme } from "../diffusion/tiled/hybrid.ts";
 import type { Scheme } from "../diffusion/tiled/scheme.ts";

@@ -33,7 +33,7 @@ export const twoMaterials = (contrast: number): Problem => ({
 });
 
 /** The part of the cells that touch an axis and are over 30 times their size away from the origin. */
-export function onInterfaces(mesh: Mesh): number {
+function onInterfaces(mesh: Mesh): number {
   const corners = new Float64Array(6);
   let count = 0;
   for (let cell = 0; cell < mesh.cellCount; cell++) {

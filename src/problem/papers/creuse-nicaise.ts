@@ -42,7 +42,7 @@ const unweighted = (step: Figures): number =>
   withJumps(step) + ((DIFFUSION ** -0.5 - 1) * (step.parts.nonconformity as number)) / errorWithJumps(step);
 
 /** ‖A^-½ (G - A∇u)‖ */
-export async function recoveredError(backend: Backend, problem: Problem, result: Result): Promise<number> {
+async function recoveredError(backend: Backend, problem: Problem, result: Result): Promise<number> {
   const [{ model }, { mesh, degrees }] = [prepare(problem), result];
   const setting = discretise(model, mesh, degrees);
   const smoothing = { of: "flux", interfaces: "joined", keepsChange: true } as const;

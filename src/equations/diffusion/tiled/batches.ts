@@ -2,10 +2,11 @@
 
 import { SHAPES } from "../../../element/shapes.ts";
 import { vertexMatrix } from "../../../linear/host-operator.ts";
+import { coarseMatrix, slotMatrix } from "../../../linear/skeleton-maps.ts";
 import type { SkeletonProblem, TileBatch } from "../../../linear/skeleton-system.ts";
 import { transpose } from "../../../linear/sparse.ts";
 import { groupByKey } from "../../../mesh/topology.ts";
-import { coarseMatrix, type Skeleton, slotMatrix } from "../../../space/skeleton.ts";
+import type { Skeleton } from "../../../space/skeleton.ts";
 import { createSpace } from "../../../space/space.ts";
 import { batchLimit, makeBatches } from "../discretise.ts";
 import { type FormName, formOf, formTable } from "./forms.ts";

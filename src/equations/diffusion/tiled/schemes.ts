@@ -24,7 +24,7 @@ export interface MethodChoice {
 }
 
 export const isPenalised = (method: string): method is keyof typeof THETAS => Object.hasOwn(THETAS, method);
-export const isMixed = (method: string): boolean => method.startsWith("mixed");
+const isMixed = (method: string): boolean => method.startsWith("mixed");
 
 export function createScheme(
   model: DiffusionModel,

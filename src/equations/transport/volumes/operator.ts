@@ -46,7 +46,7 @@ const FACE_TABLE = makeTable(ENTRIES.length, 1, 16, (term) =>
   sequence(16, (at) => Number(ENTRIES[term].some(([test, trial]) => 4 * test + trial === at))),
 );
 const SINK_TABLE = makeTable(1, 1, 1, () => [1]);
-export const VOLUME_POINTS = facePointCount(2);
+const VOLUME_POINTS = facePointCount(2);
 
 /** The part of the rise that the carried value takes, for an outflow and a conductance. */
 function downstreamShare(flow: number, conductance: number): number {
