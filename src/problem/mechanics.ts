@@ -8,11 +8,12 @@ import type { Material, MechanicalModel, Support } from "../equations/mechanics/
 import {
   ELASTIC_METHODS,
   FLUID_METHODS,
+  locksLagrange,
   type MechanicalMethod,
   type Scheme,
   schemeOf,
 } from "../equations/mechanics/schemes.ts";
-import { settingOf } from "../equations/mechanics/setting.ts";
+import { checkBalance } from "../equations/mechanics/setting.ts";
 import { InputError, showPoint } from "../errors.ts";
 import { memo } from "../memo.ts";
 import { partsOnSide } from "../mesh/complex.ts";
@@ -202,9 +203,11 @@ export function readMechanics(statement: Statement): Formulation {
   const [{ mesh, notes }, model, scheme] = [statement, modelOf(statement), chooseScheme(statement)];
   const geometry = geometryOf(model, mesh);
   if (scheme.method === "kouhia-stenberg") requireSquareRollers(geometry);
-  // This refuses an unbalanced load or a net inflow.
-  if (geometry.bodies.some(({ motions }, body) => motions.length > 0 || (model.isFluid && geometry.isEnclosed[body])))
-    settingOf(model, scheme, mesh);
+  checkBalance(geometry, scheme);
+  if (scheme.method === "lagrange" && scheme.order < 4 && locksLagrange(model))
+    notes.push(
+      'With "poisson" this near 0.5, Lagrange elements below degree 4 lock, and their solver is slow. Choose the method "mixed", or degree 4.',
+    );
   noteSupports(geometry, notes);
   return {
     equation: mechanicalEquation(model, scheme),

@@ -133,9 +133,7 @@ export function mechanicalEquation(model: MechanicalModel, scheme: Scheme): Equa
           own ??= { solution: state, bound: await boundState(later, state, laterClock.pause) };
           return own;
         }
-        const second = companion
-          ? null
-          : new MechanicalSolver(settingOf(model, companionOf(scheme, model.isFluid), mesh));
+        const second = companion ? null : new MechanicalSolver(settingOf(model, companionOf(scheme, model), mesh));
         companion ??= await solveUntilSharp(firstAccuracy(undefined, accuracy.maxIterations), async (wanted) => {
           const solution = await (second as MechanicalSolver).solve(later, wanted, laterClock);
           return { solution, bound: await boundState(later, solution, laterClock.pause) };

@@ -11,6 +11,7 @@ import {
   type PressureElement,
   type ScalarElement,
 } from "./elements.ts";
+import type { MechanicalModel } from "./model.ts";
 
 /** Each method's lowest and highest degree. The first method is the default. */
 export const ELASTIC_METHODS = { lagrange: [1, 4], "kouhia-stenberg": [1, 1], mixed: [1, 3] } as const;
@@ -63,6 +64,11 @@ export const schemeOf = memo((method: MechanicalMethod, order: number): Scheme =
   };
 });
 
-/** The scheme of the next order, through whose solution the error of one that is not equilibrable is bounded. */
-export const companionOf = ({ order }: Scheme, isFluid: boolean): Scheme =>
-  schemeOf(isFluid ? "taylor-hood" : "lagrange", order + 1);
+/** Above this λ / μ, Lagrange elements below degree 4 lose much of their accuracy. */
+const LOCKING = 100;
+export const locksLagrange = ({ isFluid, materials }: MechanicalModel): boolean =>
+  !isFluid && materials.some(({ lame, shear }) => lame > LOCKING * shear);
+
+/** A scheme of a higher order, through whose solution the error of one that is not equilibrable is bounded. */
+export const companionOf = ({ order }: Scheme, model: MechanicalModel): Scheme =>
+  schemeOf(model.isFluid ? "taylor-hood" : "lagrange", locksLagrange(model) ? 4 : order + 1);

@@ -42,6 +42,9 @@ export interface Setting extends Geometry {
 
 type Data = Omit<Setting, "imbalances">;
 
+/** The bound lifts three more degrees of the data than the solution has, which keeps its oscillation small. */
+const dataDegreeOf = ({ elements, isEquilibrable }: Scheme): number => elements[0].degree + (isEquilibrable ? 3 : 1);
+
 const nameOf = ({ bodies }: Geometry, { centre }: Body, what: string): string =>
   bodies.length > 1 ? `the part of the ${what} round ${showPoint(...centre)}` : `the ${what}`;
 
@@ -92,7 +95,7 @@ function netForces(data: Data): number[] {
 }
 
 /** What flows into each enclosed body of fluid. */
-function netInflows(data: Data): number[] {
+function netInflows(data: Geometry & Pick<Data, "prescribed">): number[] {
   const { bodies, bodyOf, complex, frames, prescribed, isEnclosed, model } = data;
   const [inflows, doubts] = sequence(2, () => new Float64Array(bodies.length));
   for (const { side, direction, modes, uncertainty } of prescribed) {
@@ -104,7 +107,7 @@ function netInflows(data: Data): number[] {
     if (!model.isFluid || !isEnclosed[k]) return 0;
     if (Math.abs(inflows[k]) <= doubts[k]) return Math.abs(inflows[k]);
     throw new InputError(
-      `the boundary data have a net inflow of ${showNumber(inflows[k])}, which ${nameOf(data, body, "fluid")} cannot take up, being incompressible. Make as much flow out as in, or give the outlet a "neumann" traction.`,
+      `the boundary data have a net inflow of ${showNumber(inflows[k])}${inflows[k] < 0 ? " (an outflow)" : ""}, which ${nameOf(data, body, "fluid")} cannot take up, being incompressible. Make as much flow out as in, or give the outlet a "neumann" traction.`,
     );
   });
 }
@@ -112,7 +115,7 @@ function netInflows(data: Data): number[] {
 export function settingOf(model: MechanicalModel, scheme: Scheme, mesh: Mesh): Setting {
   const geometry = geometryOf(model, mesh);
   const { complex, frames, supports, materialOf } = geometry;
-  const dataDegree = scheme.elements[0].degree + (scheme.isEquilibrable ? 3 : 1);
+  const dataDegree = dataDegreeOf(scheme);
   const pulls = [...supports].flatMap(([side, support]) =>
     support.kind === "traction" ? [{ side, fields: support.values }] : [],
   );
@@ -130,4 +133,12 @@ export function settingOf(model: MechanicalModel, scheme: Scheme, mesh: Mesh): S
   };
   const inflows = netInflows(data);
   return { ...data, imbalances: netForces(data).map((force, body) => ({ force, flux: inflows[body] })) };
+}
+
+/** Refuses what `settingOf` would, with no more work than that takes. */
+export function checkBalance(geometry: Geometry, scheme: Scheme): void {
+  const { model, mesh, bodies, isEnclosed } = geometry;
+  if (bodies.some(({ motions }) => motions.length > 0)) settingOf(model, scheme, mesh);
+  else if (model.isFluid && isEnclosed.includes(true))
+    netInflows({ ...geometry, prescribed: readPrescribed(geometry, dataDegreeOf(scheme) + 1) });
 }
