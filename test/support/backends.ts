@@ -1,4 +1,3 @@
-import { afterAll } from "vitest";
 import { createBackend } from "../../src/backend/select.ts";
 import { solve } from "../../src/index.ts";
 import { PAPERS } from "../../src/problem/papers/index.ts";
@@ -13,9 +12,11 @@ export function open(name) {
   return opened.get(name);
 }
 
-afterAll(async () => {
-  for (const backend of opened.values()) (await backend).destroy();
-});
+export async function closeBackends() {
+  const all = [...opened.values()];
+  opened.clear();
+  for (const backend of all) (await backend).destroy();
+}
 
 export async function run(name, problem, options = {}) {
   return solve(problem, { backend: await open(name), ...options });
