@@ -32,7 +32,10 @@ export default defineConfig({
         },
       },
       { resolve: { alias }, test: { name: "node", include: ["test/*.node.test.ts"], setupFiles, ...quick } },
-      { resolve: { alias }, test: { name: "long", include: ["test/*.long.test.ts"], setupFiles, testTimeout: 1_200_000 } },
+      {
+        resolve: { alias },
+        test: { name: "long", include: ["test/*.long.test.ts"], setupFiles, testTimeout: 1_200_000 },
+      },
       { test: { name: "papers", include: ["test/*.papers.test.ts"], setupFiles, testTimeout: 1_800_000 } },
       { test: { name: "package", include: ["test/package.test.ts"], testTimeout: 600_000 } },
     ],

@@ -184,7 +184,7 @@ const READERS: Readonly<Record<string, Reader>> = {
   plate: readPlate,
 };
 
-function prepareSteady(problem: Problem, read: Reader): PreparedSteady {
+export function prepareSteady(problem: Problem, read: Reader): PreparedSteady {
   const { mesh, boundary, notes } = begin(problem);
   const formulation = read({ problem, mesh, boundary, notes });
   const [{ degree }, estimator] = [formulation, formulation.chooseEstimator(problem.estimator)];

@@ -4,7 +4,7 @@ import { type BackendChoice, createBackend } from "../backend/select.ts";
 import type { Outcome } from "../equations/method.ts";
 import { InputError } from "../errors.ts";
 import { approachTo } from "./equations.ts";
-import { prepareAny } from "./prepare.ts";
+import { type PreparedProblem, type PreparedSteady, prepareAny } from "./prepare.ts";
 import type { Problem } from "./problem.ts";
 import { asksTolerance } from "./quantities.ts";
 import type { Result } from "./result.ts";
@@ -54,8 +54,14 @@ export async function solve(
   problem: Problem,
   given: SolveOptions | SolveOptions<number[]> = {},
 ): Promise<Result<unknown>> {
-  const options = given as SolveOptions;
-  const prepared = prepareAny(problem);
+  return solvePrepared(problem, prepareAny(problem), given as SolveOptions);
+}
+
+export function solvePrepared(
+  problem: Problem,
+  prepared: PreparedProblem | PreparedSteady,
+  options: SolveOptions,
+): Promise<Result> {
   if (problem.time && prepared.equation === "diffusion")
     return withBackend(options, (backend) => runUnsteady(backend, problem, prepared, options));
   const { tolerance } = prepared;
