@@ -34,6 +34,7 @@ type Constants = Pick<Material, "shear" | "lame" | "across">;
 
 /** The sine of the angle under which two rollers look like a curve. */
 const GENTLE = 0.4;
+const CANCELLED = 1e-11;
 
 function constantsOf(statement: Statement, used: UsedRegions): Constants[] {
   const { problem, notes } = statement;
@@ -58,19 +59,9 @@ class Region {
   material(given: Entry<Values>): Material {
     const { data, constants, pressure } = this;
     const { exact } = data;
-    const manufacture = (): Component[] =>
-      this.exactStress(given.label).map((row) =>
-        data.ofTree(
-          given.label,
-          deriveTrees(row, [
-            [-1, 0, 0],
-            [-1, 1, 1],
-          ]),
-        ),
-      );
     return {
       ...constants,
-      source: fieldsOf(given.item === "manufactured" ? manufacture() : data.read(given)),
+      source: given.item === "manufactured" ? this.manufacture(given.label) : fieldsOf(data.read(given)),
       exact: exact && {
         gradient: sequence(4, (k) => data.derive("the gradient of exact", exact, [[1, k >> 1, k & 1]]).field),
         pressure: pressure?.field ?? constantField("exactPressure", 0),
@@ -88,6 +79,18 @@ class Region {
         ([x, y], i, { nx, ny }) => x[i] * nx + y[i] * ny,
       ),
     );
+  }
+
+  /** -div σ. Where its two terms cancel it is zero, since at a singular point their rounding is not integrable. */
+  private manufacture(label: string): Field[] {
+    return this.exactStress(label).map((row) => {
+      const terms = sequence(2, (axis) => this.data.ofTree(label, deriveTrees(row, [[-1, axis, axis]])).field);
+      const [first, second] = terms.map(({ constant }) => constant);
+      if (first !== null && second !== null) return constantField(label, first + second);
+      return derivedField(label, terms, ([x, y], i) =>
+        Math.abs(x[i] + y[i]) < CANCELLED * Math.abs(x[i]) ? 0 : x[i] + y[i],
+      );
+    });
   }
 
   private exactStress(label: string): Tree[][] {

@@ -1,6 +1,6 @@
 // The upper bound. docs/elasticity.md derives it.
 //
-//   upperBound² = (√Σ_K (‖δ‖ + oscillation)² + quadrature + rounding)² + Σ_K (‖w‖ + rough values)²
+//   upperBound² = (√Σ_K (‖δ‖ + oscillation + gap)² + quadrature + rounding)² + Σ_K (‖w‖ + rough values)²
 
 import type { Backend } from "../../backend/backend.ts";
 import { modeTotal } from "../../element/simplex/modes.ts";
@@ -74,7 +74,7 @@ export async function boundState(backend: Backend, state: State, pause: () => Pr
   ];
   const values = addScaled(mass?.highs ?? liftValues(state), 1, rough.norms);
   const [residuals, distances] = [
-    addScaled(oscillations.slice(), 1, forces.norms),
+    oscillations.map((own, cell) => own + forces.norms[cell] + state.gaps[cell]),
     addScaled(values.slice(), 1, mass?.norms ?? []),
   ];
   return concluded(
@@ -87,7 +87,7 @@ export async function boundState(backend: Backend, state: State, pause: () => Pr
       oscillation: euclidean(oscillations),
       quadrature,
       dirichlet: euclidean(values),
-      algebraic: Math.hypot(forces.algebraic, mass?.algebraic ?? 0),
+      algebraic: Math.hypot(forces.algebraic, mass?.algebraic ?? 0, euclidean(state.gaps)),
       ...(mass && { divergence: euclidean(mass.norms) }),
     },
   );
@@ -109,7 +109,11 @@ export function boundThrough(state: State, companion: State, bound: ErrorEstimat
     ...bound,
     estimate,
     upperBound: bound.upperBound === null ? null : estimate,
-    parts: { ...bound.parts, algebraic: Math.hypot(bound.parts.algebraic, state.residual), distance },
+    parts: {
+      ...bound.parts,
+      algebraic: Math.hypot(bound.parts.algebraic, state.residual, euclidean(state.gaps)),
+      distance,
+    },
     indicators: distances.map((value, cell) => Math.hypot(near * value, far * bound.indicators[cell])),
   };
 }

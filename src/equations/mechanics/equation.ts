@@ -59,7 +59,7 @@ function demandOf(
 }
 
 function fieldOf({
-  setting: { mesh, complex, scheme, materialOf },
+  setting: { mesh, complex, scheme, materialOf, model },
   values,
   stresses,
   pressures,
@@ -79,7 +79,7 @@ function fieldOf({
     [0, 0, 0, 1],
     [0, 0.5, 0.5, 0],
   ];
-  const others = pressures
+  const others = model.isFluid
     ? [
         named(
           "stress",
@@ -95,7 +95,7 @@ function fieldOf({
           mixed(cellCount, stresses, (cell) => [...planar, [materialOf(cell).across, 0, 0, materialOf(cell).across]]),
         ),
       ];
-  const name = pressures ? "velocity" : "displacement";
+  const name = model.isFluid ? "velocity" : "displacement";
   return {
     mesh,
     degree,

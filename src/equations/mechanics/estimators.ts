@@ -132,12 +132,13 @@ export function estimateState(state: State, name: CheapEstimator): ErrorEstimate
     keyof typeof terms,
     number
   >;
+  const algebraic = Math.hypot(state.residual, euclidean(state.gaps));
   const found = concluded(
     state,
     liftRoughValues(setting),
     indicators,
-    (rounding) => Math.hypot(euclidean(indicators), state.residual, rounding),
-    { ...parts, quadrature: 0, algebraic: state.residual },
+    (rounding) => Math.hypot(euclidean(indicators), algebraic, rounding),
+    { ...parts, quadrature: 0, algebraic },
   );
   return { ...found, upperBound: null, notes: [noBoundNote(name), ...found.notes] };
 }

@@ -11,13 +11,13 @@ import type { Accuracy } from "../../linear/krylov.ts";
 import { NO_LEVELS, OuterIteration } from "../../linear/outer.ts";
 import { memoByObject } from "../../memo.ts";
 import { masked } from "../../space/numbering.ts";
-import { applyTable, resized, scaleRecords, sideBySide } from "../../space/records.ts";
+import { applyTable, resized, sideBySide } from "../../space/records.ts";
 import type { ScalarElement } from "./elements.ts";
 import { nullSpaces, removeLevels, removeMotions, removeSubspace } from "./null-space.ts";
 import { mechanicalPreconditioning } from "./preconditioner.ts";
 import type { Setting } from "./setting.ts";
-import { MechanicalSystem } from "./system.ts";
-import { energySquares, inPlane, stressOf } from "./tensors.ts";
+import { isSplit, MechanicalSystem } from "./system.ts";
+import { dilationOf, energySquares, inPlane, stressOf, tracesOf } from "./tensors.ts";
 
 /** How far one correction in 32 bits is trusted. Slender bodies lose digits to their rotation. */
 const REACH = 1e-4;
@@ -29,8 +29,9 @@ export interface State {
   /** Of the element's `slopeDegree`. */
   readonly gradients: Float64Array;
   readonly stresses: Float64Array;
-  /** Of a fluid. */
-  readonly pressures: Float64Array | null;
+  readonly pressures: Float64Array;
+  /** In a solid whose pressure is an unknown: the energy norm on each cell of what that misses of -λ div u. */
+  readonly gaps: Float64Array;
   readonly norm: number;
   readonly iterations: number;
   /** The solver's own idea of its error. */
@@ -83,6 +84,7 @@ export class MechanicalSolver {
         complex: { cellCount },
         frames,
         model,
+        materialOf,
       },
       slots,
     ] = [setting, embed(system.matrix, outer.x)];
@@ -99,21 +101,22 @@ export class MechanicalSolver {
     );
     const [{ degree, slopeDegree }] = elements;
     removeMotions(setting, degree, values);
-    const pressuresOf = (): Float64Array => {
-      const modes = applyTable(rowsTable(pressure.values), recordsOf(2, pressure.slots.length));
-      return removeLevels(
-        setting,
-        resized(
-          scaleRecords(modes, cellCount, (cell) => system.pressureUnit(cell)),
-          cellCount,
-          modeTotal(2, slopeDegree),
-        ),
-      );
-    };
-    const [gradients, pressures] = [
-      inPlane(frames, modeTotal(2, slopeDegree), slopes),
-      model.isFluid ? pressuresOf() : null,
-    ];
+    const size = modeTotal(2, slopeDegree);
+    const gradients = inPlane(frames, size, slopes);
+    const solved =
+      system.pressures &&
+      resized(applyTable(rowsTable(pressure.values), recordsOf(2, pressure.slots.length)), cellCount, size);
+    const [pressures, gaps] = [tracesOf(cellCount, gradients), new Float64Array(cellCount)];
+    for (let cell = 0, at = 0; cell < cellCount; cell++) {
+      const material = materialOf(cell);
+      for (const end = at + size; at < end; at++) {
+        const elastic = model.isFluid ? 0 : -material.lame * pressures[at];
+        pressures[at] = solved && isSplit(material) ? solved[at] * system.pressureUnit(cell) : elastic;
+        if (!model.isFluid)
+          gaps[cell] += (frames.volumes[cell] * (pressures[at] - elastic) ** 2) / dilationOf(material);
+      }
+    }
+    if (model.isFluid) removeLevels(setting, pressures);
     const stresses = stressOf(setting, gradients, pressures);
     return {
       setting,
@@ -121,6 +124,7 @@ export class MechanicalSolver {
       gradients,
       stresses,
       pressures,
+      gaps: gaps.map(Math.sqrt),
       norm: Math.sqrt(sum(energySquares(setting, gradients))),
       iterations: outer.iterations,
       residual,

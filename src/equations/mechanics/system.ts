@@ -20,7 +20,7 @@ import type { Setting } from "./setting.ts";
 const MOST_LAME = 12;
 const ONE = makeTable(1, 1, 1, () => [1]);
 
-const isSplit = ({ lame, shear }: Material): boolean => lame > MOST_LAME * shear;
+export const isSplit = ({ lame, shear }: Material): boolean => lame > MOST_LAME * shear;
 export const needsPressure = ({ materials }: MechanicalModel): boolean => materials.some(isSplit);
 
 /** A penalty on the jump of a component's rise along a side, where the strains alone would leave a hinge. */

@@ -86,14 +86,14 @@ export function energySquares({ frames: { volumes }, materialOf }: Geometry, gra
 export function stressOf(
   { scheme, complex, materialOf }: Setting,
   gradients: Float64Array,
-  pressures: Float64Array | null,
+  pressures: Float64Array,
 ): Float64Array {
   const [{ slopeDegree }, stresses] = [scheme.elements[0], new Float64Array(gradients.length)];
   const [size, symmetric] = [modeTotal(2, slopeDegree), modeTotal(2, slopeDegree - Number(scheme.method === "mixed"))];
   for (let cell = 0; cell < complex.cellCount; cell++) {
-    const { shear, lame } = materialOf(cell);
+    const { shear } = materialOf(cell);
     for (let mode = 0, at = 4 * cell * size; mode < size; mode++, at++) {
-      const pressure = pressures ? pressures[cell * size + mode] : -lame * (gradients[at] + gradients[at + 3 * size]);
+      const pressure = pressures[cell * size + mode];
       const skew = mode < symmetric ? (gradients[at + size] - gradients[at + 2 * size]) / 2 : 0;
       stresses[at] = 2 * shear * gradients[at] - pressure;
       stresses[at + size] = 2 * shear * (gradients[at + size] - skew);

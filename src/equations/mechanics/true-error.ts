@@ -3,6 +3,7 @@
 import { mixedIntegrand, plainIntegrand } from "../../data/simplex/integrand.ts";
 import { cellItems, meanSquare, type Projected, projectOn } from "../../data/simplex/projection.ts";
 import { sum } from "../../element/vectors.ts";
+import { resized } from "../../space/records.ts";
 import type { Errors } from "../method.ts";
 import type { Material } from "./model.ts";
 import { removeLevels } from "./null-space.ts";
@@ -30,20 +31,23 @@ export function trueErrors({ setting, gradients, stresses, pressures }: State): 
     scheme,
   } = setting;
   if (materials.some(({ exact }) => !exact)) return { error: null };
-  const [{ slopeDegree }] = scheme.elements;
-  const distance = (exact: Projected, computed: Float64Array): number =>
-    Math.sqrt(sum(volumes.map((volume, cell) => volume * meanSquare(exact, cell, computed))));
+  // A remainder is rounded up, by more than a sharp bound's margin unless it is small.
+  const degree = scheme.elements[0].slopeDegree + 2;
+  const distance = (exact: Projected, computed: Float64Array): number => {
+    const padded = resized(computed, exact.modes.length / exact.size, exact.size);
+    return Math.sqrt(sum(volumes.map((volume, cell) => volume * meanSquare(exact, cell, padded))));
+  };
   const project = (rows: readonly number[][][]): Projected => {
     const integrands = materials.map(({ exact }, label) => mixedIntegrand((exact as Exact).gradient, rows[label]));
-    return projectOn(cellItems(complex), slopeDegree, rows[0].length, (cell) => integrands[labels[cell]]);
+    return projectOn(cellItems(complex), degree, rows[0].length, (cell) => integrands[labels[cell]]);
   };
   const energies = materials.map((own) => partsOf(Math.sqrt(own.shear), Math.sqrt(dilationOf(own))));
   const error = distance(
     project(energies),
     mixed(cellCount, gradients, (cell) => energies[labels[cell]]),
   );
-  if (pressures) {
-    const exact = projectOn(cellItems(complex), slopeDegree, 1, (cell) =>
+  if (setting.model.isFluid) {
+    const exact = projectOn(cellItems(complex), degree, 1, (cell) =>
       plainIntegrand((materials[labels[cell]].exact as Exact).pressure),
     );
     removeLevels(setting, exact.modes);
