@@ -43,6 +43,21 @@ export const EXAMPLES: readonly Example[] = [
     quantity: "Prandtl's stress function, mm²",
   },
   {
+    file: "l-bracket.json",
+    title: "Steel bracket",
+    description: "It bends under a load at its tip. The stress peaks at the inner corner, where the mesh is refined.",
+  },
+  {
+    file: "cook-membrane.json",
+    title: "Cook's membrane",
+    description: "The benchmark of a tapered panel in shear, with its compliance enclosed to a millionth.",
+  },
+  {
+    file: "step-flow.json",
+    title: "Flow over a step",
+    description: "Stokes flow into a wider channel. The mesh is refined at the corner, where the pressure is infinite.",
+  },
+  {
     file: "fichera.json",
     title: "Corner of a room",
     description:

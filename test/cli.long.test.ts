@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
+import { parseProblem } from "../src/index.ts";
 import { equiflux, file, folder, poisson } from "./support/command.ts";
 
 test("doctor names the adapter and passes", () => {
@@ -26,6 +27,35 @@ test("init writes a problem that solves, names stay text in it, and it overwrite
     stderr: expect.stringMatching(/is an input/),
   });
   expect(readFileSync(join(folder, "my plate.msh"), "utf8")).toBe(mesh);
+});
+
+test("a flow goes from init to compare, with its own methods and errors, and certify refuses it", () => {
+  expect(equiflux("init", resolve("demos/examples/l-shape.msh"), "--equation", "stokes").status).toBe(0);
+  const flow = file("flow.json", {
+    ...parseProblem(readFileSync(join(folder, "l-shape.json"), "utf8")),
+    source: "manufactured",
+    exact: ["y^2", 0],
+    boundary: { "*": { dirichlet: "exact" } },
+    degree: 2,
+    estimator: "residual",
+    adapt: "none",
+    tolerance: undefined,
+    quantities: { middle: { point: [-0.5, 0.5] } },
+  });
+  const rows = equiflux("compare", flow).stdout.split("\n");
+  expect(rows[0]).toMatch(/stress error +pressure error/);
+  expect(rows.slice(1, 6).map((row) => row.split(" ")[0])).toEqual([
+    "taylor-hood",
+    "mini",
+    "p2-p0",
+    "crouzeix-raviart",
+    "kouhia-stenberg",
+  ]);
+  expect(equiflux("solve", flow).stdout).toMatch(/middle: x = 0.25, y = /);
+  expect(equiflux("certify", flow, "--solution", "u.vtu")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/certify takes a scalar solution/),
+  });
 });
 
 test("compare gives a row and a curve for each method", () => {

@@ -7,6 +7,8 @@ import { expect, test } from "vitest";
 import { meshFiles } from "../demos/draft/draft.ts";
 import { valueAt, valuesOf, withValue } from "../demos/draft/edit.ts";
 import { fromLink, toLink } from "../demos/draft/link.ts";
+import { withEquation } from "../demos/form/equation.ts";
+import { readValue } from "../demos/form/fields.ts";
 import { sideAt } from "../demos/picture/side.ts";
 import { sentence } from "../demos/report/wording.ts";
 import { pose } from "../demos/work/pose.ts";
@@ -109,6 +111,37 @@ test("the test made for a clicked side picks that side, or that circle, and noth
     ),
     { seed: 7, numRuns: 60 },
   );
+});
+
+test("a link holds the view, and one without a view still opens", async () => {
+  const [draft, look] = [
+    { name: "a.json", text: "{}", mesh: null },
+    { shown: "stress.xx", deformation: 20 },
+  ];
+  expect(await fromLink((await toLink(draft, look)).fragment)).toEqual({ ...draft, look });
+  expect(await fromLink((await toLink(draft)).fragment)).toEqual(draft);
+});
+
+test("a vector may be typed without quotes round its expressions", () => {
+  expect(readValue("[hypot(x, y), -2]")).toEqual(["hypot(x, y)", -2]);
+  expect(readValue('["x", null]')).toEqual(readValue("[x, null]"));
+  expect(readValue("[x, ]")).toBe("[x, ]");
+});
+
+test("any equation can be changed to any other, whatever holds the boundary", () => {
+  const equations = ["diffusion", "maxwell", "elasticity", "stokes", "plate"];
+  const mesh = problemMesh({ mesh: { shape: "rectangle", cells: [2, 2] } });
+  for (const boundary of [
+    undefined,
+    { left: { dirichlet: 1 }, top: { neumann: 2 } },
+    [{ where: "x < 0.1", neumann: 1 }],
+  ])
+    for (const first of equations)
+      for (const second of equations) {
+        const text = [first, second].reduce((own, to) => withEquation(own, to, mesh), JSON.stringify({ boundary }));
+        expect(valuesOf(text).equation ?? "diffusion").toBe(second);
+        expect(() => validate({ ...valuesOf(text), mesh }), text).not.toThrow();
+      }
 });
 
 test("the sentence rounds a bound up, and does not call an estimate guaranteed", () => {

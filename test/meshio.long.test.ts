@@ -14,11 +14,11 @@ mesh = meshio.read(sys.argv[1])
 print(json.dumps({"shape": mesh.cells[0].data.shape, "point": mesh.points[-1].tolist(), "u": mesh.point_data["u"][-1].item(),
   "flux": mesh.point_data["flux"].shape[1], "cellData": sorted(mesh.cell_data), "regions": sorted(mesh.field_data)}))`;
 
-function readBack(result) {
+function readBack(result, script = reader) {
   const folder = mkdtempSync(join(tmpdir(), "equiflux-"));
   writeFileSync(join(folder, "u.vtu"), result.toVtu());
   const read = JSON.parse(
-    execFileSync(process.env.EQUIFLUX_PYTHON ?? "python3", ["-c", reader, join(folder, "u.vtu")], { encoding: "utf8" }),
+    execFileSync(process.env.EQUIFLUX_PYTHON ?? "python3", ["-c", script, join(folder, "u.vtu")], { encoding: "utf8" }),
   );
   rmSync(folder, { recursive: true });
   return read;
@@ -44,6 +44,41 @@ test.for([
   const read = readBack(result);
   expect(read).toMatchObject({ shape: [48, nodes], flux: 3, regions: ["right"] });
   expect(read.u).toBeCloseTo(result.valueAt(read.point), 9);
+});
+
+const fieldReader = `
+import json, meshio, sys
+mesh = meshio.read(sys.argv[1])
+print(json.dumps({"point": mesh.points[-1].tolist(), "cellData": list(mesh.cell_data),
+  "fields": {name: values[-1].reshape(-1).tolist() for name, values in mesh.point_data.items()}}))`;
+
+const held = (...dirichlet) => ({ boundary: { "*": { dirichlet } } });
+
+test.for([
+  [
+    { equation: "elasticity", young: 8 / 3, poisson: 1 / 3, ...held("3*x + 2*y", "-y") },
+    (x, y) => ({ displacement: [3 * x + 2 * y, -y, 0], stress: [10, 2, 4, 2, 0, 0], vonMises: [8] }),
+  ],
+  [
+    { equation: "stokes", ...held("y*(1 - y)", 0) },
+    (x, y) => ({
+      velocity: [y * (1 - y), 0, 0],
+      stress: [2 * x - 1, 2 * x - 1, 0, 1 - 2 * y, 0, 0],
+      pressure: [1 - 2 * x],
+    }),
+  ],
+])("meshio reads vectors of three components, and tensors in VTK's order (%#)", async ([problem, exactAt]) => {
+  const { point, fields } = readBack(await solve({ ...problem, adapt: "none" }, { backend: "cpu" }), fieldReader);
+  const near = ([name, values]) => [name, values.map((value) => expect.closeTo(value, 5))];
+  expect(Object.entries(fields)).toEqual(Object.entries(exactAt(...point)).map(near));
+});
+
+test("meshio reads the fields of a plate", async () => {
+  const result = await solve({ equation: "plate", thickness: 0.1, source: 1, adapt: "none" }, { backend: "cpu" });
+  const { point, fields, cellData } = readBack(result, fieldReader);
+  expect(Object.values(fields).map(({ length }) => length)).toEqual([1, 6, 3, 3]);
+  expect(cellData).toEqual(expect.arrayContaining(["meanMoment", "meanShear"]));
+  expect(fields.deflection[0]).toBeCloseTo(result.valueAt(point), 9);
 });
 
 const converter = `

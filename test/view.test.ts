@@ -17,9 +17,11 @@ import { FORMAT, GpuRenderer } from "../src/view/gpu-renderer.ts";
 import { surfacePoint } from "../src/view/landmarks.ts";
 import { layOutPlot } from "../src/view/plot-layout.ts";
 import { RasterPainter } from "../src/view/raster-painter.ts";
+import { peakedScale } from "../src/view/scales.ts";
 import { buildScene } from "../src/view/scene.ts";
 import { buildSolidScene } from "../src/view/solid/scene.ts";
 import { SolidStage } from "../src/view/solid/stage.ts";
+import { Warp } from "../src/view/warp.ts";
 import { lShape, manufactured } from "./support/problems.ts";
 
 const SIZE = 64;
@@ -187,6 +189,49 @@ function resultOf(mesh, degree, valueAt, components) {
   const modes = applyTable(nodalTable(dimension, degree), Float64Array.from(values.flat()));
   return restoreResult({ report: { steps: [], degree }, cells: { field: { mesh, degree, modes, components } } });
 }
+
+/** The unit square with the displacement (0, x² / 2), and these stresses. */
+function bentSquare(stressAt) {
+  const mesh = rectangleMesh([0, 0], [1, 1], [1, 1]);
+  const [field, stress] = [(x) => [0, x ** 2 / 2], stressAt].map((at) => Solution.fieldOf(resultOf(mesh, 2, at, 2)));
+  const others = [{ name: "stress", components: ["xx", "yy", "xy", "zz"], modes: stress.modes }];
+  return restoreResult({ report: { steps: [] }, cells: { field: { ...field, name: "displacement", others } } });
+}
+
+test.for(Object.keys(painters))("a deformed body carries its stresses to where it moves (%s)", async (painter) => {
+  // Von Mises' stress is √(1 + 3) y, whatever the pressure x.
+  const result = bentSquare((x, y) => [x + y, x, y, x]);
+  const [camera, warp] = [cameraAt([0.5, 0.75], 1.6), new Warp(Solution.fieldOf(result), 1)];
+  for (const [shown, valueAt] of [
+    [{ field: "vonMises" }, (_, y) => 2 * y],
+    [{ field: "stress", component: "xx" }, (x, y) => x + y],
+  ]) {
+    const scene = buildScene(result.mesh, result, shown, camera, warp);
+    expect(scene.colour.scale.high).toBeCloseTo(2, 9);
+    const pixelAt = await painters[painter](scene, camera, { edgeWidth: 0, hasContours: false });
+    for (let row = 0; row < SIZE; row += 3) {
+      for (let column = 14; column < 50; column += 5) {
+        const [x, moved] = camera.unproject([column + 0.5, row + 0.5]);
+        const [y, origin] = [moved - x ** 2 / 2, warp.origin([x, moved], 0)];
+        if (Math.abs(y - 0.5) > 0.55) expect([origin, pixelAt(column, row)[3]]).toEqual([null, 0]);
+        if (Math.abs(y - 0.5) > 0.45) continue;
+        expect(origin).toEqual([expect.closeTo(x, 9), expect.closeTo(y, 2)]);
+        expect(difference(pixelAt(column, row), colourAt(valueAt(x, y) / 2))).toBeLessThan(5);
+      }
+    }
+  }
+});
+
+test("the scale of a stress stops short of a peak at a corner, and only of that", () => {
+  const areas = Float64Array.of(1, 1, 1e-4);
+  expect(peakedScale(Float64Array.of(1, 0, 0, 2, 0, 0, -50, 0, 0), 1, areas)).toEqual({
+    kind: "linear",
+    low: 1,
+    high: 2,
+    isOpenBelow: true,
+  });
+  expect(peakedScale(Float64Array.of(1, 0, 0, 2, 0, 0, 2.1, 0, 0), 1, areas).high).toBe(2.1);
+});
 
 test.for(Object.keys(painters))("a vector in the plane has the colour of its length (%s)", async (painter) => {
   const result = resultOf(rectangleMesh([0, 0], [1, 1], [1, 1]), 2, (x, y) => [x * y, -y], 2);

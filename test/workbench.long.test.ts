@@ -392,6 +392,50 @@ test("an untagged slanted face gets a condition by a click, and the equation can
   expect(await page.textContent("#readout")).toMatch(/u ≈ \(.+, .+, .+\) of length .+ curl u ≈ \(/);
 });
 
+test("a bar is pulled, shown deformed and shared; then it becomes a channel and a plate", async () => {
+  const page = await visit(WITHOUT_WEBGPU);
+  await drop(page, square({ boundary: { left: { dirichlet: 0 } }, tolerance: 0.3 }));
+  await until(page, "#progress", /Done/);
+  await page.getByLabel("Equation").selectOption("elasticity");
+  await page.getByLabel("Plane").selectOption("stress");
+  const setRow = async (name, kind, label, value) => {
+    await page.locator("summary .name").getByText(name, { exact: true }).click();
+    if (kind) await openRow(page).getByLabel("Condition").selectOption(kind);
+    if (label) await openRow(page).getByLabel(label).fill(value);
+  };
+  await setRow("Everywhere", null, "Body force", "");
+  for (const side of ["left", "bottom"]) await setRow(side, "roller");
+  await setRow("right", "neumann", "Traction", "[1/2, 0]");
+  await rerun(page);
+  expect(await page.textContent("#caption")).toBe("Von Mises stress");
+  await page.selectOption("#shown", "displacement.x");
+  await page.fill("#factor", "2");
+  await until(page, "#spacing", "Displacements × 2,");
+  // u = (x, -0.3 y) / 2, so the point (0.8, 0.5) is drawn outside the square.
+  await page.hover("#field", { position: await placeOf(page, [1.6, 0.35], [0, 0, 2, 1]) });
+  const read = /^\((.+), (.+)\): displacement ≈ \((.+), .+ von Mises ≈ ([\d.]+)/.exec(
+    await page.textContent("#readout"),
+  );
+  expect(read.slice(1).map(Number)).toEqual([0.8, 0.5, 0.4, 0.5].map((own) => expect.closeTo(own, 2)));
+
+  await press(page, "Copy a link");
+  const fragment = new URL(await page.getByLabel("Link", { exact: true }).inputValue()).hash;
+  const other = await visit({ fragment, ...WITHOUT_WEBGPU });
+  expect([await other.textContent("#caption"), await other.inputValue("#factor")]).toEqual(["Displacement x", "2"]);
+
+  await setRow("left", "dirichlet");
+  for (const [equation, shown] of [
+    ["stokes", "pressure"],
+    ["plate", "moment.xx"],
+  ]) {
+    await page.getByLabel("Equation").selectOption(equation);
+    await rerun(page);
+    await page.selectOption("#shown", shown);
+    expect((await pictureOf(page)).colours).toBeGreaterThan(20);
+    expect(await page.isVisible("#deformed")).toBe(false);
+  }
+});
+
 test("DOLFINx's and FreeFEM's results are certified when they are dropped", async () => {
   const page = await visit();
   const folder = "test/fixtures/solutions";

@@ -7,7 +7,7 @@ import type { Look } from "../draft/link.ts";
 import type { Example } from "../examples.ts";
 import { Cutter } from "./cutter.ts";
 import type { Point } from "./outline.ts";
-import { MESH_VIEW, showFields, showNumber, showPlace, type View, viewsOf } from "./views.ts";
+import { isCommon, MESH_VIEW, showFields, showNumber, showPlace, type View, viewsOf } from "./views.ts";
 
 export interface Pointing {
   hover(point: Point | null, pixel: number): void;
@@ -33,11 +33,11 @@ export class Picture {
     this.view = new FieldView(byId("field"), {
       onDraw: (legend: Legend, bar: { length: number; pixels: number } | null): void => this.showLegend(legend, bar),
       onHover: (point: Point | null, pixel: number): void => {
-        say("readout", point ? this.readOut(point, pixel) : "");
+        this.report(point, pixel);
         pointing.hover(point, pixel);
       },
       onPick: pointing.pick,
-      onHoverSolid: (hit: Hit | null, pixel: number): void => say("readout", hit ? this.readOut(hit.point, pixel) : ""),
+      onHoverSolid: (hit: Hit | null, pixel: number): void => this.report(hit?.point ?? null, pixel),
       onPickSolid: pointing.pickSolid,
     });
     this.shown.oninput = (): void => {
@@ -73,14 +73,16 @@ export class Picture {
     return this.subject && "steps" in this.subject ? this.subject : null;
   }
 
-  /** For a new problem. A view that the last example chose does not outlast it. */
+  /** For a new problem. A view that the last example chose, or of one equation's field, does not outlast it. */
   begin(example: Example | null, look: Look = {}): void {
     const { shown = example?.shown, deformation = "auto" } = look;
-    if (shown !== undefined || this.wanted === this.example?.shown) this.wanted = shown ?? "";
+    if (shown !== undefined || this.wanted === this.example?.shown || !isCommon(this.wanted)) this.wanted = shown ?? "";
     this.isDeformed.checked = deformation !== 0;
     this.factor.value = deformation && deformation !== "auto" ? String(deformation) : "";
     this.example = example;
     this.cutter.reset(example?.cut);
+    byId("deforming").hidden = true;
+    byId("readout").style.minHeight = "";
     say("readout", "");
   }
 
@@ -100,8 +102,8 @@ export class Picture {
     if (this.result) this.offerViews(this.result);
     else this.chosen = MESH_VIEW;
     const hasHeight = height.checked && !height.disabled && !isFlat;
-    const canDeform = this.result?.fields[0].name === "displacement";
-    byId("deforming").hidden = !canDeform;
+    // Between runs the switches stay, so that the picture does not jump.
+    if (this.result) byId("deforming").hidden = this.result.fields[0].name !== "displacement";
     this.isDeformed.disabled = hasHeight || this.showsMesh;
     this.factor.disabled = this.isDeformed.disabled || !this.isDeformed.checked;
     this.view.show(subject, {
@@ -122,6 +124,12 @@ export class Picture {
       this.shown.replaceChildren(...views.map(({ key, title }) => element("option", { value: key }, title)));
     this.chosen = views.find(({ key }) => key === this.wanted) ?? views[0];
     if (this.shown.value !== this.chosen.key) this.shown.value = this.chosen.key;
+  }
+
+  /** The read-out never shrinks, or the buttons below would move as the pointer leaves for them. */
+  private report(point: readonly number[] | null, pixel: number): void {
+    say("readout", point ? this.readOut(point, pixel) : "");
+    byId("readout").style.minHeight = `${byId("readout").offsetHeight}px`;
   }
 
   private readOut(point: readonly number[], pixel: number): string {

@@ -26,6 +26,9 @@ const CELL_VIEWS = [
   MESH_VIEW,
 ];
 
+/** Whether a view means something for another problem. */
+export const isCommon = (key: string): boolean => key === "flux" || CELL_VIEWS.some((view) => view.key === key);
+
 function viewsOfField({ name: field, components }: FieldShape): View[] {
   const title = fieldTitle(field);
   const parts = components.map((component) => ({

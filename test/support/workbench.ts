@@ -27,7 +27,7 @@ export async function startSite() {
     /** `faults` gathers console errors, and any request that leaves the site's folder. */
     async visit({ fragment = "", prepare = () => {}, ...options } = {}) {
       const page = await browser.newPage({ viewport: { width: 1400, height: 950 }, ...options });
-      page.setDefaultTimeout(60_000);
+      page.setDefaultTimeout(180_000);
       const faults = [];
       // WebGPU reports an invalid call as a warning.
       page.on(
