@@ -43,7 +43,7 @@ test("a flow goes from init to compare, with its own methods and errors, and cer
     quantities: { middle: { point: [-0.5, 0.5] } },
   });
   const rows = equiflux("compare", flow).stdout.split("\n");
-  expect(rows[0]).toMatch(/stress error +pressure error/);
+  expect(rows[0]).toMatch(/true error .* pressure error/);
   expect(rows.slice(1, 6).map((row) => row.split(" ")[0])).toEqual([
     "taylor-hood",
     "mini",

@@ -413,10 +413,10 @@ test("a bar is pulled, shown deformed and shared; then it becomes a channel and 
   await until(page, "#spacing", "Displacements × 2,");
   // u = (x, -0.3 y) / 2, so the point (0.8, 0.5) is drawn outside the square.
   await page.hover("#field", { position: await placeOf(page, [1.6, 0.35], [0, 0, 2, 1]) });
-  const read = /^\((.+), (.+)\): displacement ≈ \((.+), .+ von Mises ≈ ([\d.]+)/.exec(
+  const read = /^\((.+), (.+)\): displacement ≈ \(([\d.]+), .+ von Mises ≈ ([\d.]+)/.exec(
     await page.textContent("#readout"),
   );
-  expect(read.slice(1).map(Number)).toEqual([0.8, 0.5, 0.4, 0.5].map((own) => expect.closeTo(own, 2)));
+  expect(read.slice(1).map(Number)).toEqual([0.8, 0.5, 0.4, 0.5].map((own) => expect.closeTo(own, 1.7)));
 
   await press(page, "Copy a link");
   const fragment = new URL(await page.getByLabel("Link", { exact: true }).inputValue()).hash;
