@@ -17,6 +17,8 @@ import { keysByLabel } from "./tags.ts";
 import { type Component, deriveTrees, VectorData } from "./vector-data.ts";
 
 const CLAMP = 'Leave "boundary" out, or give {"*": {"dirichlet": 0}}.';
+/** Stiffnesses are squared. */
+const EXTREME = 1e130;
 
 /** Refuses any support but a clamp all round. */
 function requireClamped({ mesh, boundary }: Statement): void {
@@ -96,6 +98,10 @@ function readSections(statement: Statement): Section[] {
   ];
   return used.each((label) => {
     const stiffness = stiffnessOf(materials[label].young, materials[label].poisson, thicknesses[label]);
+    if (![stiffness.bending, stiffness.shear].every((own) => own > 1 / EXTREME && own < EXTREME))
+      throw new InputError(
+        `"young" and "thickness" give a stiffness too large or too small for 64-bit numbers. Choose units that bring them nearer to one.`,
+      );
     const [data, deflection] = [new VectorData(maker, rotations[label]), deflections[label] as Entry<Value> | null];
     const given = (sources[label] ?? { item: 0, label: "source" }) as Entry<Value>;
     const source =

@@ -7,12 +7,12 @@ import type { Backend } from "../../backend/backend.ts";
 import { addScaled, sequence, sum, unitVector } from "../../element/vectors.ts";
 import { pullBack, pushForward } from "../../mesh/frames.ts";
 import { applyTable, recordProducts, scaleRecords, sideBySide } from "../../space/records.ts";
-import { gradientsOf, LINEAR, QUADRATIC, quadratics } from "./element.ts";
+import { gradientsOf, LINEAR, QUADRATIC, quadratics, raised } from "./element.ts";
 import { applyFactors, squaresIn } from "./factors.ts";
 import { lowerSquares } from "./least-squares.ts";
 import type { PlateSetting } from "./setting.ts";
 import { type Deformation, deformationNorm, deformationOf, type PlateSolution } from "./solver.ts";
-import { raised, rotLiftings, rotOf, splitTable } from "./split.ts";
+import { rotLiftings, rotOf, splitTable } from "./split.ts";
 
 export interface Conforming {
   /** By cell, its squared distance from the solution in energy. */

@@ -13,16 +13,15 @@ import { scaleRecords, sideBySide } from "../../space/records.ts";
 import type { Equation, Solved, Solver } from "../equation.ts";
 import type { Layout } from "../method.ts";
 import { boundPlate, type PlateBound } from "./bound.ts";
-import { gradientsOf } from "./element.ts";
-import { componentsOf, momentRows, shearForce } from "./equilibrate.ts";
+import { componentsOf, gradientsOf, raised } from "./element.ts";
 import { applyFactors, bendingWeights, TENSOR_PARTS } from "./factors.ts";
+import { momentRows, shearForce } from "./forces.ts";
 import type { PlateModel } from "./model.ts";
 import { type PlateSetting, plateGeometry, plateSetting } from "./setting.ts";
 import { type PlateSolution, PlateSolver } from "./solver.ts";
-import { raised } from "./split.ts";
 
 /** Bytes that stay live for each cell. Counted low, to refuse no run that fits. */
-const CELL_BYTES = 3000;
+const CELL_BYTES = 6000;
 
 /** The unknowns that count are those of w and φ. */
 function plateDemand({ method }: PlateModel, { mesh }: Layout): Demand {

@@ -3,13 +3,25 @@
 
 import type { Backend } from "../../backend/backend.ts";
 import { hatSlope } from "../../element/simplex/simplex.ts";
-import { transposed, valueTable } from "../../element/simplex/tables.ts";
-import { addScaled, sum } from "../../element/vectors.ts";
+import { modeSlopeTable, transposed, valueTable } from "../../element/simplex/tables.ts";
+import { addScaled, sequence, sum } from "../../element/vectors.ts";
 import { type Frames, pullBack, pushForward } from "../../mesh/frames.ts";
-import { applyTable, recordProducts, resized, scaleRecords, sideBySide } from "../../space/records.ts";
-import type { Balancer } from "./balance.ts";
-import { EDGES, gradientsOf, LINEAR, placedImages, QUADRATIC, quadraticCodes, quadratics, whitney } from "./element.ts";
+import { applyTable, recordProducts, resized, sideBySide } from "../../space/records.ts";
+import type { Balanced, Balancer } from "./balance.ts";
+import {
+  CUBIC,
+  componentsOf,
+  cubics,
+  EDGES,
+  LINEAR,
+  numberFunctions,
+  placed,
+  QUADRATIC,
+  quadratics,
+  whitney,
+} from "./element.ts";
 import { applyFactors, bendingWeights, type Factors, squaresIn, tensorFactors, vectorFactors } from "./factors.ts";
+import { momentRows, shearForce } from "./forces.ts";
 import { lowerSquares, type Squares } from "./least-squares.ts";
 import type { PlateSetting } from "./setting.ts";
 import type { Deformation } from "./solver.ts";
@@ -28,39 +40,6 @@ export interface Equilibrium {
 /** θ. Adding θ × 4 det ∇ψ, whose integral is zero, makes the bending energy at least 2θ |∇ψ|² at every point. */
 export function skewWeight({ sections }: PlateSetting): number {
   return Math.min(...sections.map((own) => bendingWeights(own)[1])) / 2;
-}
-
-/** The two rows of C ε(φ), in linear modes. */
-export function momentRows({ frames, complex, sectionOf }: PlateSetting, rotation: Float64Array): Float64Array[] {
-  const [ofX, ofY] = componentsOf(gradientsOf(rotation), complex.cellCount).map((own) =>
-    pushForward(frames, "field", own),
-  );
-  for (let cell = 0; cell < complex.cellCount; cell++) {
-    const { bending, poisson } = sectionOf(cell);
-    for (let x = 2 * LINEAR * cell, end = x + LINEAR, y = end; x < end; x++, y++) {
-      const [xx, yy] = [ofX[x], ofY[y]];
-      ofX[x] = bending * (xx + poisson * yy);
-      ofY[y] = bending * (yy + poisson * xx);
-      ofX[y] = ofY[x] = (bending * (1 - poisson) * (ofX[y] + ofY[x])) / 2;
-    }
-  }
-  return [ofX, ofY];
-}
-
-/** γ = S s, in linear modes. */
-export function shearForce({ frames, complex, sectionOf }: PlateSetting, strain: Float64Array): Float64Array {
-  return scaleRecords(pushForward(frames, "field", strain), complex.cellCount, (cell) => sectionOf(cell).shear);
-}
-
-/** The first and the second half of each record. */
-export function componentsOf(records: Float64Array, count: number): Float64Array[] {
-  const size = records.length / count / 2;
-  return [0, size].map((first) => {
-    const half = new Float64Array(count * size);
-    for (let item = 0, at = 0; item < count; item++)
-      for (let k = 0; k < size; k++) half[at++] = records[2 * size * item + first + k];
-    return half;
-  });
 }
 
 /** (field, ∇λ) for each corner, of a field in linear modes. */
@@ -95,8 +74,8 @@ function momentFactors(setting: PlateSetting): Factors {
 }
 
 /**
- * What may change: each row of X by a curl; and y by curl χ while X gains the skew tensor of χ. The latter is nearly
- * free in a thin plate. The three potentials are continuous quadratics.
+ * What may change: each row of X by the curl of a continuous cubic; and y by the curl of a continuous quadratic χ,
+ * while X gains the skew tensor of χ. The terms are the moment's and the shear's.
  */
 function variationsOf(
   setting: PlateSetting,
@@ -105,16 +84,15 @@ function variationsOf(
   gaps: readonly Float64Array[],
 ): Squares[] {
   const [{ volumes }, skew] = [setting.frames, skewWeight(setting)];
-  const curls = quadratics().map((own) => resized(gradientsOf(own), 2, QUADRATIC));
+  const curls = cubics().map((own) => applyTable(modeSlopeTable(2, 0, 3), own));
+  // χ is a fifth component beside the forms of the rows, and adds 2χ to the skew part.
   const values = resized(moment.values, 4 * volumes.length, 5);
   for (let cell = 0; cell < volumes.length; cell++) values[20 * cell + 19] = Math.sqrt(volumes[cell] / skew);
-  const fields = [
-    ...placedImages(curls, QUADRATIC, 5, [0, 2]).fields,
-    ...placedImages(quadratics(), QUADRATIC, 5, [4]).fields,
-  ];
+  const ofMoment = [0, 2, 4].flatMap((first) => placed(first < 4 ? curls : quadratics(), QUADRATIC, 5, first));
+  const ofShear = [...sequence(2 * CUBIC, () => new Float64Array(2 * QUADRATIC)), ...curls.slice(0, QUADRATIC)];
   return [
-    { images: { components: 5, fields }, factors: { outputs: 4, inputs: 5, values }, gaps: gaps[0] },
-    { images: placedImages(curls, QUADRATIC, 2, [null, null, 0]), factors: shear, gaps: gaps[1] },
+    { images: { components: 5, fields: ofMoment }, factors: { outputs: 4, inputs: 5, values }, gaps: gaps[0] },
+    { images: { components: 2, fields: ofShear }, factors: shear, gaps: gaps[1] },
   ];
 }
 
@@ -126,8 +104,13 @@ export async function equilibrate(
   pause: () => Promise<void>,
 ): Promise<Equilibrium> {
   const { complex, frames, sources, sectionOf } = setting;
-  const [{ cellCount, counts }, opposite] = [complex, (modes: Float64Array): Float64Array => modes.map((own) => -own)];
-  const balance = (key: "shear" | "bending", target: Float64Array, loads: Float64Array, source: Float64Array) => {
+  const [{ cellCount }, opposite] = [complex, (modes: Float64Array): Float64Array => modes.map((own) => -own)];
+  function balance(
+    key: "shear" | "bending",
+    target: Float64Array,
+    loads: Float64Array,
+    source: Float64Array,
+  ): Balanced & { gap: Float64Array } {
     const { forms, routed } = balancer.balance(
       target,
       frames.volumes.map((_, cell) => 1 / sectionOf(cell)[key]),
@@ -136,7 +119,7 @@ export async function equilibrate(
     );
     const gap = addScaled(resized(opposite(pullBack(frames, "flux", target)), 2 * cellCount, QUADRATIC), 1, forms);
     return { forms, routed, gap };
-  };
+  }
   const ofShear = balance("shear", shearForce(setting, strain), cornerLoads(setting), sources.modes);
   const shear = pushForward(frames, "flux", ofShear.forms);
   const linear = componentsOf(resized(shear, 2 * cellCount, LINEAR), cellCount);
@@ -151,10 +134,11 @@ export async function equilibrate(
   ];
   const ofMoment = (key: "gap" | "routed"): Float64Array => sideBySide([rows[0][key], rows[1][key]], cellCount);
   const gaps = [applyFactors(moment, ofMoment("gap")), applyFactors(flexibility, ofShear.gap)];
+  const { codes, length } = numberFunctions(complex, [3, 3, 2]);
   await lowerSquares(
     backend,
-    quadraticCodes(complex, 3),
-    new Uint8Array(3 * (counts[0] + counts[1])).fill(1),
+    codes,
+    new Uint8Array(length).fill(1),
     variationsOf(setting, moment, flexibility, gaps),
     pause,
   );

@@ -11,7 +11,7 @@ import { NO_LEVELS, OuterIteration } from "../../linear/outer.ts";
 import { middleMagnitude } from "../../linear/vertex-matrix.ts";
 import { masked } from "../../space/numbering.ts";
 import { applyTable, pick, resized } from "../../space/records.ts";
-import { entriesAt, gradientsOf, QUADRATIC, quadraticCodes, quadraticTable, whitney } from "./element.ts";
+import { entriesAt, gradientsOf, numberFunctions, QUADRATIC, quadraticTable, whitney } from "./element.ts";
 import { squaresIn } from "./factors.ts";
 import { platePreconditioning } from "./preconditioner.ts";
 import type { PlateSetting } from "./setting.ts";
@@ -40,7 +40,7 @@ export interface PlateSolution extends Deformation {
 /** From two continuous quadratics, and the strain's circulation along each edge. */
 export function deformationOf({ complex }: PlateSetting, rotation: Float64Array, strains: Float64Array): Deformation {
   return {
-    rotation: applyTable(quadraticTable(), entriesAt(quadraticCodes(complex, 2), rotation)),
+    rotation: applyTable(quadraticTable(), entriesAt(numberFunctions(complex, [2, 2]).codes, rotation)),
     strain: applyTable(valueTable(whitney()), pick(strains, strains.length, complex.parts[1])),
   };
 }

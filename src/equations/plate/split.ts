@@ -8,8 +8,8 @@ import { mapTable, modeSlopeTable, rowsTable } from "../../element/simplex/table
 import { concatenate, type Table } from "../../element/table.ts";
 import { combine, dot, invert, sequence } from "../../element/vectors.ts";
 import { memo, once } from "../../memo.ts";
-import { applyTable, resized, sideBySide } from "../../space/records.ts";
-import { gradientsOf, LINEAR, QUADRATIC } from "./element.ts";
+import { applyTable, sideBySide } from "../../space/records.ts";
+import { gradientsOf, QUADRATIC } from "./element.ts";
 
 /** From modes to the split modes of the third that has the centre in place of vertex `third`. */
 const thirdTable = memo((degree: number, third: number): Table => {
@@ -86,6 +86,3 @@ export const rotLiftings: () => RotLiftings = once(() => {
     sliding: tableOf(inner, weightsFor(inner.map(rotOf), modes)),
   };
 });
-
-/** Linear modes as quadratic ones. */
-export const raised = (modes: Float64Array): Float64Array => resized(modes, modes.length / LINEAR, QUADRATIC);

@@ -15,9 +15,9 @@ import {
   addAt,
   gradientsOf,
   LINEAR,
-  placedImages,
+  numberFunctions,
+  placed,
   QUADRATIC,
-  quadraticCodes,
   quadratics,
   quadraticTable,
   whitney,
@@ -43,7 +43,9 @@ export interface PlateSystem {
 }
 
 const bendingTable: () => Table = once(() =>
-  gramTable([placedImages(quadratics().map(gradientsOf), LINEAR, 4, [0, 2])]),
+  gramTable([
+    { components: 4, fields: [0, 2].flatMap((first) => placed(quadratics().map(gradientsOf), LINEAR, 4, first)) },
+  ]),
 );
 const massTable: () => Table = once(() => gramTable([{ components: 2, fields: whitney().forms }]));
 const PAIRING = makeTable(1, 1, 3, () => [0, 1, 0]);
@@ -125,7 +127,7 @@ export function plateSystem(setting: PlateSetting): PlateSystem {
 
   const pairs = new Int32Array(2 * edgeCount).map((_, at) => 2 * ((at & 1 ? slots.mismatch : slots.force) + (at >> 1)));
   const batches = [
-    batchOf(bendingTable(), metricsFrom(setting.bending), quadraticCodes(complex, 2), 2 * QUADRATIC),
+    batchOf(bendingTable(), metricsFrom(setting.bending), numberFunctions(complex, [2, 2]).codes, 2 * QUADRATIC),
     shearBatch(setting, slots.strain),
     batchOf(PAIRING, new Float64Array(edgeCount).fill(1), pairs, 2),
   ];
