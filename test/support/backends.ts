@@ -1,21 +1,14 @@
 import { createBackend } from "../../src/backend/select.ts";
 import { solve } from "../../src/index.ts";
 import { PAPERS } from "../../src/problem/papers/index.ts";
+import { opened } from "./opened.ts";
 
 export const backends = ["cpu", "webgpu"];
-
-const opened = new Map();
 
 /** One backend of each kind for a test file. Without an adapter this throws, so a test fails and is not skipped. */
 export function open(name) {
   if (!opened.has(name)) opened.set(name, createBackend(name));
   return opened.get(name);
-}
-
-export async function closeBackends() {
-  const all = [...opened.values()];
-  opened.clear();
-  for (const backend of all) (await backend).destroy();
 }
 
 export async function run(name, problem, options = {}) {

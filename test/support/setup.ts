@@ -1,6 +1,10 @@
 // Runs before each test file.
 
 import { afterAll } from "vitest";
-import { closeBackends } from "./backends.ts";
+import { opened } from "./opened.ts";
 
-afterAll(closeBackends);
+afterAll(async () => {
+  const backends = [...opened.values()];
+  opened.clear();
+  for (const backend of backends) (await backend).destroy();
+});

@@ -1,0 +1,2 @@
+/** The backends that the running test file has opened, by name. */
+export const opened = new Map();
