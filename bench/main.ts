@@ -1,7 +1,7 @@
 // npm run bench: the product beside its peers on the same meshes. Prints tables, and writes the figures as JSON.
 //
 //   --unknowns N   the size of each problem (a million)      --repeats N   runs for each median (3)
-//   --only a,b     some of cpu, webgpu, DOLFINx, FreeFEM     --parts a,b   some of peers, methods, estimators, iterations, adaptive, hp, large, solids, reading
+//   --only a,b     some of cpu, webgpu, DOLFINx, FreeFEM     --parts a,b   some of peers, methods, estimators, iterations, adaptive, hp, large, solids, mechanics, reading
 //   --json         the JSON on standard output, and the tables on standard error
 
 import { mkdirSync, writeFileSync } from "node:fs";
@@ -21,7 +21,10 @@ const { values } = parseArgs({
     unknowns: { type: "string", default: "1e6" },
     repeats: { type: "string", default: "3" },
     only: { type: "string", default: CONTENDERS.map(({ name }) => name).join() },
-    parts: { type: "string", default: "peers,methods,estimators,iterations,adaptive,hp,large,solids,reading" },
+    parts: {
+      type: "string",
+      default: "peers,methods,estimators,iterations,adaptive,hp,large,solids,mechanics,reading",
+    },
     json: { type: "boolean", default: false },
   },
 });
@@ -261,6 +264,31 @@ function solids(): Row[] {
   return rows;
 }
 
+/** Each with its degree, and its unknowns for each square of the grid. */
+const MECHANICS: readonly (readonly [Problem, number, number])[] = [
+  [{ equation: "elasticity", source: [0, -1] }, 2, 8],
+  [{ equation: "elasticity", source: [0, -1], method: "mixed", poisson: 0.49999 }, 1, 16],
+  [{ equation: "stokes", source: ["y", "-x^2"] }, 2, 9],
+  [{ equation: "plate", thickness: 1e-3 }, 1, 6],
+];
+
+function mechanics(): Row[] {
+  const rows = MECHANICS.flatMap(([changes, degree, density]) =>
+    [5000, 0.3 * unknowns].flatMap((size) =>
+      race(
+        product,
+        [changes.equation, changes.method ?? []].flat().join(", "),
+        squareFile(Math.round(size / density), 1),
+        degree,
+        1,
+        changes,
+      ),
+    ),
+  );
+  showRows("Elasticity, Stokes flow and plates on the square, once", rows);
+  return rows;
+}
+
 function reading(): ReadingTime[] {
   if (!succeeds(PYTHON, "-c", "import meshio")) {
     note("Reading is not measured: it needs Debian's python3-meshio.");
@@ -301,9 +329,18 @@ function large(): Row[] {
   return rows;
 }
 
-const parts = Object.entries({ peers, methods, estimators, iterations, adaptive, hp, large, solids, reading }).filter(
-  ([name]) => values.parts.split(",").includes(name),
-);
+const parts = Object.entries({
+  peers,
+  methods,
+  estimators,
+  iterations,
+  adaptive,
+  hp,
+  large,
+  solids,
+  mechanics,
+  reading,
+}).filter(([name]) => values.parts.split(",").includes(name));
 const figures: Record<string, unknown> = {};
 for (const [name, part] of parts) figures[name] = await part();
 const machine = `${cpus()[0]?.model}, ${cpus().length} cores, ${(totalmem() / 2 ** 30).toFixed(0)} GiB, Node ${process.versions.node}`;

@@ -59,6 +59,11 @@ test("it agrees with the product on each key with each kind of value", () => {
       "param",
       "lagrange",
       "nedelec",
+      "mini",
+      "kouhia-stenberg",
+      "linear",
+      "stress",
+      "zz",
       "cheap",
       "residual",
       "exact",
@@ -121,6 +126,10 @@ test("it agrees with the product on each key with each kind of value", () => {
       { dirichlet: 0, neumann: 0 },
       { robin: { coefficient: 1 } },
       { robin: {} },
+      { roller: true },
+      { roller: false },
+      { dirichlet: [0, null] },
+      { dirichlet: [null, null] },
     ].flatMap((condition) => [{ a: condition }, [condition]]),
   ];
   const problem = fc.dictionary(
