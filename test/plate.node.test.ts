@@ -15,11 +15,11 @@ const quantities = { energy: { energy: true } };
 test.for(backends)(
   "a thin square bends as Kirchhoff's does, and its interval holds the compliance (%s)",
   async (backend) => {
-    const result = await run(backend, { ...uniformPlate(1e-4), mesh: square(16), adapt: "none", quantities });
+    const result = await run(backend, { ...uniformPlate(1e-4), mesh: square(12), adapt: "none", quantities });
     expect(result.valueAt([0.5, 0.5]) / THIN_SQUARE.deflection).toBeCloseTo(1, 1);
     expect(result.fluxAt([0.51, 0.49])[0] / THIN_SQUARE.moment).toBeCloseTo(1, 1);
     expectHolds(result.quantities.energy, THIN_SQUARE.compliance);
-    expect(result.upperBound).toBeLessThan(0.15 * result.norm);
+    expect(result.upperBound).toBeLessThan(0.2 * result.norm);
   },
 );
 

@@ -30,7 +30,7 @@ function firstSides({ parts, counts }: Complex): Int32Array {
 const cornerOf = (side: number, end: number): number => side - (side % 3) + EDGES[side % 3][end];
 
 export class Balancer {
-  readonly drainage: Drainage;
+  private readonly drainage: Drainage;
   private readonly numbering: Numbering<Element>;
   private readonly sides: Int32Array;
   /** The corners round each vertex. Each end of each edge is a link. */

@@ -8,13 +8,12 @@
 import type { Backend } from "../../backend/backend.ts";
 import { addWork } from "../../data/simplex/projection.ts";
 import { Tally } from "../../data/tally.ts";
-import { euclidean, sum } from "../../element/vectors.ts";
+import { dot, euclidean, sum } from "../../element/vectors.ts";
 import { plainDiameters } from "../../mesh/frames.ts";
 import { boxOf } from "../../mesh/geometry.ts";
 import { applyTable, recordProducts, resized } from "../../space/records.ts";
 import type { EnergyEvidence } from "../equation.ts";
-import type { ErrorEstimate } from "../estimate.ts";
-import { Balancer } from "./balance.ts";
+import { type ErrorEstimate, refuseOverflow } from "../estimate.ts";
 import { conformingPair } from "./conforming.ts";
 import { LINEAR, QUADRATIC } from "./element.ts";
 import { type Equilibrium, equilibrate, skewWeight } from "./equilibrate.ts";
@@ -47,23 +46,32 @@ function oscillationsOf(setting: PlateSetting, { shear }: Equilibrium): Float64A
   return [remainders.map((own, cell) => own / Math.sqrt(sectionOf(cell).shear)), ofMoment];
 }
 
-/** C in ‖v‖ ≤ C ‖∇v‖: that of a rectangle round the plate. */
-function friedrichsConstant({ complex, length }: PlateSetting): number {
-  const { minX, maxX, minY, maxY } = boxOf(complex.mesh.points, 2);
-  return 1 / (Math.PI * length * Math.hypot(1 / (maxX - minX), 1 / (maxY - minY)));
+/** What an error ρ of quadrature in Π g may cost. */
+interface Doubtful {
+  /** By cell, at least ∫ |ρ|. */
+  readonly amounts: Float64Array;
+  /** The norm of a shear that balances ρ; and that of this shear and its moment, dual to the energy. */
+  readonly shear: number;
+  readonly total: number;
 }
 
-/** At least the norm of a field whose divergence is what quadrature may have done to Π g. */
-function doubtfulLoad(setting: PlateSetting, { drainage }: Balancer): number {
-  const [{ volumes }, { wobbles, uncertainties }] = [setting.frames, setting.sources];
-  const [diameters, totals] = [plainDiameters(setting.frames), volumes.map((own, cell) => own * uncertainties[cell])];
-  const norms = volumes.map((volume, cell) => Math.sqrt(volume) * wobbles[cell]);
-  // What passes a cell enters and leaves by Whitney fields, each of a norm up to diameter / (2 √area).
-  drainage.forest.drain(totals);
-  const routed = totals.map(
-    (total, cell) => diameters[cell] * (total / Math.sqrt(volumes[cell]) + norms[cell] / Math.PI),
+/** A unit point load is balanced by the shear x / (2π |x|²), and by a moment without trace, of size 1 / (2π √2). */
+function doubtfulLoad(setting: PlateSetting): Doubtful {
+  const { complex, frames, sources, sections, length } = setting;
+  const { minX, maxX, minY, maxY } = boxOf(complex.mesh.points, 2);
+  const span = Math.hypot(maxX - minX, maxY - minY) / length;
+  const amounts = frames.volumes.map((volume, cell) => volume * sources.wobbles[cell]);
+  // Within 2h of the cell Young's inequality holds, and further off the shear is at most the amount / (π distance).
+  const spreads = plainDiameters(frames).map((diameter, cell) =>
+    Math.sqrt((9 * diameter ** 2) / frames.volumes[cell] + (2 / Math.PI) * Math.log(Math.max(1, span / diameter / 2))),
   );
-  return Math.min(euclidean(routed), friedrichsConstant(setting) * euclidean(norms));
+  const [shear, leastShear] = [dot(amounts, spreads), Math.min(...sections.map((own) => own.shear))];
+  const moment = (sum(amounts) * Math.sqrt(sum(frames.volumes) / 2)) / (2 * Math.PI);
+  return {
+    amounts,
+    shear,
+    total: Math.hypot(shear / Math.sqrt(leastShear), moment / Math.sqrt(4 * skewWeight(setting))),
+  };
 }
 
 /** Curvatures are differences of rotations, and mismatches of deflections. */
@@ -103,23 +111,19 @@ export async function boundPlate(
   solution: PlateSolution,
   pause: () => Promise<void>,
 ): Promise<PlateBound> {
-  const [{ frames, sections, sources }, balancer, unit] = [setting, new Balancer(setting), Math.sqrt(setting.energy)];
-  const equilibrium = await equilibrate(backend, setting, balancer, solution, pause);
+  const [{ sources }, unit] = [setting, Math.sqrt(setting.energy)];
+  const equilibrium = await equilibrate(backend, setting, solution, pause);
   const conforming = await conformingPair(backend, setting, solution, pause);
   const [{ shearSquares, momentSquares }, [ofShear, ofMoment]] = [equilibrium, oscillationsOf(setting, equilibrium)];
   const squares = shearSquares.map(
     (own, cell) => (Math.sqrt(own) + ofShear[cell]) ** 2 + (Math.sqrt(momentSquares[cell]) + ofMoment[cell]) ** 2,
   );
 
-  // ‖∇v‖ ≤ ‖∇v - ψ‖ + C ‖∇ψ‖.
-  const [doubtful, leastShear] = [doubtfulLoad(setting, balancer), Math.min(...sections.map(({ shear }) => shear))];
-  const quadrature =
-    doubtful * Math.sqrt(1 / leastShear + friedrichsConstant(setting) ** 2 / (2 * skewWeight(setting)));
-  const doubts = frames.volumes.map((volume, cell) => volume * sources.wobbles[cell]);
+  const { amounts: doubts, shear: doubtful, total: quadrature } = doubtfulLoad(setting);
   const perDoubt = quadrature > 0 ? quadrature ** 2 / sum(doubts) : 0;
-
   const rounding = roundingOf(setting, solution);
   const [residual, distance] = [Math.sqrt(sum(squares)) + quadrature + rounding, Math.sqrt(sum(conforming.squares))];
+  refuseOverflow(setting.energy * (solution.norm + residual + distance) ** 2);
   const notes = sources.doubts.slice(0, 1).map(({ reason }) => `There is no upperBound: ${reason}.`);
   const stated = (size: number): Pick<ErrorEstimate, "estimate" | "upperBound"> => ({
     estimate: unit * size,

@@ -7,7 +7,7 @@ import { modeSlopeTable, transposed, valueTable } from "../../element/simplex/ta
 import { addScaled, sequence, sum } from "../../element/vectors.ts";
 import { type Frames, pullBack, pushForward } from "../../mesh/frames.ts";
 import { applyTable, recordProducts, resized, sideBySide } from "../../space/records.ts";
-import type { Balanced, Balancer } from "./balance.ts";
+import { type Balanced, Balancer } from "./balance.ts";
 import {
   CUBIC,
   componentsOf,
@@ -99,12 +99,12 @@ function variationsOf(
 export async function equilibrate(
   backend: Backend,
   setting: PlateSetting,
-  balancer: Balancer,
   { rotation, strain }: Deformation,
   pause: () => Promise<void>,
 ): Promise<Equilibrium> {
   const { complex, frames, sources, sectionOf } = setting;
   const [{ cellCount }, opposite] = [complex, (modes: Float64Array): Float64Array => modes.map((own) => -own)];
+  const balancer = new Balancer(setting);
   function balance(
     key: "shear" | "bending",
     target: Float64Array,
