@@ -58,6 +58,11 @@ export const EXAMPLES: readonly Example[] = [
     description: "Stokes flow into a wider channel. The mesh is refined at the corner, where the pressure is infinite.",
   },
   {
+    file: "clamped-plate.json",
+    title: "Cover plate",
+    description: "A steel cover bends under pressure, welded to its frame and to a duct. Choose a Moment to see where.",
+  },
+  {
     file: "fichera.json",
     title: "Corner of a room",
     description:

@@ -26,12 +26,15 @@ test.for(backends)("an L-shaped plate converges at the optimal adaptive rate (%s
   expect(slope(steps.slice(-5), "upperBound")).toBeLessThan(-0.47);
 });
 
-test.for(backends)("a narrow load that jumps is found, and bounded as soon as it is integrated (%s)", async (backend) => {
-  const { steps } = await run(backend, { ...dentedPlate(1e-3, 0.02), maxDofs: 2500 });
-  expectGuaranteed({ steps: steps.slice(2) });
-  for (const { upperBound, error } of steps) expect(upperBound ?? Infinity).toBeGreaterThanOrEqual(error);
-  expect(steps.at(-1).error).toBeLessThan(steps[2].error / 3);
-});
+test.for(backends)(
+  "a narrow load that jumps is found, and bounded as soon as it is integrated (%s)",
+  async (backend) => {
+    const { steps } = await run(backend, { ...dentedPlate(1e-3, 0.02), maxDofs: 2500 });
+    expectGuaranteed({ steps: steps.slice(2) });
+    for (const { upperBound, error } of steps) expect(upperBound ?? Infinity).toBeGreaterThanOrEqual(error);
+    expect(steps.at(-1).error).toBeLessThan(steps[2].error / 3);
+  },
+);
 
 test("the intervals of both elements overlap where forces pass between sections", async () => {
   const corners = (from, to) => [from, to, to, from].map((x, k) => [x, k < 2 ? from : to]);

@@ -13,7 +13,7 @@ afterAll(() => site.close());
 
 test("from a dropped Gmsh mesh to a VTU file with the command's figures", async () => {
   const { page, faults } = await site.visit();
-  await until(page, "#progress", /Running/);
+  await until(page, "#progress", /Running|Done/);
   const [mesh, box] = ["demos/examples/heat-spreader.msh", [0, 0, 0.06, 0.024]];
   await drop(page, ["plate.msh", readFileSync(mesh)]);
   await until(page, "#name", "plate.json");
