@@ -7,7 +7,8 @@ import { readMesh } from "../src/io/read-mesh.ts";
 import { Scanner } from "../src/io/scanner.ts";
 import { createMesh } from "../src/mesh/create.ts";
 import { binaryRectangle } from "./fixtures/gmsh/binary.ts";
-import { expectDamageHandled, expectRefusal, facts, meshOrNull, near, seed, sum } from "./support/mesh-checks.ts";
+import { expectDamageHandled, expectRefusal, facts, near, seed, sum } from "./support/mesh-checks.ts";
+import { gmshSamples, layouts } from "./support/samples.ts";
 
 const folder = join(import.meta.dirname, "fixtures/gmsh");
 const fixtures = readdirSync(folder).filter((file) => file.endsWith(".msh"));
@@ -39,10 +40,6 @@ function version2(nodes, elements, names = []) {
 
 const square = ["0 0 0", "1 0 0", "1 1 0", "0 1 0"];
 const halves = ["2 1 1 1 2 3", "2 1 1 1 3 4"];
-
-const layouts = ["2.2", "4", "4.1"].flatMap((version) =>
-  [true, false].flatMap((littleEndian) => [4, 8].map((width) => [version, littleEndian, width])),
-);
 
 describe("versions and encodings", () => {
   test.for(fixtures)("%s has the areas and lengths of its geometry", (file) => {
@@ -251,20 +248,9 @@ describe("refusing", () => {
     expectRefusal(content, message);
   });
 
-  const samples = [...fixtures.map(load), ...layouts.map((layout) => Buffer.from(binaryRectangle(...layout)))];
-
-  test("a file cut short anywhere is refused, or gives the whole mesh", { timeout: 60_000 }, () => {
-    for (const bytes of samples) {
-      const whole = readMesh(bytes, "part.msh");
-      for (let length = 0; length < bytes.length; length++) {
-        const mesh = meshOrNull(bytes.subarray(0, length));
-        if (mesh) expect(mesh).toEqual(whole);
-      }
-    }
-  });
-
-  test("a damaged file gives a valid mesh or an InputError", { timeout: 60_000 }, () => {
-    expectDamageHandled(samples);
+  // damage.long.test.ts tries more, and every cut.
+  test("a damaged file gives a valid mesh or an InputError", () => {
+    expectDamageHandled(gmshSamples, 1000);
   });
 });
 

@@ -3,15 +3,11 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readMesh } from "../src/io/read-mesh.ts";
 import { expectDamageHandled, expectRefusal, facts, meshOrNull, near } from "./support/mesh-checks.ts";
+import { edges, good, head, meditSamples, triangles, vertices } from "./support/samples.ts";
 
 const folder = join(import.meta.dirname, "fixtures/medit");
 const files = readdirSync(folder).filter((file) => file.endsWith(".mesh"));
 
-const head = "MeshVersionFormatted 2\nDimension 2\n";
-const vertices = "Vertices\n4\n0 0 9\n2 0 9\n2 1 9\n0 1 9\n";
-const edges = "Edges\n2\n1 2 0\n2 3 7\n";
-const triangles = "Triangles\n2\n1 2 3 0\n1 3 4 12\n";
-const good = `${head}${vertices}${edges}${triangles}End\n`;
 const adding = (section) => good.replace("Edges", `${section}\nEdges`);
 
 describe("reading", () => {
@@ -112,10 +108,8 @@ describe("refusing", () => {
     expectRefusal(content, message);
   });
 
-  const samples = [Buffer.from(good), ...files.map((file) => readFileSync(join(folder, file)))];
-
   test("a file cut short anywhere is refused or noted", { timeout: 60_000 }, () => {
-    for (const bytes of samples) {
+    for (const bytes of meditSamples) {
       for (let length = 0; length < bytes.lastIndexOf("End") + 3; length++) {
         const mesh = meshOrNull(bytes.subarray(0, length));
         if (mesh) expect(mesh.notes.join()).toContain("cut short");
@@ -123,7 +117,8 @@ describe("refusing", () => {
     }
   });
 
-  test("a damaged file gives a valid mesh or an InputError", { timeout: 60_000 }, () => {
-    expectDamageHandled(samples);
+  // damage.long.test.ts tries more.
+  test("a damaged file gives a valid mesh or an InputError", () => {
+    expectDamageHandled(meditSamples, 1000);
   });
 });

@@ -24,7 +24,7 @@ function show(input: unknown): string {
   return text.length > 60 ? `${text.slice(0, 57)}...` : text;
 }
 
-export function expecting(what: string): (issue: { input?: unknown }) => string {
+function expecting(what: string): (issue: { input?: unknown }) => string {
   return ({ input }) => `is ${show(input)}. It must be ${what}.`;
 }
 

@@ -53,7 +53,7 @@ export function valuesAt(modes: Float64Array, degree: number, count: number, { c
   );
 }
 
-export function referenceGradients({ mesh, degree, modes, deviation }: BrokenPolynomial): Float64Array {
+function referenceGradients({ mesh, degree, modes, deviation }: BrokenPolynomial): Float64Array {
   const gradients = deviation?.slice() ?? new Float64Array(2 * modes.length);
   contract(gradientTable(degree), mesh.cellCount, null, modes, gradients, true);
   return gradients;

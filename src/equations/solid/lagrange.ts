@@ -94,12 +94,12 @@ const sinkWeights = ({ sinks, measures }: Support): Float64Array =>
   scaleRecords(sinks.modes.slice(), measures.length, (item) => measures[item]);
 
 /** For each facet of the reference cell, the items on it. */
-export function byFacet({ items }: Support, test: (item: number) => boolean = () => true): Int32Array[] {
+function byFacet({ items }: Support, test: (item: number) => boolean = () => true): Int32Array[] {
   const all = new Int32Array(items.count).map((_, item) => item);
   return sequence(4, (facet) => all.filter((item) => items.part(item) === facet && test(item)));
 }
 
-export function pickCodes({ codes, basis: { slots } }: Numbering, cells: Int32Array): Int32Array {
+function pickCodes({ codes, basis: { slots } }: Numbering, cells: Int32Array): Int32Array {
   return new Int32Array(cells.length * slots.length).map(
     (_, at) => codes[cells[Math.floor(at / slots.length)] * slots.length + (at % slots.length)],
   );
