@@ -178,3 +178,67 @@ test.for([
 ])("%j is refused", ([changes, message]) => {
   expect(() => validate({ ...solid, ...changes })).toThrow(message);
 });
+
+test("on a small support, the bound allows for the quadrature of a load that jumps", async () => {
+  const { upperBound, error } = await run("cpu", {
+    ...solid,
+    mesh: {
+      polygon: [
+        [0, 0],
+        [1e-5, 0],
+        [1, 0],
+        [1, 1],
+        [0, 1],
+      ],
+      sides: ["foot", null, null, null, null],
+    },
+    exact: ["max(0, x + 0.3*y - 0.57)^2", 0],
+    source: "manufactured",
+    boundary: { foot: { dirichlet: 0 }, "*": { neumann: "exact" } },
+  });
+  expect(upperBound).toBeGreaterThanOrEqual(error);
+});
+
+test("a roller whose points are rounded is straight, and an outlet that is only just open gives no bound", async () => {
+  const slope = {
+    polygon: [
+      [0, 0],
+      [1, 0.5000001],
+      [2, 1],
+      [2, 2],
+      [0, 2],
+    ],
+    sides: ["slope", "slope", null, null, null],
+  };
+  expect(() => validate({ ...solid, mesh: slope, source: [0, -1], boundary: { slope: { roller: true } } })).toThrow(
+    /free to move/,
+  );
+  const { upperBound, notes } = await run("cpu", {
+    ...fluid,
+    mesh: {
+      polygon: [
+        [0, 0],
+        [1, 0],
+        [1.000009, 1],
+        [0, 1],
+      ],
+      sides: [null, "out", null, "in"],
+    },
+    boundary: { in: { dirichlet: ["y*(1-y)", 0] }, out: { dirichlet: [0, null] }, "*": { dirichlet: 0 } },
+    maxIterations: 20,
+  });
+  expect(upperBound).toBeNull();
+  expect(notes.join()).toMatch(/so weakly/);
+});
+
+test("the bound stays sharp on cells a hundred times as long as high", async () => {
+  const { upperBound, error } = await run("cpu", {
+    ...solid,
+    mesh: { ...square(3), max: [1, 0.01] },
+    exact: ["x^3 - 3*x*y^2", "y^3 - 3*x^2*y"],
+    source: "manufactured",
+    boundary: { left: { dirichlet: "exact" }, "*": { neumann: "exact" } },
+  });
+  expect(upperBound).toBeGreaterThanOrEqual(error);
+  expect(upperBound).toBeLessThan(1.5 * error);
+});

@@ -22,7 +22,7 @@ export interface Layout {
 export interface Errors {
   /** The true error, if the problem gives the exact solution. */
   readonly error: number | null;
-  /** With `error`, of elasticity and Stokes flow: the L² norm of the error in the stress, and in the pressure. */
+  /** With `error`, the L² norm of the error in the stress of a solid, or in the pressure of a fluid. */
   readonly stressError?: number;
   readonly pressureError?: number;
 }

@@ -32,7 +32,10 @@ export function steadyMethod(equation: Equation, judging: Judging): SteadyMethod
     const rounding = (work?.rounding ?? 0) + 2 * norm * floor;
     // Without the work, the triangle inequality is all there is.
     const [low, high] = work
-      ? [work.value - norm ** 2 - work.quadrature, work.value - norm ** 2 + estimate ** 2 + work.quadrature]
+      ? [
+          Math.max(0, work.value - norm ** 2 - work.quadrature),
+          work.value - norm ** 2 + estimate ** 2 + work.quadrature,
+        ]
       : [Math.max(0, norm - estimate) ** 2, (norm + estimate) ** 2];
     return {
       value: (low + high) / 2,

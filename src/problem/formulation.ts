@@ -18,6 +18,8 @@ export interface Statement {
 export interface Formulation {
   readonly equation: Equation;
   readonly degree: number;
+  /** In the place of the statement's, if that had to be mended. */
+  readonly mesh?: Mesh;
   /** The estimator that serves when this one, or none, is asked for. It refuses one that cannot. */
   chooseEstimator(asked: EstimatorName | undefined): EstimatorName;
 }

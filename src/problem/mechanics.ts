@@ -14,10 +14,12 @@ import {
   schemeOf,
 } from "../equations/mechanics/schemes.ts";
 import { checkBalance } from "../equations/mechanics/setting.ts";
-import { InputError, showPoint } from "../errors.ts";
+import { InputError, showNumber, showPoint } from "../errors.ts";
 import { memo } from "../memo.ts";
 import { partsOnSide } from "../mesh/complex.ts";
 import { boxOf } from "../mesh/geometry.ts";
+import { cellOf, type Mesh } from "../mesh/mesh.ts";
+import { straighten } from "../mesh/straighten.ts";
 import { sideEnds } from "../reconstruct/stress/bodies.ts";
 import { cross, type Direction } from "../space/restraints.ts";
 import { entriesByRegion, UsedRegions } from "./by-region.ts";
@@ -201,9 +203,23 @@ function noteSupports({ bodies, holds, supports, complex, model }: Geometry, not
   }
 }
 
+/** A kink holds its vertex fast, however slight it is. */
+function withStraightRollers(model: MechanicalModel, { mesh, notes }: Statement): Mesh {
+  const { twins, boundaries, regions } = mesh;
+  const isRoller = (own: number): boolean =>
+    twins[own] < 0 && model.support(boundaries.labels[own], regions.labels[cellOf(own)], true)?.kind === "roller";
+  const { mesh: straight, moved } = straighten(mesh, Array.from(twins.map((_, own) => own).filter(isRoller)));
+  if (moved > 0)
+    notes.push(
+      `The points on rollers were moved onto straight lines, by ${showNumber(moved)} at most, which is taken for the rounding of their digits.`,
+    );
+  return straight;
+}
+
 export function readMechanics(statement: Statement): Formulation {
   requireFlat(statement);
-  const [{ mesh, notes }, model, scheme] = [statement, modelOf(statement), chooseScheme(statement)];
+  const [{ notes }, model, scheme] = [statement, modelOf(statement), chooseScheme(statement)];
+  const mesh = withStraightRollers(model, statement);
   const geometry = geometryOf(model, mesh);
   if (scheme.method === "kouhia-stenberg") requireSquareRollers(geometry);
   checkBalance(geometry, scheme);
@@ -215,6 +231,7 @@ export function readMechanics(statement: Statement): Formulation {
   return {
     equation: mechanicalEquation(model, scheme),
     degree: scheme.order,
+    mesh,
     chooseEstimator: (asked) => asked ?? (model.isFluid || scheme.isEquilibrable ? "equilibrated" : "residual"),
   };
 }

@@ -191,7 +191,7 @@ export function prepareSteady(problem: Problem, read: Reader): PreparedSteady {
   checkProbes(problem, mesh);
   return {
     equation: problem.equation as PreparedSteady["equation"],
-    mesh,
+    mesh: formulation.mesh ?? mesh,
     formulation,
     estimator,
     certifyLast: certifiesLast(problem, estimator, notes),

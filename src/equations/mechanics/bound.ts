@@ -3,6 +3,7 @@
 //   upperBound² = (√Σ_K (‖δ‖ + oscillation + gap)² + quadrature + rounding)² + Σ_K (‖w‖ + rough values)²
 
 import type { Backend } from "../../backend/backend.ts";
+import type { Clock } from "../../clock.ts";
 import { modeTotal } from "../../element/simplex/modes.ts";
 import { addScaled, euclidean, largestMagnitude, sum } from "../../element/vectors.ts";
 import { plainDiameters } from "../../mesh/frames.ts";
@@ -10,7 +11,8 @@ import { recordProducts, resized } from "../../space/records.ts";
 import { weighByDistance } from "../diffusion/estimate.ts";
 import { type BoundParts, type ErrorEstimate, jumpNote, refuseTinyFlux } from "../estimate.ts";
 import { balanceForces, balanceMass, liftValues } from "./equilibrate.ts";
-import { addLoadRemainders, liftRoughValues, quadratureAllowance, type RoughValues } from "./remainders.ts";
+import { quadratureAllowance } from "./quadrature.ts";
+import { addLoadRemainders, liftRoughValues, type RoughValues } from "./remainders.ts";
 import type { State } from "./solver.ts";
 import { dilationOf, energySquares } from "./tensors.ts";
 
@@ -62,35 +64,36 @@ export function concluded(
   };
 }
 
+const BARELY_HELD =
+  "There is no upperBound: the supports hold the body, or let the fluid out, so weakly that rounding decides how it moves. Look for rollers that are nearly parallel, or a side that is only just open.";
+
 /** Of an equilibrable scheme. */
-export async function boundState(backend: Backend, state: State, pause: () => Promise<void>): Promise<ErrorEstimate> {
+export async function boundState(backend: Backend, state: State, clock: Clock): Promise<ErrorEstimate> {
   const { setting } = state;
-  const forces = await balanceForces(backend, state, pause);
-  const mass = setting.model.isFluid ? await balanceMass(backend, state, pause) : null;
-  const [oscillations, rough, quadrature] = [
-    addLoadRemainders(setting, forces.highs),
-    liftRoughValues(setting),
-    quadratureAllowance(setting),
-  ];
+  const forces = await balanceForces(backend, state, clock.pause);
+  const mass = setting.model.isFluid ? await balanceMass(backend, state, clock.pause) : null;
+  const [oscillations, rough] = [addLoadRemainders(setting, forces.highs), liftRoughValues(setting)];
   const values = addScaled(mass?.highs ?? liftValues(state), 1, rough.norms);
-  const [residuals, distances] = [
-    oscillations.map((own, cell) => own + forces.norms[cell] + state.gaps[cell]),
-    addScaled(values.slice(), 1, mass?.norms ?? []),
-  ];
-  return concluded(
+  const residuals = oscillations.map((own, cell) => own + forces.norms[cell] + state.gaps[cell]);
+  const distances = addScaled(values.slice(), 1, mass?.norms ?? []);
+  const quadrature = await quadratureAllowance(backend, setting, euclidean(residuals) + roundingOf(state), clock);
+  const found = concluded(
     state,
     rough,
-    residuals.map((own, cell) => Math.hypot(own, distances[cell])),
-    (rounding) => Math.hypot(euclidean(residuals) + quadrature + rounding, euclidean(distances)),
+    residuals.map((own, cell) => Math.hypot(own, distances[cell], quadrature.shares[cell])),
+    (rounding) => Math.hypot(euclidean(residuals) + quadrature.total + rounding, euclidean(distances)),
     {
       flux: euclidean(forces.norms),
       oscillation: euclidean(oscillations),
-      quadrature,
+      quadrature: quadrature.total,
       dirichlet: euclidean(values),
       algebraic: Math.hypot(forces.algebraic, mass?.algebraic ?? 0, euclidean(state.gaps)),
       ...(mass && { divergence: euclidean(mass.norms) }),
     },
   );
+  return forces.isBalanced && mass?.isBalanced !== false
+    ? found
+    : { ...found, upperBound: null, notes: [BARELY_HELD, ...found.notes] };
 }
 
 /** By the triangle inequality, from a second solution on the same mesh and its bound. */

@@ -130,13 +130,13 @@ export function mechanicalEquation(model: MechanicalModel, scheme: Scheme): Equa
       /** A solution with a bound of its own. */
       async function bounded(later: Backend, laterClock: Clock): Promise<NonNullable<typeof companion>> {
         if (scheme.isEquilibrable) {
-          own ??= { solution: state, bound: await boundState(later, state, laterClock.pause) };
+          own ??= { solution: state, bound: await boundState(later, state, laterClock) };
           return own;
         }
         const second = companion ? null : new MechanicalSolver(settingOf(model, companionOf(scheme, model), mesh));
         companion ??= await solveUntilSharp(firstAccuracy(undefined, accuracy.maxIterations), async (wanted) => {
           const solution = await (second as MechanicalSolver).solve(later, wanted, laterClock);
-          return { solution, bound: await boundState(later, solution, laterClock.pause) };
+          return { solution, bound: await boundState(later, solution, laterClock) };
         });
         return companion;
       }

@@ -8,7 +8,8 @@ import { outwardSign } from "../../mesh/complex.ts";
 import { leastStress } from "../../reconstruct/stress/airy.ts";
 import { cellOfSide, opposite, sideNormal } from "../../reconstruct/stress/bodies.ts";
 import { cornerShares, referenceData, type StressData, stressMetrics } from "../../reconstruct/stress/piola.ts";
-import { balanceCells, type Structure } from "../../reconstruct/stress/resultants.ts";
+import { type Balance, balanceCells } from "../../reconstruct/stress/resultants.ts";
+import type { Structure } from "../../reconstruct/stress/structure.ts";
 import { sideTraces } from "../../space/broken.ts";
 import { inRuns, pick, recordProducts, recordSquares } from "../../space/records.ts";
 import type { Direction } from "../../space/restraints.ts";
@@ -20,14 +21,10 @@ import { dilationOf, slopesOf, tracesOf } from "./tensors.ts";
 /** The least weight of the trace while minimising. With none, a free boundary would make the problem singular. */
 const LEAST_SHARE = 0.01;
 
-export interface Correction {
+export interface Correction extends Omit<Balance, "resultants"> {
   /** For each cell, the norm of the field, and of a further one for the data's high modes. */
   readonly norms: Float64Array;
   readonly highs: Float64Array;
-  /** About the part that is owed to the inexact solve. */
-  readonly algebraic: number;
-  /** For a run of cells, the modes of the reference stress. */
-  stressOn(run: Int32Array): Float64Array;
 }
 
 /** Adds to each side a linear traction with the given resultant. A flux is the moment of the derivative of its bubble. */
@@ -59,7 +56,7 @@ async function correct(
   pause: () => Promise<void>,
 ): Promise<Correction> {
   const [{ complex, frames }, { degree }] = [setting, setting.scheme.elements[0]];
-  const { resultants, algebraic } = balanceCells(structure, shares);
+  const { resultants, ...rest } = balanceCells(structure, shares);
   addResultants(structure, (side) => sideNormal(complex, frames, side), resultants, data.tractions);
   const [metrics, guide] = [0, LEAST_SHARE].map((least) =>
     stressMetrics(frames, structure.costs, (cell) => Math.max(least, shareOf(cell))),
@@ -72,7 +69,7 @@ async function correct(
   inRuns(complex.cellCount, (run) =>
     norms.set(recordSquares(pick(metrics, complex.cellCount, run), 3, stressOn(run)).map(Math.sqrt), run[0]),
   );
-  return { norms, highs, algebraic, stressOn };
+  return { norms, highs, ...rest };
 }
 
 /** δ, in the norm of the compliance. In a fluid only its deviator counts. */

@@ -76,34 +76,6 @@ export function addLoadRemainders(
   return norms;
 }
 
-/**
- * An allowance for errors in the means of the loads, and for the imbalance that is ignored. It takes a body's length squared
- * over its thickness for Korn's and Friedrichs' constant, which is right for a beam and is not proved.
- */
-export function quadratureAllowance({
-  model,
-  bodies,
-  bodyOf,
-  frames,
-  sources,
-  tractions,
-  loaded,
-  lengths,
-  imbalances,
-}: Setting): number {
-  const forces = Float64Array.from(imbalances, ({ force }) => force);
-  for (const [cell, volume] of frames.volumes.entries()) forces[bodyOf[cell]] += volume * sources.uncertainties[cell];
-  for (const [item, side] of loaded.entries())
-    forces[bodyOf[cellOfSide(side)]] += lengths[item] * tractions.uncertainties[item];
-  const shears = model.materials.map(({ shear }) => shear);
-  const squares = bodies.map(
-    ({ size, area }, body) =>
-      (size ** 2 / area) ** 3 *
-      (forces[body] ** 2 / Math.min(...shears) + (Math.max(...shears) * imbalances[body].flux ** 2) / size ** 2),
-  );
-  return Math.sqrt(sum(squares));
-}
-
 export interface RoughValues {
   readonly norms: Float64Array;
   readonly jumps: readonly Jump[];
@@ -113,7 +85,7 @@ export interface RoughValues {
 /** The energy of a field that has what the interpolant misses of the prescribed values. In a fluid it has no divergence. */
 export function liftRoughValues({ complex, frames, prescribed, nodes, model, materialOf }: Setting): RoughValues {
   const [norms, jumps, doubts] = [new Float64Array(complex.cellCount), [...nodes.jumps], [] as Doubt[]];
-  prescribed.forEach(({ side, edge }, item) => {
+  prescribed.forEach(({ side, edge, uncertainty }, item) => {
     if (edge.field.constant !== null && nodes.mismatches[item] === 0) return;
     // The cell's metric, with the side as its first edge.
     const [cell, facet, isForward] = [cellOfSide(side), side % 3, outwardSign(complex, side) > 0];
@@ -129,10 +101,12 @@ export function liftRoughValues({ complex, frames, prescribed, nodes, model, mat
         ? lifting.levels.slice(0, 1)
         : [...lifting.levels, lifting.tail];
     const { shear, lame } = materialOf(cell);
-    const factor = model.isFluid
-      ? Math.sqrt(shear) * (Math.SQRT2 + Math.hypot(1, 1 / infSupOf(frames, cell)))
-      : Math.sqrt(2 * shear + Math.max(0, lame));
-    norms[cell] += factor * (sum(levels) + nodes.mismatches[item] * Math.sqrt(metric[0] + metric[2]));
+    const slope = sum(levels) + nodes.mismatches[item] * Math.sqrt(metric[0] + metric[2]);
+    // A second field takes away the divergence, but for the mean that quadrature leaves.
+    const solenoidal =
+      Math.sqrt(shear) * (Math.SQRT2 + Math.hypot(1, 1 / infSupOf(frames, cell))) * slope +
+      Math.sqrt((dilationOf(materialOf(cell)) * along) / frames.volumes[cell]) * uncertainty;
+    norms[cell] += Math.min(solenoidal, model.isFluid ? Infinity : Math.sqrt(2 * shear + Math.max(0, lame)) * slope);
     jumps.push(...(lifting?.jumps ?? []));
     if (lifting?.unresolvedAt)
       doubts.push({

@@ -3,24 +3,28 @@
 // backend takes a few steps of conjugate gradients on all patches at once. Whatever comes back, the balance holds.
 
 import { type Backend, withArena } from "../../backend/backend.ts";
-import { multiply } from "../../backend/cpu/sparse.ts";
 import { partsOf } from "../../element/simplex/simplex.ts";
-import { addScaled, dot, zeroNonFinite } from "../../element/vectors.ts";
-import { type CellMatrix, embed } from "../../linear/cell-matrix.ts";
+import { addScaled, dot } from "../../element/vectors.ts";
+import { type CellMatrix, embed, residualOf } from "../../linear/cell-matrix.ts";
 import { CellSystem } from "../../linear/cell-system.ts";
+import { Stages } from "../../linear/krylov.ts";
 import { embeddedDiagonal, localMap } from "../../linear/local-map.ts";
-import { plain, type RowBuilder, scaleColumns } from "../../linear/sparse.ts";
+import { NO_LEVELS, OuterIteration } from "../../linear/outer.ts";
+import { type RowBuilder, scaleColumns } from "../../linear/sparse.ts";
 import { outwardSign, partsOnSide } from "../../mesh/complex.ts";
-import { framesOf } from "../../mesh/frames.ts";
-import { applyTable, inRuns, metricTraces, pick, scaleRecords, weigh } from "../../space/records.ts";
+import { framesOf, plainDiameters } from "../../mesh/frames.ts";
+import { applyTable, inRuns, metricTraces, pick, recordProducts, scaleRecords, weigh } from "../../space/records.ts";
 import { cross, Restraints } from "../../space/restraints.ts";
 import { AXES, cellOfSide, sideVector } from "./bodies.ts";
-import type { Structure } from "./resultants.ts";
+import type { Structure } from "./structure.ts";
 import { liftingTable, tractionCount, variationTables } from "./tables.ts";
 
 /** The reduction of the residual. What is left after that is smooth, and holds little energy. */
 const REDUCTION = 0.01;
 const MOST_ITERATIONS = 100;
+/** Cells longer than this many heights start further from the least stress, and converge more slowly. */
+const [PLAIN_ASPECT, MOST_STRETCH] = [3, 300];
+const REACH = 1e-4;
 
 /**
  * The unknowns are the value s and the gradient g at each vertex, and on each edge the modes of g' across it from the first
@@ -139,26 +143,35 @@ export async function leastStress(
     for (let at = back.starts[row]; at < back.starts[row + 1]; at++) back.values[at] *= factors[row];
 
   const particular = (run: Int32Array): Float64Array => applyTable(liftingTable(degree), pick(data, cellCount, run));
-  const [works, loads] = [new Float64Array(map.length), new Float64Array(unknowns.count)];
+  const [works, frames] = [new Float64Array(map.length), framesOf(structure.complex)];
+  let [square, stretched] = [0, 0];
   inRuns(cellCount, (run) => {
-    const own = applyTable(moments, weigh(pick(metrics, cellCount, run), 3, particular(run)));
+    const stresses = particular(run);
+    const weighted = weigh(pick(metrics, cellCount, run), 3, stresses);
+    const own = applyTable(moments, weighted);
     for (let k = 0, at = run[0] * size; k < own.length; k++, at++)
       works[codes[at] >> 1] = -own[k] / scales[Math.floor(at / size)];
+    recordProducts(stresses, weighted, run.length).forEach((energy, item) => {
+      square += energy;
+      stretched += (energy * plainDiameters(frames)[run[item]] ** 2) / (2 * frames.volumes[run[item]]);
+    });
   });
-  multiply(plain(back), works, loads, null, 1);
-  const { correction } = await withArena(backend, (arena) =>
-    new CellSystem(backend, arena, matrix, {
+  const stretch = Math.min(MOST_STRETCH, Math.max(1, stretched / square / PLAIN_ASPECT || 1));
+  const accuracy = {
+    relative: REDUCTION / stretch ** 2,
+    reach: REACH,
+    maxIterations: Math.ceil(MOST_ITERATIONS * stretch),
+  };
+  const outer = new OuterIteration(new Float64Array(unknowns.count), (x) => residualOf(matrix, works, x), NO_LEVELS);
+  await withArena(backend, (arena) => {
+    const system = new CellSystem(backend, arena, matrix, {
       isSmoothed: new Uint8Array(0),
       diagonal: diagonal.map(Math.sign),
       magnitude: 1,
-    }).solve(loads, {
-      goal: (initial: number) => REDUCTION * initial,
-      maxIterations: MOST_ITERATIONS,
-      pause,
-    }),
-  );
-  zeroNonFinite(correction);
-  const slots = embed(matrix, correction);
+    });
+    return outer.correct(system, new Stages(backend, accuracy), accuracy.maxIterations, pause);
+  });
+  const slots = embed(matrix, outer.x);
   return (run: Int32Array): Float64Array => {
     const records = new Float64Array(run.length * size);
     for (let k = 0, at = run[0] * size; k < records.length; k++, at++)

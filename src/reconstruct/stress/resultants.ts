@@ -1,71 +1,22 @@
 // Finds a force and a moment for each side that bring every cell into balance. A running sum round each vertex does
 // nearly all of it (Ladevèze and Leguillon, 1983). What an inexact solve leaves goes to the supports along a tree.
-// A flux is treated as a moment without forces.
 
 import { addScaled, dot, sum } from "../../element/vectors.ts";
-import type { Complex } from "../../mesh/complex.ts";
 import { type Frames, framesOf } from "../../mesh/frames.ts";
-import { cross, type Direction } from "../../space/restraints.ts";
 import { Forest } from "../stars/forest.ts";
-import { type Body, cellOfSide, cornerOffset, cornerPlace, type Opening, sideVector } from "./bodies.ts";
+import { cellOfSide, cornerOffset, cornerPlace, sideVector } from "./bodies.ts";
+import { CLOSED, channelsOf, costOf, LeastSquares, middleOf, moved, type Structure } from "./structure.ts";
+import { type Reaction, reactionsOf } from "./supports.ts";
 
-export interface Structure {
-  readonly complex: Complex;
-  readonly bodies: readonly Body[];
-  readonly bodyOf: Int32Array;
-  readonly openings: ReadonlyMap<number, Opening>;
-  /** For each cell, the energy of a unit stress. */
-  readonly costs: Float64Array;
-  readonly isFlux: boolean;
-}
-
-/** A side that admits less than this is closed. */
-const CLOSED = 1e-10;
-const OPEN: Opening = { count: 2, direction: [1, 0], slack: 0 };
 /** For each corner, the sum of its two facets. */
 const FACET_SUMS = [1, 2, 3];
 
-/** Normal equations for three unknowns. Those without any weight stay zero. */
-class LeastSquares {
-  private readonly matrix = new Float64Array(9);
-  readonly loads = new Float64Array(3);
-
-  add(row: ArrayLike<number>, weight: number, target: number = 0): void {
-    for (let i = 0; i < 3; i++) {
-      this.loads[i] += weight * row[i] * target;
-      for (let j = 0; j < 3; j++) this.matrix[3 * i + j] += weight * row[i] * row[j];
-    }
-  }
-
-  /** It leaves the system empty. */
-  solve(): number[] {
-    const [{ matrix, loads }, x] = [this, [0, 0, 0]];
-    for (let k = 0; k < 2; k++) {
-      for (let i = k + 1; matrix[4 * k] > 0 && i < 3; i++) {
-        const factor = matrix[3 * i + k] / matrix[4 * k];
-        loads[i] -= factor * loads[k];
-        for (let j = k + 1; j < 3; j++) matrix[3 * i + j] -= factor * matrix[3 * k + j];
-      }
-    }
-    for (let k = 2; k >= 0; k--)
-      if (matrix[4 * k] > 0) x[k] = (loads[k] - matrix[3 * k + 1] * x[1] - matrix[3 * k + 2] * x[2]) / matrix[4 * k];
-    matrix.fill(0);
-    loads.fill(0);
-    return x;
-  }
-}
-
-/** The same force, with its moment about the point that lies (x, y) further on. */
-const moved = (own: ArrayLike<number>, x: number, y: number): number[] => [
-  own[0],
-  own[1],
-  own[2] - x * own[1] + y * own[0],
-];
-
-/** A way for a side to carry load: a force and a moment about its middle, and how readily it does. */
-interface Channel {
-  readonly unit: readonly number[];
-  readonly ease: number;
+export interface Balance {
+  readonly resultants: Float64Array;
+  /** About the norm of what was carried to the supports. */
+  readonly algebraic: number;
+  /** False if some body's supports could not take it. */
+  readonly isBalanced: boolean;
 }
 
 class Balancer {
@@ -120,11 +71,11 @@ class Balancer {
   }
 
   /** Shares each body's total among its supports, and carries the rest from cell to cell. Returns about the energy that takes. */
-  drain(): number {
+  drain(reactions: readonly (readonly Reaction[] | null)[]): number {
     const { complex, bodies, bodyOf, costs } = this.structure;
     const before = this.resultants.slice();
-    // The second pass removes what rounding left of the first.
-    for (let pass = 0; pass < 2; pass++) {
+    // Each pass removes what rounding left of the last.
+    for (let pass = 0; pass < 3; pass++) {
       const totals = new Float64Array(3 * bodies.length);
       for (let cell = 0; cell < complex.cellCount; cell++) {
         const [[x, y], { centre }] = [cornerPlace(complex, cell, 0), bodies[bodyOf[cell]]];
@@ -134,7 +85,9 @@ class Balancer {
           moved(this.left.subarray(3 * cell, 3 * cell + 3), centre[0] - x, centre[1] - y),
         );
       }
-      for (const [k, body] of bodies.entries()) this.support(body, totals.subarray(3 * k, 3 * k + 3));
+      for (const [body, own] of reactions.entries())
+        for (const { side, unit, factors } of own ?? [])
+          this.apply(side, unit, -dot(factors, totals.subarray(3 * body)));
     }
     const links = complex.twins.map((_, side) => side).filter((side) => complex.twins[side] > side);
     const strengths = this.frames.volumes.map((volume, cell) => Math.round(Math.log2(volume / costs[cell]) / 4));
@@ -147,7 +100,7 @@ class Balancer {
       Int32Array.from(strengths, (own) => own - weakest),
     ).fromLeaves((cell, end) => {
       const side = end & 1 ? complex.twins[links[end >> 1]] : links[end >> 1];
-      this.apply(side, moved(this.left.subarray(3 * cell, 3 * cell + 3), ...this.middleOf(side)), -1);
+      this.apply(side, moved(this.left.subarray(3 * cell, 3 * cell + 3), ...middleOf(this.frames, side)), -1);
     });
     addScaled(before, -1, this.resultants);
     const squares = Float64Array.from(complex.twins, (_, side) => {
@@ -165,11 +118,11 @@ class Balancer {
     const spokes = sides.map((side, k) => {
       const [[x, y], cell] = [sideVector(this.frames, side), cellOfSide(side)];
       const half = complex.parts[0][3 * cell + ((side % 3) >> 1)] === vertex ? 0.5 : -0.5;
-      const [channels, carried] = [this.channelsOf(side), moved(sums[k], half * x, half * y)];
+      const [channels, carried] = [channelsOf(this.structure, side), moved(sums[k], half * x, half * y)];
       for (const { unit, ease } of channels) {
         const part = unit[2] === 0 ? unit : [0, 0, 1 / unit[2]];
         const row = isFlux ? part : [part[0] + part[2] * half * y, part[1] - part[2] * half * x, part[2]];
-        this.system.add(row, this.costOf(side) / Math.max(ease, CLOSED), -dot(part, carried));
+        this.system.add(row, costOf(this.structure, side) / Math.max(ease, CLOSED), -dot(part, carried));
       }
       return { channels, carried, x: half * x, y: half * y };
     });
@@ -183,56 +136,6 @@ class Balancer {
     });
   }
 
-  private support({ sides, centre, size, motions }: Body, total: Float64Array): void {
-    const { complex, isFlux } = this.structure;
-    const open = sides.flatMap((side) => {
-      const [[x, y], middle] = [cornerPlace(complex, cellOfSide(side), 0), this.middleOf(side)];
-      return this.channelsOf(side)
-        .filter(({ ease }) => ease > CLOSED)
-        .map(({ unit, ease }) => {
-          const [a, b, moment] = moved(unit, centre[0] - x - middle[0], centre[1] - y - middle[1]);
-          return {
-            side,
-            unit,
-            row: [a, b, moment / size],
-            weight: (ease * Math.hypot(...sideVector(this.frames, side))) / this.costOf(side),
-          };
-        });
-    });
-    for (const { row, weight } of open) this.system.add(row, weight);
-    for (const motion of isFlux ? [] : motions) this.system.add(motion, sum(open.map(({ weight }) => weight)));
-    this.system.loads.set([total[0], total[1], total[2] / size]);
-    const multipliers = this.system.solve();
-    for (const { side, unit, row, weight } of open) this.apply(side, unit, -weight * dot(row, multipliers));
-  }
-
-  private channelsOf(side: number): Channel[] {
-    const { complex, openings, isFlux } = this.structure;
-    const { count, direction } = complex.twins[side] < 0 ? (openings.get(side) as Opening) : OPEN;
-    const [vector, [x, y]] = [sideVector(this.frames, side), direction];
-    const length = Math.sqrt(dot(vector, vector));
-    const moment = {
-      unit: [0, 0, length / Math.sqrt(12)],
-      ease: count === 1 ? (cross(vector, direction) / length) ** 2 : count / 2,
-    };
-    return isFlux
-      ? [moment]
-      : [{ unit: [x, y, 0], ease: Math.min(count, 1) }, { unit: [-y, x, 0], ease: count >> 1 }, moment];
-  }
-
-  private costOf(side: number): number {
-    const {
-      complex: { twins },
-      costs,
-    } = this.structure;
-    return costs[cellOfSide(side)] + (twins[side] < 0 ? 0 : costs[cellOfSide(twins[side])]);
-  }
-
-  private middleOf(side: number): Direction {
-    const [[x, y], cell, from] = [sideVector(this.frames, side), cellOfSide(side), (side % 3) >> 1];
-    return [cornerOffset(this.frames, cell, from, 0) + x / 2, cornerOffset(this.frames, cell, from, 1) + y / 2];
-  }
-
   /** To a side's cell, and the opposite to the cell beyond. */
   private apply(side: number, resultant: readonly number[], factor: number): void {
     for (
@@ -240,7 +143,7 @@ class Balancer {
       k < 2 && own >= 0;
       k++, sign = -sign, own = this.structure.complex.twins[side]
     ) {
-      const [x, y] = this.middleOf(own);
+      const [x, y] = middleOf(this.frames, own);
       this.addTo(this.resultants, own, resultant, sign);
       this.addTo(this.left, cellOfSide(own), moved(resultant, -x, -y), sign);
     }
@@ -255,12 +158,12 @@ class Balancer {
  * `shares` has for each corner a force, and a moment about the corner. The resultants are those on each side's cell, with
  * moments about the side's middle.
  */
-export function balanceCells(
-  structure: Structure,
-  shares: Float64Array,
-): { resultants: Float64Array; algebraic: number } {
-  const balancer = new Balancer(structure, shares);
+export function balanceCells(structure: Structure, shares: Float64Array): Balance {
+  const [balancer, reactions] = [
+    new Balancer(structure, shares),
+    structure.bodies.map((_, body) => reactionsOf(structure, body)),
+  ];
   balancer.walkFans();
-  const algebraic = balancer.drain();
-  return { resultants: balancer.resultants, algebraic };
+  const algebraic = balancer.drain(reactions);
+  return { resultants: balancer.resultants, algebraic, isBalanced: !reactions.includes(null) };
 }
