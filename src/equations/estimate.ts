@@ -126,13 +126,16 @@ export function refuseOverflow(total: number): void {
     );
 }
 
-export function jumpNote(jumps: readonly { place: readonly number[]; values: readonly number[] }[]): string {
+export function jumpNote(
+  jumps: readonly { place: readonly number[]; values: readonly number[] }[],
+  kind: string = "an insulated",
+): string {
   const places = jumps.map(
     ({ place, values }) => `${showPoint(...place)} between ${values.map(showNumber).join(" and ")}`,
   );
   return (
     `There is no upperBound: the Dirichlet data jump at ${showList([...new Set(places)], 8)}, so the solution has ` +
     "infinite energy. The estimate weighs the error by the distance from the jumps. To get a bound, make the data " +
-    "continuous or leave an insulated gap."
+    `continuous or leave ${kind} gap.`
   );
 }

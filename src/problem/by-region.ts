@@ -50,21 +50,13 @@ export class UsedRegions {
     return own.map((item) => item ?? (own[this.used.indexOf(1)] as Item));
   }
 
-  /** The entries of a key that is 1 where it is left out, with a note if that is only some regions. */
-  orOne<Item>(given: ByRegion<Item> | undefined, key: string, notes: string[]): (Entry<Item> | null)[] {
-    const entries = entriesByRegion(this.mesh, given, key);
-    if (given !== undefined && this.leftOut(entries))
-      notes.push(`"${key}" has no value for ${this.leftOut(entries)}, so it is 1 there.`);
-    return entries;
-  }
-
-  /** The same for any default, with an entry for every label. */
-  orDefault(
-    given: ByRegion<number | string> | undefined,
+  /** The entries of a key that has a default, with a note if only some regions take it. */
+  orDefault<Item>(
+    given: ByRegion<Item> | undefined,
     key: string,
     notes: string[],
     item: number,
-  ): Entry<number | string>[] {
+  ): Entry<Item | number>[] {
     const entries = entriesByRegion(this.mesh, given, key);
     if (given !== undefined && this.leftOut(entries))
       notes.push(`"${key}" has no value for ${this.leftOut(entries)}, so it is ${item} there.`);

@@ -32,7 +32,7 @@ export function diffusionModel(
   notes: string[],
 ): ReadModel {
   const used = new UsedRegions(mesh);
-  const tensors = used.orOne(problem.diffusion, "diffusion", notes);
+  const tensors = used.orDefault(problem.diffusion, "diffusion", notes, 1);
   const [reactions, sources] = (["reaction", "source"] as const).map((key) =>
     entriesByRegion(mesh, problem[key] as ByRegion<Value>, key),
   );
@@ -42,12 +42,7 @@ export function diffusionModel(
 
   function read(maker: FieldMaker): ReadModel & { readonly regions: readonly RegionData[] } {
     const regions = used.each(
-      (label) =>
-        new RegionData(
-          maker,
-          readTensor(tensors[label] ?? { item: 1, label: "diffusion" }, mesh.dimension),
-          exacts[label],
-        ),
+      (label) => new RegionData(maker, readTensor(tensors[label], mesh.dimension), exacts[label]),
     );
     const materials = used.each((label) =>
       regions[label].material({ reaction: reactions[label], source: sources[label], velocity: velocities[label] }),

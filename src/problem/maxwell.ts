@@ -65,7 +65,7 @@ function mediumOf(data: VectorData, reluctivity: number, reaction: number, given
 function maxwellModel({ problem, boundary: given, mesh, notes }: Statement): MaxwellModel {
   const [used, maker] = [new UsedRegions(mesh), steadyFields(boxOf(mesh.points, mesh.dimension))];
   const [reluctivities, exacts] = [
-    used.orOne(problem.reluctivity, "reluctivity", notes),
+    used.positive(problem.reluctivity, "reluctivity", notes),
     used.allOrNone(problem.exact, "exact"),
   ];
   const [reactions, sources] = [
@@ -74,12 +74,10 @@ function maxwellModel({ problem, boundary: given, mesh, notes }: Statement): Max
   ];
   const regions = used.each((label) => new VectorData(maker, exacts[label]));
   const media = used.each((label) => {
-    const [own, reaction] = [reluctivities[label] ?? { item: 1, label: "reluctivity" }, reactions[label]];
-    const reluctivity = readConstant(own, mesh.dimension);
-    if (!(reluctivity > 0)) throw new InputError(`${own.label} is ${reluctivity}. It must be positive.`);
+    const reaction = reactions[label];
     return mediumOf(
       regions[label],
-      reluctivity,
+      reluctivities[label],
       reaction ? readConstant(reaction, mesh.dimension) : 0,
       sources[label] ?? { item: 0, label: "source" },
     );

@@ -15,7 +15,6 @@ import {
 } from "../equations/mechanics/schemes.ts";
 import { checkBalance } from "../equations/mechanics/setting.ts";
 import { InputError, showNumber, showPoint } from "../errors.ts";
-import { memo } from "../memo.ts";
 import { partsOnSide } from "../mesh/complex.ts";
 import { boxOf } from "../mesh/geometry.ts";
 import { cellOf, type Mesh } from "../mesh/mesh.ts";
@@ -23,13 +22,13 @@ import { straighten } from "../mesh/straighten.ts";
 import { sideEnds } from "../reconstruct/stress/bodies.ts";
 import { cross, type Direction } from "../space/restraints.ts";
 import { entriesByRegion, UsedRegions } from "./by-region.ts";
+import { conditionLookup } from "./conditions.ts";
 import { readElastic } from "./elastic.ts";
 import { call, number, sumOf, type Tree } from "./expression/tree.ts";
 import { type Formulation, requireFlat, type Statement } from "./formulation.ts";
 import type { Value, Values } from "./problem.ts";
 import { type Entry, steadyFields } from "./region-data.ts";
 import { DEFAULTS, showPath } from "./schema.ts";
-import { keysByLabel } from "./tags.ts";
 import { type Component, deriveTrees, fieldsOf, type Slopes, VectorData } from "./vector-data.ts";
 
 type Constants = Pick<Material, "shear" | "lame" | "across">;
@@ -135,11 +134,11 @@ function modelOf(statement: Statement): MechanicalModel {
     const [data, pressure] = [new VectorData(maker, exacts[label]), pressures[label]];
     return new Region(data, constants[label], pressure && data.readOne(pressure));
   });
-  const [sources, keys] = [
-    entriesByRegion(mesh, problem.source, "source"),
-    keysByLabel(mesh, "boundary", boundary, "boundary"),
-  ];
-  const read = memo((key: string, region: number, outer: boolean): Support => {
+  const sources = entriesByRegion(mesh, problem.source, "source");
+  const support = conditionLookup(
+    mesh,
+    boundary,
+  )((key: string, region: number, outer: boolean): Support => {
     const [{ dirichlet, neumann }, label] = [
       boundary[key] as Partial<Record<"dirichlet" | "neumann", Values>>,
       showPath(["boundary", key]),
@@ -163,10 +162,7 @@ function modelOf(statement: Statement): MechanicalModel {
   return {
     isFluid: problem.equation === "stokes",
     materials: used.each((label) => regions[label].material(sources[label] ?? { item: 0, label: "source" })),
-    support(boundaryLabel: number, regionLabel: number, outer: boolean): Support | null {
-      const key = keys[boundaryLabel] ?? (outer && boundary["*"] ? "*" : null);
-      return key === null ? null : read(key, regionLabel, outer);
-    },
+    support,
   };
 }
 

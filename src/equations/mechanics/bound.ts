@@ -9,7 +9,7 @@ import { addScaled, euclidean, largestMagnitude, sum } from "../../element/vecto
 import { plainDiameters } from "../../mesh/frames.ts";
 import { recordProducts, resized } from "../../space/records.ts";
 import { weighByDistance } from "../diffusion/estimate.ts";
-import { type BoundParts, type ErrorEstimate, jumpNote, refuseTinyFlux } from "../estimate.ts";
+import { type BoundParts, conclude, type ErrorEstimate, jumpNote, refuseTinyFlux, withoutBound } from "../estimate.ts";
 import { balanceForces, balanceMass, liftValues } from "./equilibrate.ts";
 import { quadratureAllowance } from "./quadrature.ts";
 import { addLoadRemainders, liftRoughValues, type RoughValues } from "./remainders.ts";
@@ -46,22 +46,26 @@ export function concluded(
   parts: Omit<BoundParts, "rounding">,
 ): ErrorEstimate {
   const [{ setting }, rounding] = [state, roundingOf(state)];
-  const doubts = [...setting.sources.doubts, ...setting.tractions.doubts, ...unsure];
-  const notes = doubts.slice(0, 1).map(({ reason }) => `There is no upperBound: ${reason}.`);
-  if (jumps.length > 0) {
-    notes.push(jumpNote(jumps.map(({ x, y, values }) => ({ place: [x, y], values }))));
-    weighByDistance(setting, jumps, indicators);
-  }
-  const estimate = jumps.length > 0 ? euclidean(indicators) : total(rounding);
-  return {
-    estimate,
-    upperBound: notes.length === 0 ? estimate : null,
-    parts: { ...parts, rounding },
-    indicators,
-    unresolved: doubts.map(({ cell }) => cell),
-    floor: 4 * rounding,
-    notes,
-  };
+  if (jumps.length > 0) weighByDistance(setting, jumps, indicators);
+  return conclude(
+    { parts },
+    {
+      estimate: jumps.length > 0 ? euclidean(indicators) : total(rounding),
+      indicators,
+      floor: 4 * rounding,
+      parts: { dirichlet: parts.dirichlet, rounding },
+      doubts: [...setting.sources.doubts, ...setting.tractions.doubts, ...unsure],
+      flaws:
+        jumps.length > 0
+          ? [
+              jumpNote(
+                jumps.map(({ x, y, values }) => ({ place: [x, y], values })),
+                "a free",
+              ),
+            ]
+          : [],
+    },
+  );
 }
 
 const BARELY_HELD =
@@ -91,9 +95,7 @@ export async function boundState(backend: Backend, state: State, clock: Clock): 
       ...(mass && { divergence: euclidean(mass.norms) }),
     },
   );
-  return forces.isBalanced && mass?.isBalanced !== false
-    ? found
-    : { ...found, upperBound: null, notes: [BARELY_HELD, ...found.notes] };
+  return forces.isBalanced && mass?.isBalanced !== false ? found : withoutBound(found, BARELY_HELD);
 }
 
 /** By the triangle inequality, from a second solution on the same mesh and its bound. */

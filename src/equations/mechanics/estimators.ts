@@ -10,7 +10,7 @@ import { plainDiameters } from "../../mesh/frames.ts";
 import { cellOfSide } from "../../reconstruct/stress/bodies.ts";
 import { averageRecords, numberBasis, toRecords } from "../../space/numbering.ts";
 import { applyTable, recordProducts, resized } from "../../space/records.ts";
-import type { ErrorEstimate } from "../estimate.ts";
+import { type ErrorEstimate, withoutBound } from "../estimate.ts";
 import { type CheapEstimator, noBoundNote } from "../estimators/catalogue.ts";
 import { concluded } from "./bound.ts";
 import { forceMisfits, riseMisfits, risesOf } from "./misfits.ts";
@@ -140,5 +140,5 @@ export function estimateState(state: State, name: CheapEstimator): ErrorEstimate
     (rounding) => Math.hypot(euclidean(indicators), algebraic, rounding),
     { ...parts, quadrature: 0, algebraic },
   );
-  return { ...found, upperBound: null, notes: [noBoundNote(name), ...found.notes] };
+  return withoutBound(found, noBoundNote(name));
 }

@@ -17,13 +17,11 @@ import {
   sideVector,
 } from "../../reconstruct/stress/bodies.ts";
 import type { Direction } from "../../space/restraints.ts";
+import { BALANCE } from "../estimate.ts";
 import { type Geometry, geometryOf } from "./geometry.ts";
 import type { MechanicalModel } from "./model.ts";
 import { type Nodes, type Prescribed, readPrescribed, restrainNodes } from "./prescribed.ts";
 import type { Scheme } from "./schemes.ts";
-
-/** The part of the data's size by which they may be out of balance, beyond what quadrature explains. */
-const TOLERATED = 1e-9;
 
 export interface Setting extends Geometry {
   readonly scheme: Scheme;
@@ -62,7 +60,7 @@ function netForces(data: Data): number[] {
           motionsAlong(bodies[body], place, AXES[axis]),
         );
     });
-    doubts[body] += measure * (TOLERATED * Math.sqrt(meanSquare(projected, item)) + 10 * projected.wobbles[item]);
+    doubts[body] += measure * (BALANCE * Math.sqrt(meanSquare(projected, item)) + 10 * projected.wobbles[item]);
   };
   bodyOf.forEach((body, cell) => {
     if (bodies[body].motions.length > 0)
@@ -101,7 +99,7 @@ function netInflows(data: Geometry & Pick<Data, "prescribed">): number[] {
   for (const { side, direction, modes, uncertainty } of prescribed) {
     const [body, normal] = [bodyOf[cellOfSide(side)], sideNormal(complex, frames, side)];
     inflows[body] -= modes[0] * dot(direction, normal);
-    doubts[body] += (TOLERATED * euclidean(modes) + 10 * uncertainty) * euclidean(normal);
+    doubts[body] += (BALANCE * euclidean(modes) + 10 * uncertainty) * euclidean(normal);
   }
   return bodies.map((body, k) => {
     if (!model.isFluid || !isEnclosed[k]) return 0;
