@@ -7,11 +7,10 @@ import { InputError } from "../errors.ts";
 import { boxOf } from "../mesh/geometry.ts";
 import { entriesByRegion, UsedRegions } from "./by-region.ts";
 import { readElastic } from "./elastic.ts";
-import { parseExpression } from "./expression/parse.ts";
-import { number, type Tree } from "./expression/tree.ts";
+import type { Tree } from "./expression/tree.ts";
 import { type Formulation, requireFlat, type Statement } from "./formulation.ts";
 import type { Value, Values } from "./problem.ts";
-import { type Entry, type FieldMaker, steadyFields } from "./region-data.ts";
+import { type Entry, steadyFields } from "./region-data.ts";
 import { showPath } from "./schema.ts";
 import { keysByLabel } from "./tags.ts";
 import { type Component, deriveTrees, VectorData } from "./vector-data.ts";
@@ -40,12 +39,6 @@ function requireClamped({ mesh, boundary }: Statement): void {
         `boundary leaves part of the edge free, but a plate can only be clamped all round. ${CLAMP}`,
       );
   });
-}
-
-function readScalar(maker: FieldMaker, { item, label }: Entry<Value>): Component {
-  if (typeof item === "function") return { tree: null, field: maker.ofFunction(label, item, "source") };
-  const tree = typeof item === "number" ? number(item) : parseExpression(item, label, maker.names);
-  return { tree, field: maker.ofTree(label, tree, "source") };
 }
 
 /** g = div div C ε(φ) = D Δ div φ. Unlike -div S (∇w - φ), it does not cancel in a thin plate. */
@@ -107,8 +100,8 @@ function readSections(statement: Statement): Section[] {
     const source =
       given.item === "manufactured"
         ? data.ofTree(given.label, manufacturedLoad(stiffness, data, given.label))
-        : readScalar(maker, given);
-    const exact = deflection && data.exact && exactStrains(data, readScalar(maker, deflection), data.exact);
+        : data.readOne(given);
+    const exact = deflection && data.exact && exactStrains(data, data.readOne(deflection), data.exact);
     return { ...stiffness, source: source.field, exact };
   });
 }

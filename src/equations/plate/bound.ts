@@ -1,7 +1,8 @@
 // The bound of docs/plates.md. The error splits orthogonally, into the residual's norm and the distance from the
 // conforming pairs:
 //
-//   bound² = (√Σ_K ((shear_K + z_K / √S)² + (moment_K + (h/π) (z_K + ‖y - Π y‖_K) / √(2θ))²) + quadrature)² + distance²
+//   bound² = (√Σ_K ((shear_K + z_K / √S)² + (moment_K + (h/π) (z_K + ‖y - Π y‖_K) / √(2θ))²) + quadrature + rounding)²
+//            + distance²
 //
 // where z_K = (h/π) ‖g - Π g‖_K, and Π projects onto linear polynomials.
 
@@ -13,7 +14,7 @@ import { plainDiameters } from "../../mesh/frames.ts";
 import { boxOf } from "../../mesh/geometry.ts";
 import { applyTable, recordProducts, resized } from "../../space/records.ts";
 import type { EnergyEvidence } from "../equation.ts";
-import { type ErrorEstimate, refuseOverflow } from "../estimate.ts";
+import { conclude, type ErrorEstimate, refuseOverflow } from "../estimate.ts";
 import { conformingPair } from "./conforming.ts";
 import { LINEAR, QUADRATIC } from "./element.ts";
 import { type Equilibrium, equilibrate, skewWeight } from "./equilibrate.ts";
@@ -124,34 +125,34 @@ export async function boundPlate(
   const rounding = roundingOf(setting, solution);
   const [residual, distance] = [Math.sqrt(sum(squares)) + quadrature + rounding, Math.sqrt(sum(conforming.squares))];
   refuseOverflow(setting.energy * (solution.norm + residual + distance) ** 2);
-  const notes = sources.doubts.slice(0, 1).map(({ reason }) => `There is no upperBound: ${reason}.`);
-  const stated = (size: number): Pick<ErrorEstimate, "estimate" | "upperBound"> => ({
-    estimate: unit * size,
-    upperBound: notes.length === 0 ? unit * size : null,
-  });
-  const bound = {
-    ...stated(Math.hypot(residual, distance)),
-    parts: {
-      flux: unit * Math.sqrt(sum(shearSquares) + sum(momentSquares)),
-      oscillation: unit * Math.hypot(euclidean(ofShear), euclidean(ofMoment)),
-      quadrature: unit * quadrature,
-      dirichlet: 0,
-      algebraic: unit * Math.hypot(equilibrium.routed, conforming.mismatch),
-      rounding: unit * rounding,
-      nonconformity: unit * distance,
-    },
-    indicators: squares.map((own, cell) => unit * Math.sqrt(own + conforming.squares[cell] + perDoubt * doubts[cell])),
-    unresolved: sources.doubts.map(({ cell }) => cell),
-    floor: 4 * unit * rounding,
-    notes,
+  const parts = {
+    flux: unit * Math.sqrt(sum(shearSquares) + sum(momentSquares)),
+    oscillation: unit * Math.hypot(euclidean(ofShear), euclidean(ofMoment)),
+    quadrature: unit * quadrature,
+    algebraic: unit * Math.hypot(equilibrium.routed, conforming.mismatch),
   };
+  const indicators = squares.map(
+    (own, cell) => unit * Math.sqrt(own + conforming.squares[cell] + perDoubt * doubts[cell]),
+  );
+  const stated = (size: number): ErrorEstimate =>
+    conclude(
+      { parts },
+      {
+        estimate: unit * size,
+        indicators,
+        floor: 4 * unit * rounding,
+        parts: { dirichlet: 0, rounding: unit * rounding, nonconformity: unit * distance },
+        doubts: sources.doubts,
+        flaws: [],
+      },
+    );
   function energy(): EnergyEvidence {
     const { energy: own, slopes } = conforming.measure();
     return {
       norm: unit * Math.sqrt(own),
-      bound: { ...bound, ...stated(residual + distance) },
+      bound: stated(residual + distance),
       work: workOn(setting, solution, equilibrium, slopes, doubtful),
     };
   }
-  return { bound, energy };
+  return { bound: stated(Math.hypot(residual, distance)), energy };
 }

@@ -8,6 +8,7 @@ import { middleMagnitude } from "../../linear/vertex-matrix.ts";
 import { type Complex, complexOf, type PartSet, withSides } from "../../mesh/complex.ts";
 import { type Frames, framesOf } from "../../mesh/frames.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
+import { sideVector } from "../../reconstruct/stress/bodies.ts";
 import { refuseTinyFlux } from "../estimate.ts";
 import { EDGES } from "./element.ts";
 import { bendingWeights, type Factors, tensorFactors, vectorFactors } from "./factors.ts";
@@ -61,12 +62,6 @@ export function plateGeometry(mesh: Mesh): PlateGeometry {
 
 const times = (values: Float64Array, factor: number): Float64Array => values.map((value) => value * factor);
 
-/** Component `axis` of the vector along a side's edge. */
-function sideVector({ jacobians }: Frames, side: number, axis: number): number {
-  const [[from, to], row] = [EDGES[side % 3], 4 * Math.floor(side / 3) + 2 * axis - 1];
-  return jacobians[row + to] - (from > 0 ? jacobians[row + from] : 0);
-}
-
 function edgesOf({ parts, counts, cellCount }: Complex, frames: Frames, sectionOf: (cell: number) => Stiffness): Edges {
   const [ends, vectors] = [new Int32Array(2 * counts[1]), new Float64Array(2 * counts[1])];
   const [bubbleEnergies, strainEnergies, slopes] = [counts[1], counts[1], 6].map((own) => new Float64Array(own));
@@ -79,7 +74,7 @@ function edgesOf({ parts, counts, cellCount }: Complex, frames: Frames, sectionO
     }
     for (let side = 3 * cell; side < 3 * cell + 3; side++) {
       const [[i, j], edge] = [EDGES[side % 3], parts[1][side]];
-      const [x, y] = [sideVector(frames, side, 0), sideVector(frames, side, 1)];
+      const [x, y] = sideVector(frames, side);
       [ends[2 * edge], ends[2 * edge + 1]] = [parts[0][3 * cell + i], parts[0][3 * cell + j]];
       [vectors[2 * edge], vectors[2 * edge + 1]] = [x, y];
       // ∫ ∇b ⊗ ∇b = 3 |K| Σ ∇λ ⊗ ∇λ for the bubble b, and along the edge the slopes of the λ are -1, 1 and 0.
@@ -94,7 +89,7 @@ function edgesOf({ parts, counts, cellCount }: Complex, frames: Frames, sectionO
 function widthOf({ twins }: Complex, frames: Frames): number {
   let perimeter = 0;
   for (let side = twins.indexOf(-1); side >= 0; side = twins.indexOf(-1, side + 1))
-    perimeter += Math.hypot(sideVector(frames, side, 0), sideVector(frames, side, 1));
+    perimeter += Math.hypot(...sideVector(frames, side));
   return (4 * sum(frames.volumes)) / perimeter;
 }
 
