@@ -52,7 +52,7 @@ export function makePoints(count: number, dimension: number = 2): Points {
 }
 
 export const coordinatesOf = ({ x, y, z }: Points): Float64Array[] => (z ? [x, y, z] : [x, y]);
-export const showPointOf = (points: Points, index: number): string =>
+const showPointOf = (points: Points, index: number): string =>
   showPoint(...coordinatesOf(points).map((own) => own[index]));
 
 export function constantField(label: string, value: number): Field {

@@ -75,10 +75,3 @@ export function injection({ rows, matrix }: VertexMatrix, first: number, length:
   }
   return builder.finish();
 }
-
-/** The geometric mean of the least and the greatest positive value, which 32 bits should take for one. */
-export function middleMagnitude(values: Float64Array): number {
-  let [least, most] = [Infinity, 0];
-  for (const value of values) if (value > 0) [least, most] = [Math.min(least, value), Math.max(most, value)];
-  return most > 0 ? Math.sqrt(least) * Math.sqrt(most) : 1;
-}

@@ -9,7 +9,7 @@ import { type Ancestry, CHILD_CORNERS } from "../mesh/bisect.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { cellOf } from "../mesh/mesh.ts";
 import { groupByKey } from "../mesh/topology.ts";
-import { pickRecords, placeRecords } from "./records.ts";
+import { pickRecords, placeRecords, resized } from "./records.ts";
 import type { Space } from "./space.ts";
 
 export interface CellGroup {
@@ -141,11 +141,7 @@ export function fromParent(
 /** The same function with room for the modes of a higher degree, or cut to a lower one. */
 export function padded(field: BrokenPolynomial, degree: number): BrokenPolynomial {
   if (degree === field.degree) return field;
-  const [from, to] = [modeCount(field.degree), modeCount(degree)];
-  const modes = new Float64Array((field.modes.length / from) * to);
-  for (let cell = 0; cell * to < modes.length; cell++) {
-    for (let k = 0; k < Math.min(from, to); k++) modes[cell * to + k] = field.modes[cell * from + k];
-  }
+  const modes = resized(field.modes, field.modes.length / modeCount(field.degree), modeCount(degree));
   return { mesh: field.mesh, degree, modes };
 }
 

@@ -134,6 +134,11 @@ export const hatProducts = memo((dimension: number, degree: number, vertex: numb
   ),
 );
 
+/** For each vertex, the modes of its barycentric coordinate. */
+export const hatModes = memo((dimension: number): readonly Float64Array[] =>
+  sequence(dimension + 1, (vertex) => hatProducts(dimension, 0, vertex)[0]),
+);
+
 /** The same polynomial when vertex k of the simplex is called `order[k]`, for an order written as its digits. */
 export const renamingTable = memo((dimension: number, degree: number, order: string): Table => {
   const size = modeTotal(dimension, degree);

@@ -2,7 +2,7 @@
 
 import { type Basis, basisOf, elementOf, type Family } from "../../element/simplex/element.ts";
 import { atDegree, derivative } from "../../element/simplex/forms.ts";
-import { hatProducts, modeSlopes, modeTotal, modeTraces, simplexModes } from "../../element/simplex/modes.ts";
+import { hatModes, modeSlopes, modeTotal, modeTraces, simplexModes } from "../../element/simplex/modes.ts";
 import { embedPoint, partsOf } from "../../element/simplex/simplex.ts";
 import { concatenate } from "../../element/table.ts";
 import { addScaled, combine, dot, dropRounding, invert, sequence, unitVector } from "../../element/vectors.ts";
@@ -40,8 +40,7 @@ const scalar = (degree: number): { dimension: number; order: number; degree: num
 });
 const sharedOf = ({ families, slots }: Basis): number =>
   slots.filter(({ family }) => families[family].dimension < 2).length;
-const hatOf = (vertex: number, degree: number): Float64Array =>
-  atDegree(scalar(1), degree, hatProducts(2, 0, vertex)[0]);
+const hatOf = (vertex: number, degree: number): Float64Array => atDegree(scalar(1), degree, hatModes(2)[vertex]);
 const traceOf = (degree: number, facet: number, modes: Float64Array): Float64Array =>
   dropRounding(combine(modeTraces(2, degree, 1, facet), modes), 1);
 

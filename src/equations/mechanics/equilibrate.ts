@@ -2,7 +2,7 @@
 // w that takes away its divergence. The gradient of w, turned, is a stress with a given skew part, so one minimisation serves both.
 
 import type { Backend } from "../../backend/backend.ts";
-import { hatProducts, modeTotal } from "../../element/simplex/modes.ts";
+import { hatModes, modeTotal } from "../../element/simplex/modes.ts";
 import { addScaled, dot, sequence } from "../../element/vectors.ts";
 import { outwardSign } from "../../mesh/complex.ts";
 import { leastStress } from "../../reconstruct/stress/airy.ts";
@@ -137,7 +137,7 @@ export async function balanceMass(backend: Backend, state: State, pause: () => P
     new Float64Array(9 * cellCount),
   ];
   // A pressure that is constant on each cell leaves no mean there, and has no hat functions to test with.
-  const tests = sequence(3, (corner) => (scheme.pressure.degree === 0 ? [1 / 3] : hatProducts(2, 0, corner)[0]));
+  const tests = sequence(3, (corner) => (scheme.pressure.degree === 0 ? [1 / 3] : hatModes(2)[corner]));
   for (let side = 0; side < 3 * cellCount; side++) {
     const [cell, [x, y]] = [cellOfSide(side), sideNormal(complex, frames, side)];
     shares[3 * side + 2] = frames.volumes[cell] * dot(tests[side % 3], excess.subarray(cell * size, (cell + 1) * size));

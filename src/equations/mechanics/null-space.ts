@@ -1,6 +1,6 @@
 // What the equations leave open: the rigid motions of a free body, and the level of the pressure in an enclosed fluid.
 
-import { hatProducts, modeTotal } from "../../element/simplex/modes.ts";
+import { hatModes, modeTotal } from "../../element/simplex/modes.ts";
 import { addScaled, combine, dot, orthonormalise, sequence, sum } from "../../element/vectors.ts";
 import { groupByKey } from "../../mesh/topology.ts";
 import { AXES, cornerPlace, motionsAlong } from "../../reconstruct/stress/bodies.ts";
@@ -99,11 +99,7 @@ export function nullSpaces({
 
 /** Makes u orthogonal in L² to the free motions, in place. */
 export function removeMotions(geometry: Geometry, degree: number, modes: Float64Array): void {
-  const [{ bodies, frames }, size, hats] = [
-    geometry,
-    modeTotal(2, degree),
-    sequence(3, (corner) => hatProducts(2, 0, corner)[0]),
-  ];
+  const [{ bodies, frames }, size, hats] = [geometry, modeTotal(2, degree), hatModes(2)];
   for (const [body, cells] of bodyCells(geometry, (own) => bodies[own].motions.length > 0)) {
     const [entries, roots] = [
       sequence(6 * cells.length, (k) => (2 * cells[Math.floor(k / 6)] + (Math.floor(k / 3) & 1)) * size + (k % 3)),

@@ -3,12 +3,12 @@
 
 import { hatSlope } from "../../element/simplex/simplex.ts";
 import { packedIndex } from "../../element/table.ts";
-import { dot } from "../../element/vectors.ts";
+import { dot, middleMagnitude } from "../../element/vectors.ts";
 import type { AuxiliarySpace, Preconditioning } from "../../linear/cell-system.ts";
 import { embeddedDiagonal } from "../../linear/local-map.ts";
 import { rigidCoarsener, withOwnSums } from "../../linear/rigid-multigrid.ts";
 import { RowBuilder, type SparseMatrix } from "../../linear/sparse.ts";
-import { middleMagnitude, vertexMatrix } from "../../linear/vertex-matrix.ts";
+import { vertexMatrix } from "../../linear/vertex-matrix.ts";
 import { partsOnSide } from "../../mesh/complex.ts";
 import { metricsOf } from "../../mesh/frames.ts";
 import { groupByKey } from "../../mesh/topology.ts";

@@ -2,7 +2,7 @@
 
 import { plainIntegrand } from "../../data/simplex/integrand.ts";
 import { cellItems, meanSquare, type Projected, projectOn, sideItems } from "../../data/simplex/projection.ts";
-import { hatProducts } from "../../element/simplex/modes.ts";
+import { hatModes } from "../../element/simplex/modes.ts";
 import { addScaled, combine, dot, euclidean, sequence } from "../../element/vectors.ts";
 import { InputError, showNumber, showPoint } from "../../errors.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
@@ -52,7 +52,7 @@ function netForces(data: Data): number[] {
   const [works, doubts] = [bodies.map(() => new Float64Array(3)), new Float64Array(bodies.length)];
   const add = (body: number, projected: Projected, item: number, measure: number, places: Direction[]): void => {
     places.forEach((place, vertex) => {
-      const [hat] = hatProducts(places.length - 1, 0, vertex);
+      const hat = hatModes(places.length - 1)[vertex];
       for (let axis = 0; axis < 2; axis++)
         addScaled(
           works[body],

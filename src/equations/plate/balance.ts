@@ -2,7 +2,7 @@
 // inner vertex (Ladevèze and Leguillon, 1983). Whatever does not cancel is carried to the boundary.
 
 import { type Element, elementOf } from "../../element/simplex/element.ts";
-import { hatProducts } from "../../element/simplex/modes.ts";
+import { hatModes } from "../../element/simplex/modes.ts";
 import { interpolationTable, valueTable } from "../../element/simplex/tables.ts";
 import { addScaled } from "../../element/vectors.ts";
 import { type Complex, outwardSign } from "../../mesh/complex.ts";
@@ -63,7 +63,7 @@ export class Balancer {
     const forms = applyTable(interpolationTable(2, 1, 2, 1), pullBack(frames, "flux", target));
     const flux = averageRecords(numbering, forms, weights);
     const [totals, slopes] = [familyView(numbering, flux, 1, "whitney"), familyView(numbering, flux, 1, "exact")];
-    const [hats, units] = [[0, 1].map((end) => hatProducts(1, 0, end)[0]), cornerFluxes(2)];
+    const [hats, units] = [hatModes(1), cornerFluxes(2)];
     complex.parts[1].forEach((edge, side) => {
       for (let end = 0, sign = outwardSign(complex, side); end < 2; end++)
         forces[cornerOf(side, end)] -= sign * (hats[end][0] * totals[edge] + hats[end][1] * slopes[edge]);

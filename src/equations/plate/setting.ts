@@ -3,8 +3,7 @@
 import { plainIntegrand } from "../../data/simplex/integrand.ts";
 import { cellItems, type Projected, projectOn } from "../../data/simplex/projection.ts";
 import { hatSlope } from "../../element/simplex/simplex.ts";
-import { largestMagnitude, sum } from "../../element/vectors.ts";
-import { middleMagnitude } from "../../linear/vertex-matrix.ts";
+import { largestMagnitude, middleMagnitude, sum } from "../../element/vectors.ts";
 import { type Complex, complexOf, type PartSet, withSides } from "../../mesh/complex.ts";
 import { type Frames, framesOf } from "../../mesh/frames.ts";
 import type { Mesh } from "../../mesh/mesh.ts";

@@ -3,12 +3,11 @@
 import type { Backend } from "../../backend/backend.ts";
 import type { Clock } from "../../clock.ts";
 import { valueTable } from "../../element/simplex/tables.ts";
-import { sum } from "../../element/vectors.ts";
+import { middleMagnitude, sum } from "../../element/vectors.ts";
 import { embed, residualOf } from "../../linear/cell-matrix.ts";
 import { CellSystem } from "../../linear/cell-system.ts";
 import type { Accuracy } from "../../linear/krylov.ts";
 import { NO_LEVELS, OuterIteration } from "../../linear/outer.ts";
-import { middleMagnitude } from "../../linear/vertex-matrix.ts";
 import { masked } from "../../space/numbering.ts";
 import { applyTable, pick, resized } from "../../space/records.ts";
 import { entriesAt, gradientsOf, numberFunctions, QUADRATIC, quadraticTable, whitney } from "./element.ts";

@@ -14,12 +14,12 @@ import {
   valueTable,
 } from "../../element/simplex/tables.ts";
 import { makeTable, packedSize, packSymmetric, type Table } from "../../element/table.ts";
-import { addScaled, dot, sequence, unitVector } from "../../element/vectors.ts";
+import { addScaled, dot, middleMagnitude, sequence, unitVector } from "../../element/vectors.ts";
 import { type CellMatrix, joinTables, type MatrixBatch, residualOf } from "../../linear/cell-matrix.ts";
 import { CellSystem } from "../../linear/cell-system.ts";
 import type { Accuracy } from "../../linear/krylov.ts";
 import { type Levels, OuterIteration } from "../../linear/outer.ts";
-import { injection, middleMagnitude, type VertexMatrix, vertexMatrix } from "../../linear/vertex-matrix.ts";
+import { injection, type VertexMatrix, vertexMatrix } from "../../linear/vertex-matrix.ts";
 import { memo } from "../../memo.ts";
 import { type Complex, partsWithin, withSides } from "../../mesh/complex.ts";
 import { setBoundaryValues } from "../../space/boundary-values.ts";

@@ -5,7 +5,7 @@
 import type { Backend } from "../../backend/backend.ts";
 import type { Clock } from "../../clock.ts";
 import { type Basis, basisOf, elementOf } from "../../element/simplex/element.ts";
-import { hatProducts, modeTotal } from "../../element/simplex/modes.ts";
+import { hatModes, modeTotal } from "../../element/simplex/modes.ts";
 import { hatSlope, partsOf } from "../../element/simplex/simplex.ts";
 import {
   gramTable,
@@ -17,13 +17,13 @@ import {
   valueTable,
 } from "../../element/simplex/tables.ts";
 import { makeTable, packedIndex, type Table } from "../../element/table.ts";
-import { addScaled, combine, dot, invert, sequence } from "../../element/vectors.ts";
+import { addScaled, combine, dot, invert, middleMagnitude, sequence } from "../../element/vectors.ts";
 import { type CellMatrix, residualOf } from "../../linear/cell-matrix.ts";
 import { CellSystem } from "../../linear/cell-system.ts";
 import type { Accuracy } from "../../linear/krylov.ts";
 import { OuterIteration } from "../../linear/outer.ts";
 import { RowBuilder, type SparseMatrix } from "../../linear/sparse.ts";
-import { middleMagnitude, type VertexMatrix } from "../../linear/vertex-matrix.ts";
+import type { VertexMatrix } from "../../linear/vertex-matrix.ts";
 import { once } from "../../memo.ts";
 import { type Complex, cutOpen, outwardSign, withSides } from "../../mesh/complex.ts";
 import { averageRecords, masked, type Numbering, numberBasis, toRecords } from "../../space/numbering.ts";
@@ -109,7 +109,7 @@ export class VolumeSolver {
     dirichlet.sides.forEach((side, item) => {
       for (let k = 0; k < 3; k++) {
         x[entryOf(side, k)] =
-          3 * dot(hatProducts(2, 0, k)[0], dirichlet.projected.modes.subarray(item * dirichlet.projected.size));
+          3 * dot(hatModes(2)[k], dirichlet.projected.modes.subarray(item * dirichlet.projected.size));
         this.isFree[entryOf(side, k)] = 0;
       }
     });
@@ -124,7 +124,7 @@ export class VolumeSolver {
       sinks[5 * cell + 1 + facet] = area * surface.sinks.modes[item * surface.sinks.size];
       for (let k = 0; k < 3; k++)
         loads[entryOf(4 * cell + facet, k)] =
-          area * dot(hatProducts(2, 0, k)[0], surface.loads.modes.subarray(item * surface.loads.size));
+          area * dot(hatModes(2)[k], surface.loads.modes.subarray(item * surface.loads.size));
     }
     const weights = sideBySide([stiffness, sinks], cellCount);
     this.matrix = {

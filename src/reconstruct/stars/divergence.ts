@@ -2,7 +2,7 @@
 // and the cells' totals are met by a flow through the facets.
 
 import { type Element, familyOf } from "../../element/simplex/element.ts";
-import { hatProducts, modeTotal } from "../../element/simplex/modes.ts";
+import { hatModes, modeTotal } from "../../element/simplex/modes.ts";
 import { facetSign, factorial, hatSlope, partsOf } from "../../element/simplex/simplex.ts";
 import { mapTable } from "../../element/simplex/tables.ts";
 import type { Table } from "../../element/table.ts";
@@ -74,11 +74,6 @@ export function meetHigherModes(numbering: Numbering, flux: Float64Array, densit
   }
   return defects;
 }
-
-/** For each vertex of a simplex, the modes of its barycentric coordinate. */
-const hatModes = memo((dimension: number): Float64Array[] =>
-  sequence(dimension + 1, (vertex) => hatProducts(dimension, 0, vertex)[0]),
-);
 
 /** For each vertex of a facet, the leading coefficients of the flux whose moment is 1 against its coordinate and 0 against the others. */
 export const cornerFluxes = memo((dimension: number): Float64Array[] => {

@@ -9,10 +9,17 @@ import { modeTotal } from "../../element/simplex/modes.ts";
 import { partsOf } from "../../element/simplex/simplex.ts";
 import { gramTable, rowsTable, slopeForms, transposed, valueTable } from "../../element/simplex/tables.ts";
 import { packedSize, type Table } from "../../element/table.ts";
-import { addScaled, combine, dot, dropRounding, sequence, zeroNonFinite } from "../../element/vectors.ts";
+import {
+  addScaled,
+  combine,
+  dot,
+  dropRounding,
+  middleMagnitude,
+  sequence,
+  zeroNonFinite,
+} from "../../element/vectors.ts";
 import { type CellMatrix, residualOf } from "../../linear/cell-matrix.ts";
 import { CellSystem } from "../../linear/cell-system.ts";
-import { middleMagnitude } from "../../linear/vertex-matrix.ts";
 import { memo, memoByObject } from "../../memo.ts";
 import type { PartSet } from "../../mesh/complex.ts";
 import { codesOf, masked, maskOf, type Numbering } from "../../space/numbering.ts";

@@ -7,6 +7,7 @@
 
 import {
   expandPolynomials,
+  hatModes,
   hatProducts,
   modeSlopes,
   modeTotal,
@@ -198,7 +199,7 @@ export const variationTables = memo((degree: number): { values: Table; moments: 
  * turn about the corner.
  */
 export const shareTable = memo((degree: number): Table => {
-  const hats = sequence(3, (vertex) => hatProducts(2, 0, vertex)[0]);
+  const hats = hatModes(2);
   const timesHat = (vertex: number, modes: Float64Array): Float64Array => combine(hatProducts(2, 1, vertex), modes);
   const works = CORNERS.flatMap(([x, y], vertex) => {
     const [one, none] = [timesHat(vertex, unitVector(3, 0)), new Float64Array(6)];

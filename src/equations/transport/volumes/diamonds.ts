@@ -67,7 +67,7 @@ function findCentres(
   return centres;
 }
 
-/** `held` are the Dirichlet half-edges.  With `needsMeans`, a centre must be the centroid. */
+/** `held` are the Dirichlet half-edges. With `needsMeans`, a centre must be the centroid. */
 export function findDiamonds(
   model: DiffusionModel,
   mesh: Mesh,
