@@ -23,7 +23,7 @@ export function divergence(field: Float64Array): Float64Array {
 }
 
 /** The integrals of the outward flux against the Legendre modes of a reference edge. */
-export function fluxMoments(field: Float64Array, edge: number): Float64Array {
+export function outflowMoments(field: Float64Array, edge: number): Float64Array {
   return trace(combine(components(field), EDGE_NORMALS[edge]), edge);
 }
 

@@ -85,13 +85,13 @@ export class CondensedSystem implements Corrector {
   /** The backend holds the matrix times this. */
   private readonly scale: number;
 
-  /** `vertexMatrix` is the system's part at degree 1, and `magnitude` a typical size of its entries. */
+  /** `hatMatrix` is the system's part at degree 1, and `magnitude` a typical size of its entries. */
   constructor(
     private readonly backend: Backend,
     arena: Arena,
     private readonly space: Space,
     batches: readonly CellBatch[],
-    vertexMatrix: DiffusionMatrix,
+    hatMatrix: DiffusionMatrix,
     magnitude: number,
   ) {
     this.scale = backend.scaleFor(() => magnitude);
@@ -113,7 +113,7 @@ export class CondensedSystem implements Corrector {
     for (const run of blocks) backend.invertBlocks(run, inverses);
 
     // Above degree 1 the edges set the iteration count, so a thorough cycle would be wasted.
-    const cycle = multigrid(backend, arena, vertexMatrix, this.scale, blocks.length > 0);
+    const cycle = multigrid(backend, arena, hatMatrix, this.scale, blocks.length > 0);
     const operator = (x: Reals, y: Reals): void => {
       backend.clear(y);
       for (const { map, matrices } of this.batches) backend.multiplyCells(map, matrices, x, y);

@@ -6,7 +6,7 @@ import { modeCount } from "../element/modes.ts";
 import { makeTable, type Table } from "../element/table.ts";
 import { next, previous } from "../mesh/mesh.ts";
 import { groupByKey } from "../mesh/topology.ts";
-import { batchMap, splitBatch } from "../space/batches.ts";
+import { batchMap, splitGroup } from "../space/batches.ts";
 import type { Space } from "../space/space.ts";
 import type { CellBatch } from "./condensed.ts";
 import { type DiffusionMatrix, RowBuilder, withRowSums } from "./sparse.ts";
@@ -16,7 +16,7 @@ export function applyMatrix(batches: readonly CellBatch[], x: Float64Array): Flo
   const image = new Float64Array(x.length);
   for (const batch of batches) {
     const { table, weights } = batch;
-    for (const { part, first, scratch } of splitBatch(batch, [table.outputs])) {
+    for (const { part, first, scratch } of splitGroup(batch, [table.outputs])) {
       contract(table, part.members.length, weights.subarray(first * table.terms), null, scratch[0]);
       multiplyCells(batchMap(part, modeCount(batch.degree), x.length - 1), scratch[0], table.outputs, x, image);
     }
@@ -39,10 +39,7 @@ function hatTable(table: Table): Table {
 }
 
 /** The matrix of the free vertices' hat functions. */
-export function vertexMatrix(
-  { mesh, vertexDofs, freeVertices }: Space,
-  batches: readonly CellBatch[],
-): DiffusionMatrix {
+export function hatMatrix({ mesh, vertexDofs, freeVertices }: Space, batches: readonly CellBatch[]): DiffusionMatrix {
   const dofs = new Int32Array(mesh.cells.length);
   for (let corner = 0; corner < dofs.length; corner++) {
     const dof = vertexDofs[mesh.cells[corner]];
@@ -52,7 +49,7 @@ export function vertexMatrix(
   const rowSums = new Float64Array(freeVertices);
   for (const batch of batches) {
     const table = hatTable(batch.table);
-    for (const { part, first, scratch } of splitBatch(batch, [6])) {
+    for (const { part, first, scratch } of splitGroup(batch, [6])) {
       const [entries] = scratch;
       contract(table, part.members.length, batch.weights.subarray(first * table.terms), null, entries);
       for (let i = 0; i < part.members.length; i++) {

@@ -1,7 +1,7 @@
 // The moments of broken vector fields, from which residuals are made.
 
 import { contract } from "../backend/cpu/contract.ts";
-import { divergence, fluxMoments, timesUnitTensor } from "../element/fields.ts";
+import { divergence, outflowMoments, timesUnitTensor } from "../element/fields.ts";
 import { modeCount } from "../element/modes.ts";
 import { concatenate, makeTable, type Table } from "../element/table.ts";
 import { sequence, unitVector } from "../element/vectors.ts";
@@ -22,7 +22,7 @@ export function momentTables(
         .map((value) => value / 2),
     ),
     outflow: makeTable(3, count, 3 * (degree + 1), (term, input) =>
-      concatenate(sequence(3, (edge) => fluxMoments(flux(term, input), edge))),
+      concatenate(sequence(3, (edge) => outflowMoments(flux(term, input), edge))),
     ),
   };
 }

@@ -18,7 +18,7 @@ export const chunkLength = ({ chunk, name }: Backend, width: number): number =>
   Math.max(128, Math.floor((name === "cpu" ? chunk / 16 : chunk) / width));
 
 /** For each record, the sum of the squares of table(weights, inputs). The table has an even number of outputs. */
-export async function recordSquares(
+export async function squaresOnBackend(
   backend: Backend,
   table: Table,
   weights: Float64Array,

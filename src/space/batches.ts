@@ -61,7 +61,7 @@ export function batchMap({ degree, members, codes }: CellGroup, width: number, l
 }
 
 /** Goes through a group in parts that fit the processor's cache, with a work array for each record width. */
-export function* splitBatch(
+export function* splitGroup(
   { degree, members, codes }: CellGroup,
   widths: readonly number[],
 ): Generator<{ part: CellGroup; first: number; scratch: Float64Array[] }> {
@@ -83,7 +83,7 @@ export function toModes(space: Space, groups: readonly CellGroup[], coefficients
   const modes = new Float64Array(space.mesh.cellCount * stride);
   for (const group of groups) {
     const size = modeCount(group.degree);
-    for (const { part, scratch } of splitBatch(group, [size, size])) {
+    for (const { part, scratch } of splitGroup(group, [size, size])) {
       const [local, own] = scratch;
       gather(batchMap(part, size, space.size), coefficients, local, size);
       contract(lagrangeToModes(group.degree), part.members.length, null, local, own);

@@ -10,7 +10,7 @@ import type { Ancestry } from "../../mesh/bisect.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf, type Mesh } from "../../mesh/mesh.ts";
 import { groupByKey } from "../../mesh/topology.ts";
-import { batchMap, splitBatch } from "../../space/batches.ts";
+import { batchMap, splitGroup } from "../../space/batches.ts";
 import { cellCodes, createSpace, type Space } from "../../space/space.ts";
 import { type Coefficients, projectCoefficients } from "./coefficients.ts";
 import { type DirichletData, interpolateDirichlet } from "./dirichlet.ts";
@@ -96,7 +96,7 @@ function assembleLoad(
   for (const batch of batches) {
     const width = Math.min(source.width, modeCount(batch.degree));
     const table = loadTable(batch.degree, width);
-    for (const { part, scratch } of splitBatch(batch, [width, table.outputs])) {
+    for (const { part, scratch } of splitGroup(batch, [width, table.outputs])) {
       const [moments, local] = scratch;
       for (let i = 0; i < part.members.length; i++) {
         const cell = part.members[i];

@@ -6,7 +6,7 @@ import type { Clock } from "../../clock.ts";
 import { modeCount } from "../../element/modes.ts";
 import { addScaled, dot, largestMagnitude, zeroNonFinite } from "../../element/vectors.ts";
 import { CondensedSystem } from "../../linear/condensed.ts";
-import { applyMatrix, vertexMatrix } from "../../linear/host-operator.ts";
+import { applyMatrix, hatMatrix } from "../../linear/host-operator.ts";
 import { type Accuracy, MOST_CORRECTIONS, Stages } from "../../linear/krylov.ts";
 import type { Ancestry } from "../../mesh/bisect.ts";
 import { cellOf } from "../../mesh/mesh.ts";
@@ -40,7 +40,7 @@ export function typicalConductivity({ materials }: DiffusionModel): number {
 type Assembled = Pick<Discretisation, "model" | "space" | "batches">;
 
 function condense(backend: Backend, arena: Arena, { model, space, batches }: Assembled): CondensedSystem {
-  return new CondensedSystem(backend, arena, space, batches, vertexMatrix(space, batches), typicalConductivity(model));
+  return new CondensedSystem(backend, arena, space, batches, hatMatrix(space, batches), typicalConductivity(model));
 }
 
 /** One solve in the backend's precision, for a function that need only be near the true one. */

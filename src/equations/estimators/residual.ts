@@ -5,7 +5,7 @@ import { addScaled } from "../../element/vectors.ts";
 import { edgeLength } from "../../mesh/geometry.ts";
 import { cellOf } from "../../mesh/mesh.ts";
 import type { Residual } from "../../reconstruct/residual.ts";
-import { recordSquares, scalingTable } from "../../reconstruct/squares.ts";
+import { scalingTable, squaresOnBackend } from "../../reconstruct/squares.ts";
 import { pickRecords } from "../../space/records.ts";
 import type { Sinks } from "../diffusion/cutoffs.ts";
 import { withDeviation } from "../diffusion/nonconformity.ts";
@@ -26,7 +26,7 @@ export async function sourceSquares(
   { sources, sourceWidth, sourceRemainders }: Sources,
   factors: Float64Array,
 ): Promise<Float64Array> {
-  const squares = await recordSquares(backend, scalingTable(1, sourceWidth), factors, sources);
+  const squares = await squaresOnBackend(backend, scalingTable(1, sourceWidth), factors, sources);
   for (let cell = 0; sourceRemainders && cell < areas.length; cell++)
     squares[cell] += (factors[cell] * areas[cell] * sourceRemainders[cell]) ** 2;
   return squares;
@@ -109,7 +109,7 @@ export async function jumpSquares(
 ): Promise<Float64Array> {
   const { mesh, degree, jumps, inflowRemainders = new Map<number, number>() } = residual;
   const factors = jumpFactors(evidence, residual, sinks, listed);
-  const found = await recordSquares(
+  const found = await squaresOnBackend(
     evidence.backend,
     scalingTable(listed ? 1 : 3, degree + 1),
     factors,
@@ -138,7 +138,7 @@ export function valueJumpSquares(
   const factors = new Float64Array(twins.length);
   for (let halfEdge = 0; halfEdge < twins.length; halfEdge++)
     factors[halfEdge] = Math.sqrt((twins[halfEdge] < 0 ? 1 : 0.5) * weightOn(cellOf(halfEdge)));
-  return recordSquares(backend, scalingTable(3, degree + 2), factors, jumps);
+  return squaresOnBackend(backend, scalingTable(3, degree + 2), factors, jumps);
 }
 
 /**

@@ -9,7 +9,7 @@ import { memo } from "../../memo.ts";
 import { cellOf, next, previous } from "../../mesh/mesh.ts";
 import { HAT_MODES } from "../../reconstruct/equilibrate.ts";
 import { addFieldMoments, sumAcrossEdges } from "../../reconstruct/moments.ts";
-import { recordSquares } from "../../reconstruct/squares.ts";
+import { squaresOnBackend } from "../../reconstruct/squares.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import { slopeSquares } from "../../space/evaluate.ts";
 import { liftToHats, withSinks } from "../diffusion/balance.ts";
@@ -90,7 +90,7 @@ async function starSquares(
       inputs[at++] = (areas[cell] * totals[cells[corner]]) / sizes[cells[corner]];
     }
   }
-  const squares = await recordSquares(backend, starTable(sourceWidth), factors, inputs);
+  const squares = await squaresOnBackend(backend, starTable(sourceWidth), factors, inputs);
   for (let corner = 0; sourceRemainders && corner < cells.length; corner++)
     squares[cellOf(corner)] += (factors[corner] * areas[cellOf(corner)] * sourceRemainders[cellOf(corner)]) ** 2 / 3;
   return squares;

@@ -4,7 +4,7 @@ import { constantField, makePoints, sample } from "../../data/field.ts";
 import { constantProjection, meanOf } from "../../data/projection.ts";
 import { intervalRule } from "../../element/quadrature.ts";
 import { downwindOrder } from "../../linear/downwind.ts";
-import { vertexMatrix } from "../../linear/host-operator.ts";
+import { hatMatrix } from "../../linear/host-operator.ts";
 import { RowBuilder } from "../../linear/sparse.ts";
 import type { ConvectedMatrix } from "../../linear/upwind-multigrid.ts";
 import { edgeCorners } from "../../mesh/geometry.ts";
@@ -147,7 +147,7 @@ export function vertexOperator(
   }
   return {
     space,
-    diffusion: vertexMatrix(space, makeBatches(space, { ...coefficients, reaction: means })),
+    diffusion: hatMatrix(space, makeBatches(space, { ...coefficients, reaction: means })),
     convection: builder.finish(),
   };
 }

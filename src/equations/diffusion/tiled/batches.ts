@@ -1,7 +1,7 @@
 // The tiles in batches with the weights of their matrices, and the system on their skeleton.
 
 import { SHAPES } from "../../../element/shapes.ts";
-import { vertexMatrix } from "../../../linear/host-operator.ts";
+import { hatMatrix } from "../../../linear/host-operator.ts";
 import { coarseMatrix, slotMatrix } from "../../../linear/skeleton-maps.ts";
 import type { SkeletonProblem, TileBatch } from "../../../linear/skeleton-system.ts";
 import { transpose } from "../../../linear/sparse.ts";
@@ -109,7 +109,7 @@ export function skeletonProblem(
       pins,
     );
     return {
-      matrix: vertexMatrix(space, makeBatches(space, coefficients)),
+      matrix: hatMatrix(space, makeBatches(space, coefficients)),
       prolongation: coarseMatrix(skeleton, space),
     };
   };

@@ -1,6 +1,6 @@
 // The local functions of each method on a reference tile, and the tables of their matrices.
 
-import { components, divergence, fieldProduct, fluxMoments, timesUnitTensor } from "../../../element/fields.ts";
+import { components, divergence, fieldProduct, outflowMoments, timesUnitTensor } from "../../../element/fields.ts";
 import { atDegree, barycentric, expand, intervalModes, modeCount } from "../../../element/modes.ts";
 import { intervalRule } from "../../../element/quadrature.ts";
 import { fluxBasis } from "../../../element/raviart-thomas.ts";
@@ -116,7 +116,10 @@ function mixedForm(degree: number, isBdm: boolean): Form {
       a.flux && b.flux ? (term === 1 ? 1 : -1) * fieldProduct(2 - term, a.flux, b.flux) : 0;
   const coupling = ({ flux }: LocalFunction, b: LocalFunction): number =>
     flux && !b.flux
-      ? b.sides.reduce((total, side, k) => total - dot(fluxMoments(flux, k), side), dot(divergence(flux), b.inside) / 2)
+      ? b.sides.reduce(
+          (total, side, k) => total - dot(outflowMoments(flux, k), side),
+          dot(divergence(flux), b.inside) / 2,
+        )
       : 0;
   return {
     functions: [...potentials, ...fluxes],
