@@ -1,14 +1,13 @@
-// A broken polynomial's gradient, and its value at a point.
+// A broken polynomial's gradient, its norms, and its highest modes.
 
 import { contract } from "../backend/cpu/contract.ts";
 import { cellNorms } from "../backend/cpu/dense.ts";
 import { gradient, metricProducts } from "../element/fields.ts";
-import { modeCount, polynomialAt } from "../element/modes.ts";
+import { modeCount } from "../element/modes.ts";
 import { makeTable, type Table } from "../element/table.ts";
 import { unitVector } from "../element/vectors.ts";
 import { memo } from "../memo.ts";
 import { cellCorners } from "../mesh/geometry.ts";
-import type { Location } from "../mesh/locate.ts";
 import type { BrokenPolynomial } from "./batches.ts";
 
 const gradientTable = memo((degree: number): Table => {
@@ -43,14 +42,6 @@ export function transformedGradient(
     }
   }
   return result;
-}
-
-/** Of the polynomials of this degree that `modes` holds, `count` to a cell, the values at a located point. */
-export function valuesAt(modes: Float64Array, degree: number, count: number, { cell, x, y }: Location): number[] {
-  const size = modeCount(degree);
-  return Array.from({ length: count }, (_, k) =>
-    polynomialAt(modes.subarray((cell * count + k) * size, (cell * count + k + 1) * size), x, y),
-  );
 }
 
 function referenceGradients({ mesh, degree, modes, deviation }: BrokenPolynomial): Float64Array {
