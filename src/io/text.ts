@@ -3,6 +3,12 @@
 /** Bytes 0x80 to 0x9f of Windows-1252. Some Node versions decode them as Latin-1, so TextDecoder will not do. */
 const windowsCharacters: string = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
 
+/** The character of each byte. */
+const windowsTable: readonly string[] = Array.from(
+  { length: 256 },
+  (_, byte) => windowsCharacters[byte - 0x80] ?? String.fromCharCode(byte),
+);
+
 const strictDecoder: TextDecoder = new TextDecoder("utf-8", { fatal: true });
 
 export type FileContent = Uint8Array | ArrayBuffer | string;
@@ -39,11 +45,13 @@ export function decodeUtf8(bytes: Uint8Array): string | null {
 
 /** Decodes UTF-8, or else Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
-  return decodeUtf8(bytes) ?? Array.from(bytes, windowsCharacter).join("");
+  return decodeUtf8(bytes) ?? decodeWindows(bytes);
 }
 
-function windowsCharacter(byte: number): string {
-  return windowsCharacters[byte - 0x80] ?? String.fromCharCode(byte);
+function decodeWindows(bytes: Uint8Array): string {
+  let text = "";
+  for (let at = 0; at < bytes.length; at++) text += windowsTable[bytes[at]];
+  return text;
 }
 
 /** Text from a file, fit for a message: quoted, short, and without control characters. */
