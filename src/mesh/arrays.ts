@@ -38,6 +38,26 @@ export function tagRegions(
   return regions.finish();
 }
 
+/** The nodes that the cells use, in order, and each node's place among them or -1. Notes the others. */
+export function usedNodes(
+  cells: Int32Array,
+  nodeCount: number,
+  notes: string[],
+): { nodes: number[]; vertexOf: Int32Array } {
+  const vertexOf = new Int32Array(nodeCount).fill(-1);
+  for (let corner = 0; corner < cells.length; corner++) vertexOf[cells[corner]] = 0;
+  const nodes: number[] = [];
+  for (let node = 0; node < nodeCount; node++) if (vertexOf[node] === 0) vertexOf[node] = nodes.push(node) - 1;
+  const unused = nodeCount - nodes.length;
+  if (unused > 0)
+    notes.push(`${counted(unused, "node belongs to no cell and was", "nodes belong to no cell and were")} left out.`);
+  return { nodes, vertexOf };
+}
+
+export function mergedNote(count: number, name: string): string {
+  return counted(count, `repeated cell of ${name} was merged.`, `repeated cells of ${name} were merged.`);
+}
+
 export function counted(count: number, one: string, many: string): string {
   return `${count} ${count === 1 ? one : many}`;
 }

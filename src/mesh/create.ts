@@ -2,7 +2,7 @@
 
 import { InputError, showPoint } from "../errors.ts";
 import { MOST_CELLS } from "../limits.ts";
-import { counted, isIndex, type MeshArrays, tagRegions } from "./arrays.ts";
+import { counted, isIndex, type MeshArrays, mergedNote, tagRegions, usedNodes } from "./arrays.ts";
 import { crackNotes } from "./cracks.ts";
 import { cellOf, type Mesh, previous } from "./mesh.ts";
 import { createSolidMesh } from "./solid/create.ts";
@@ -43,8 +43,7 @@ export function createMeshWithHalves(arrays: MeshArrays, halves: readonly number
   if (repeats.length > 0) {
     ({ cells, cellIndex } = mergeRepeatedCells(points, cells, repeats, fail));
     index = new HalfEdgeIndex(cells, nodeCount);
-    const merged = cellIndex.length - cells.length / 3;
-    notes.push(counted(merged, `repeated cell of ${name} was merged.`, `repeated cells of ${name} were merged.`));
+    notes.push(mergedNote(cellIndex.length - cells.length / 3, name));
   }
   const twins = index.twins();
 
@@ -177,17 +176,9 @@ function mergeRepeatedCells(
  */
 function numberVertices(points: Float64Array, cells: Int32Array, twins: Int32Array, notes: string[]): Float64Array {
   const nodeCount = points.length / 2;
-  const vertexOf = new Int32Array(nodeCount).fill(-1);
-  for (let corner = 0; corner < cells.length; corner++) vertexOf[cells[corner]] = 0;
-  const nodes: number[] = [];
-  for (let node = 0; node < nodeCount; node++) if (vertexOf[node] === 0) vertexOf[node] = nodes.push(node) - 1;
+  const { nodes, vertexOf } = usedNodes(cells, nodeCount, notes);
   const used = nodes.length;
-  if (used < nodeCount) {
-    for (let corner = 0; corner < cells.length; corner++) cells[corner] = vertexOf[cells[corner]];
-    notes.push(
-      `${counted(nodeCount - used, "node belongs to no cell and was", "nodes belong to no cell and were")} left out.`,
-    );
-  }
+  if (used < nodeCount) for (let corner = 0; corner < cells.length; corner++) cells[corner] = vertexOf[cells[corner]];
 
   const hasFan = new Uint8Array(used);
   for (let first = 0; first < cells.length; first++) {

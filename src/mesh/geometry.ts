@@ -10,10 +10,10 @@ export interface Box {
   maxZ?: number;
 }
 
-/** The bounding box of the first `count` points, given as x, y pairs. */
-export function boundingBox(points: ArrayLike<number>, count: number = points.length / 2): Box {
+/** The bounding box of points given as x, y pairs. */
+export function boundingBox(points: ArrayLike<number>): Box {
   const box: Box = { minX: Infinity, maxX: -Infinity, minY: Infinity, maxY: -Infinity };
-  for (let i = 0; i < count; i++) {
+  for (let i = 0; 2 * i < points.length; i++) {
     const x = points[2 * i];
     const y = points[2 * i + 1];
     if (x < box.minX) box.minX = x;
@@ -52,6 +52,11 @@ export const verticesOf = ({ cells, dimension }: Pick<Mesh, "cells" | "dimension
 /** The cell that a corner or a side belongs to, on either kind of mesh. */
 export const ownerCell = ({ dimension }: { readonly dimension: number }, side: number): number =>
   Math.floor(side / (dimension + 1));
+
+/** x, y and z. */
+export function boxCentre({ minX, maxX, minY, maxY, minZ = 0, maxZ = 0 }: Box): number[] {
+  return [(minX + maxX) / 2, (minY + maxY) / 2, (minZ + maxZ) / 2];
+}
 
 export function boxSize(box: Box): number {
   return Math.max(box.maxX - box.minX, box.maxY - box.minY, (box.maxZ ?? 0) - (box.minZ ?? 0));

@@ -1,8 +1,7 @@
 // Undoes newest vertex bisections (Chen and Zhang, 2010). A vertex can go if it is the newest of every cell round it.
 
 import type { Ancestry } from "./bisect.ts";
-import type { Mesh } from "./mesh.ts";
-import { cellOf } from "./mesh.ts";
+import { cellOf, type Mesh } from "./mesh.ts";
 import { HalfEdgeIndex } from "./topology.ts";
 
 export interface Merger {

@@ -4,6 +4,7 @@ import { showNumber, showPoint } from "../errors.ts";
 import { BoxTree } from "./box-tree.ts";
 import { boundingBox, boxReach, cellArea, distanceToEdge, edgeLength, nearestOnEdge } from "./geometry.ts";
 import { createLocator } from "./locate.ts";
+import { leastHeights } from "./measures.ts";
 import { cellOf, type Mesh, next } from "./mesh.ts";
 
 /** A vertex moves by at most this part of the least height of its cells. */
@@ -24,16 +25,6 @@ function lineEdges({ twins, regions, boundaries }: Mesh): number[] {
       found.push(halfEdge);
   }
   return found;
-}
-
-function leastHeights(mesh: Mesh): Float64Array {
-  const heights = new Float64Array(mesh.vertexCount).fill(Infinity);
-  for (let cell = 0; cell < mesh.cellCount; cell++) {
-    const height = (2 * cellArea(mesh, cell)) / Math.max(...[0, 1, 2].map((k) => edgeLength(mesh, 3 * cell + k)));
-    for (const vertex of mesh.cells.subarray(3 * cell, 3 * cell + 3))
-      heights[vertex] = Math.min(heights[vertex], height);
-  }
-  return heights;
 }
 
 class Lines {

@@ -2,7 +2,7 @@
 
 import { InputError, showPoint } from "../../errors.ts";
 import { MOST_CELLS } from "../../limits.ts";
-import { counted, isIndex, type MeshArrays, tagRegions } from "../arrays.ts";
+import { counted, isIndex, type MeshArrays, mergedNote, tagRegions, usedNodes } from "../arrays.ts";
 import { placesOf } from "../geometry.ts";
 import type { Mesh } from "../mesh.ts";
 import { TaggingBuilder } from "../tagging.ts";
@@ -36,7 +36,7 @@ function checkCells(points: Float64Array, given: ArrayLike<number>, fail: Fail):
   return cells;
 }
 
-/** For each cell its number once repeats are merged, or null if there are none.  */
+/** For each cell its number once repeats are merged, or null if there are none. */
 function findRepeats(cells: Int32Array, index: FaceIndex): Int32Array | null {
   const unions = new Unions(cells.length / 4);
   index.forEachPair((earlier, side) => {
@@ -88,20 +88,13 @@ function numberVertices(points: Float64Array, cells: Int32Array, twins: Int32Arr
     for (let k = 1; k < 4 && twins[side] > side; k++)
       stars.join(side ^ k, cells.indexOf(cells[side ^ k], twins[side] & ~3));
   }
-  const vertexOf = new Int32Array(points.length / 3).fill(-1);
-  for (let corner = 0; corner < cells.length; corner++) vertexOf[cells[corner]] = 0;
-  const nodes: number[] = [];
-  for (let node = 0; node < vertexOf.length; node++) if (vertexOf[node] === 0) vertexOf[node] = nodes.push(node) - 1;
+  const { nodes, vertexOf } = usedNodes(cells, points.length / 3, notes);
   const [used, isTaken] = [nodes.length, new Uint8Array(vertexOf.length)];
   for (let corner = 0; corner < cells.length; corner++) {
     const [node, first] = [cells[corner], stars.find(corner)];
     cells[corner] = first < corner ? cells[first] : isTaken[node] ? nodes.push(node) - 1 : vertexOf[node];
     isTaken[node] = 1;
   }
-  if (used < vertexOf.length)
-    notes.push(
-      `${counted(vertexOf.length - used, "node belongs to no cell and was", "nodes belong to no cell and were")} left out.`,
-    );
   if (nodes.length > used)
     notes.push(`Cells touch in only a point or an edge, as at ${showNode(points, nodes[used])}. Nothing flows there.`);
   return placesOf({ points, dimension: 3 }, nodes);
@@ -130,13 +123,7 @@ export function createSolidMesh(arrays: MeshArrays): Mesh {
     cells = cells.slice(0, 4 * count);
     marks = markLongestEdges(points, cells);
     index = new FaceIndex(cells, nodeCount);
-    notes.push(
-      counted(
-        cellIndex.length - count,
-        `repeated cell of ${name} was merged.`,
-        `repeated cells of ${name} were merged.`,
-      ),
-    );
+    notes.push(mergedNote(cellIndex.length - count, name));
   }
   const twins = pairFaces(points, cells, index, fail);
 

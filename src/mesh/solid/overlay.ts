@@ -5,24 +5,13 @@
 
 import { sum } from "../../element/vectors.ts";
 import { showPoint } from "../../errors.ts";
-import { verticesOf } from "../geometry.ts";
-import { cellMeasure, sideMeasure } from "../measures.ts";
+import { leastHeights } from "../measures.ts";
 import type { Mesh } from "../mesh.ts";
 import { MOST_MOVE } from "../overlay.ts";
 import { Unions } from "../unions.ts";
 import { faceVertices } from "./faces.ts";
 import { createSolidLocator } from "./locate.ts";
 import { Face, placeOf, Surfaces } from "./surfaces.ts";
-
-function leastHeights(mesh: Mesh): Float64Array {
-  const heights = new Float64Array(mesh.vertexCount).fill(Infinity);
-  for (let cell = 0; cell < mesh.cellCount; cell++) {
-    const height =
-      (3 * cellMeasure(mesh, cell)) / Math.max(...[0, 1, 2, 3].map((k) => sideMeasure(mesh, 4 * cell + k)));
-    for (const vertex of verticesOf(mesh, cell)) heights[vertex] = Math.min(heights[vertex], height);
-  }
-  return heights;
-}
 
 /** Moves each vertex that rounding may have displaced back onto a vertex, a crease or a surface of the base. */
 function snap(mesh: Mesh, surfaces: Surfaces, resolution: number): { points: Float64Array; isOnSurface: Uint8Array } {
