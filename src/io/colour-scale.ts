@@ -48,9 +48,17 @@ export const REGION_COLOURS: Uint8ClampedArray<ArrayBuffer> = Uint8ClampedArray.
   ]).flat(),
 );
 
+/** Where the colour of a level from 0 to 1 begins in either table. */
+export const colourOffset = (level: number): number =>
+  4 * Math.round(Math.min(1, Math.max(0, level)) * (COLOUR_COUNT - 1));
+
+/** Whether a range is only the rounding errors of a level solution, which must not be spread over the whole scale. */
+export const isLevel = (low: number, high: number): boolean =>
+  high - low <= 256 * Number.EPSILON * Math.max(-low, high);
+
 /** Red, green and blue at a level from 0 to 1. */
 export function colourAt(level: number): number[] {
-  const at = 4 * Math.round(Math.min(1, Math.max(0, level)) * (COLOUR_COUNT - 1));
+  const at = colourOffset(level);
   return [...COLOURS.subarray(at, at + 3)];
 }
 

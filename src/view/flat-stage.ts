@@ -1,7 +1,7 @@
 // A flat mesh in a view: its scene follows the camera, so that zooming has no end.
 
 import { type Box, boundingBox } from "../mesh/geometry.ts";
-import type { Mesh } from "../mesh/mesh.ts";
+import { type Mesh, next } from "../mesh/mesh.ts";
 import { Solution } from "../problem/solution.ts";
 import { Camera, type Point } from "./camera.ts";
 import { finestVertex, surfacePoint } from "./landmarks.ts";
@@ -27,8 +27,7 @@ function outlineOf({ points, cells, twins }: Mesh): Mark[] {
   const lines: number[] = [];
   twins.forEach((twin, side) => {
     if (twin >= 0) return;
-    for (const corner of [side, side % 3 === 2 ? side - 2 : side + 1])
-      lines.push(points[2 * cells[corner]], points[2 * cells[corner] + 1]);
+    for (const corner of [side, next(side)]) lines.push(points[2 * cells[corner]], points[2 * cells[corner] + 1]);
   });
   return [
     { lines, colour: "#ffffff90", width: 2.5 },

@@ -5,7 +5,7 @@ import { dot } from "../element/vectors.ts";
 import { COLOUR_COUNT, COLOURS, REGION_COLOURS } from "../io/colour-scale.ts";
 import { lightOf } from "../io/picture/oblique.ts";
 import { contourStep } from "./legend.ts";
-import { type Lens, type Painter, placement, type Style, sizeCanvas } from "./painter.ts";
+import { type Lens, placement, type Style } from "./painter.ts";
 import type { Scene } from "./scene.ts";
 
 export const FORMAT: GPUTextureFormat = "rgba8unorm";
@@ -157,30 +157,5 @@ export class GpuRenderer {
     this.device.queue.writeBuffer(this.view, 0, Float32Array.from(settings));
     this.device.queue.writeBuffer(this.view, 4 * settings.length, Uint32Array.from(counts));
     return divisions;
-  }
-}
-
-export class GpuPainter implements Painter {
-  readonly canvas = document.createElement("canvas");
-  private readonly context = this.canvas.getContext("webgpu") as GPUCanvasContext;
-  private readonly renderer: GpuRenderer;
-
-  constructor(private readonly device: GPUDevice) {
-    this.context.configure({ device, format: FORMAT, alphaMode: "premultiplied" });
-    this.renderer = new GpuRenderer(device);
-  }
-
-  paint(scene: Scene | null, camera: Lens, style: Style, density: number): void {
-    sizeCanvas(
-      this.canvas,
-      camera,
-      Math.min(density, this.device.limits.maxTextureDimension2D / Math.max(camera.width, camera.height)),
-    );
-    this.renderer.draw(this.context.getCurrentTexture(), scene, camera, style);
-  }
-
-  destroy(): void {
-    this.renderer.destroy();
-    this.context.unconfigure();
   }
 }

@@ -32,7 +32,7 @@ function showLevel(value: number, range: number): string {
     : value.toFixed(Math.min(18, Math.max(0, -place)));
 }
 
-export function scaleLabels({ kind, low, high, isOpenBelow }: Scale): string[] {
+function scaleLabels({ kind, low, high, isOpenBelow }: Scale): string[] {
   if (kind === "regions") return [];
   if (kind === "whole") return Array.from({ length: high - low + 1 }, (_, k) => String(low + k));
   if (kind === "logarithmic") return [0, 1, 2, 3].map((k) => (low ** (1 - k / 3) * high ** (k / 3)).toExponential(1));

@@ -28,7 +28,7 @@ export interface PlotLayout {
 const MARGIN = { left: 46, right: 20, top: 10, bottom: 26 } as const;
 const DASH = 5;
 
-const showCount = new Intl.NumberFormat("en", { notation: "compact" }).format;
+const showCompact = new Intl.NumberFormat("en", { notation: "compact" }).format;
 
 /** `target` is the error at which the run stops. Zeros have no place on a logarithmic axis and are left out. */
 export function layOutPlot(steps: readonly Figures[], target: number, width: number, height: number): PlotLayout {
@@ -60,7 +60,7 @@ export function layOutPlot(steps: readonly Figures[], target: number, width: num
     const x = snap(across.place(tick));
     lines.push({ role: "grid", start: [x, top], end: [x, bottom], width: 1 });
     labels.push({
-      text: isUnsteady ? String(Number(tick.toPrecision(6))) : showCount(tick),
+      text: isUnsteady ? String(Number(tick.toPrecision(6))) : showCompact(tick),
       at: [x, bottom + 5],
       side: "below",
     });

@@ -1,7 +1,7 @@
 // Draws a scene without WebGPU: without height or contours, and with one sample to a CSS pixel.
 
 import { modeCount, triangleModes } from "../element/modes.ts";
-import { COLOUR_COUNT, COLOURS, REGION_COLOURS } from "../io/colour-scale.ts";
+import { COLOURS, colourOffset, REGION_COLOURS } from "../io/colour-scale.ts";
 import { type SolidVisitor, scanSolid } from "../io/picture/oblique.ts";
 import { scanTriangles } from "../io/picture/scan.ts";
 import { sumModes } from "../io/picture/sum-modes.ts";
@@ -37,7 +37,7 @@ export class RasterPainter implements Painter {
       const basis = new Float64Array(modeCount(degree));
       scanScene(scene, camera, width, height, (pixel, triangle, x, y, shade, brightness) => {
         const level = sumModes(modes, triangle, triangleModes(degree, x, y, basis), components);
-        const colour = 4 * Math.round(Math.min(1, Math.max(0, level)) * (COLOUR_COUNT - 1));
+        const colour = colourOffset(level);
         const [tint, light] = [scene.sides[triangle], brightness * (edgeWidth > 0 ? 1 - shade : 1)];
         const opacity = (tint & 0xf8) / 0xf8;
         for (let k = 0; k < 3; k++)

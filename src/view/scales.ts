@@ -2,6 +2,7 @@
 
 import { modeTotal, simplexModes } from "../element/simplex/modes.ts";
 import { sum } from "../element/vectors.ts";
+import { isLevel } from "../io/colour-scale.ts";
 import { latticePoints } from "../space/broken.ts";
 
 /** The values at the two ends of the colour scale. Above an open one there are more. */
@@ -43,9 +44,7 @@ export function valueScale(modes: Float64Array, dimension: number, degree: numbe
       if (values[k] > high) high = values[k];
     }
   });
-  // The rounding errors of a level solution are not spread over the whole scale.
-  const isLevel = high - low <= 256 * Number.EPSILON * Math.max(-low, high);
-  return { kind: "linear", low, high: isLevel ? low : high };
+  return { kind: "linear", low, high: isLevel(low, high) ? low : high };
 }
 
 /** Of a scalar on triangles with these areas. An end stops short of a peak that would take a fifth of the colours. */

@@ -4,10 +4,10 @@ import { InputError, showList } from "../../errors.ts";
 import { periodicNote } from "../content.ts";
 import { Scanner } from "../scanner.ts";
 import { decodeUtf8, showText } from "../text.ts";
-import { settleGroups } from "./build.ts";
 import { Content } from "./content.ts";
 import { DATA_SECTIONS, readDataHead } from "./data.ts";
 import { BinaryFields, type Fields, TextFields } from "./fields.ts";
+import { settleGroups } from "./groups.ts";
 import { Version2 } from "./version2.ts";
 import { Version4 } from "./version4.ts";
 

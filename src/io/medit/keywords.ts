@@ -1,7 +1,5 @@
 // What Medit's keywords mean. They are matched in any case.
 
-import type { ElementType } from "../content.ts";
-
 export interface Shape {
   readonly dimension: number;
   readonly cornerCount: number;
@@ -30,10 +28,6 @@ export function elementKeyword(keyword: string): ElementKeyword | null {
   );
   if (!match) return null;
   return { shape: shapes[match[1]], order: match[2] ? Number(match[2]) : null, isOrdering: match[3] !== undefined };
-}
-
-export function elementType({ dimension, cornerCount }: Shape, nodeCount: number): ElementType {
-  return { dimension, cornerCount, nodeCount };
 }
 
 /** Captures the name of the solid. */

@@ -1,8 +1,8 @@
 // Reads the body of one section of a Medit file. A body ends where the next keyword begins.
 
-import type { MeshContent } from "../content.ts";
+import { type MeshContent, shapeWith } from "../content.ts";
 import type { Scanner } from "../scanner.ts";
-import { type ElementKeyword, elementType, type Shape } from "./keywords.ts";
+import type { ElementKeyword, Shape } from "./keywords.ts";
 
 /** Programs print "nan" and "inf" among normals and data, and those are no keywords. */
 export function isKeyword(word: string): boolean {
@@ -46,7 +46,8 @@ export function readVertices(scanner: Scanner, content: MeshContent, dimension: 
 
 export function readElements(scanner: Scanner, content: MeshContent, { shape, order }: ElementKeyword): void {
   const count = scanner.count("the number of elements");
-  const type = elementType(shape, order ? shape.nodeCounts[order - 1] : unstatedNodeCount(scanner, shape, count));
+  const nodeCount = order ? shape.nodeCounts[order - 1] : unstatedNodeCount(scanner, shape, count);
+  const type = shapeWith(shape.dimension, nodeCount, shape.cornerCount);
   const nodes = new Float64Array(type.nodeCount);
 
   for (let element = 0; element < count; element++) {

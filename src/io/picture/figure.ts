@@ -1,7 +1,7 @@
 // A solution as triangles on a sheet: a flat mesh as it is, and a solid obliquely, without its nearest octant.
 
 import { dot } from "../../element/vectors.ts";
-import { type Box, boundingBox, boxOf } from "../../mesh/geometry.ts";
+import { type Box, boundingBox, boxCentre, boxOf } from "../../mesh/geometry.ts";
 import { type BrokenPolynomial, elementEdges } from "../../space/batches.ts";
 import { axesFrom, FIRST_AZIMUTH, FIRST_ELEVATION, scanSolid } from "./oblique.ts";
 import { type PixelVisitor, scanTriangles } from "./scan.ts";
@@ -39,8 +39,7 @@ function flatFigure(field: BrokenPolynomial): Figure {
 }
 
 function solidFigure({ mesh, modes, degree, components = 1 }: BrokenPolynomial): Figure {
-  const { minX, maxX, minY, maxY, minZ = 0, maxZ = 0 } = boxOf(mesh.points, 3);
-  const origin = [(minX + maxX) / 2, (minY + maxY) / 2, (minZ + maxZ) / 2];
+  const origin = boxCentre(boxOf(mesh.points, 3));
   const octant = origin.map((position, axis): HalfSpace => ({ axis, position, sign: 1 }));
   const opened = skinOf(mesh, octant);
   const axes = axesFrom(FIRST_AZIMUTH, FIRST_ELEVATION);

@@ -4,7 +4,7 @@
 import { modeCount, triangleModes } from "../../element/modes.ts";
 import { boxSize } from "../../mesh/geometry.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
-import { colourAt } from "../colour-scale.ts";
+import { colourAt, isLevel } from "../colour-scale.ts";
 import { figureOf } from "./figure.ts";
 import { sumModes } from "./sum-modes.ts";
 
@@ -51,8 +51,7 @@ export function drawSolution(field: BrokenPolynomial): Picture {
   const usual = lengths[Math.floor(COVERED * lengths.length)];
   const isOpen = usual > 0 && usual < high / 2;
   if (isOpen) high = usual;
-  // The rounding errors of a level solution are not spread over the whole scale.
-  const range = high - low > 256 * Number.EPSILON * Math.max(-low, high) ? high - low : 0;
+  const range = high > low && !isLevel(low, high) ? high - low : 0;
   const pixels = new Uint8ClampedArray(3 * values.length).fill(255);
   values.forEach((value, at) => {
     if (!Number.isNaN(value))

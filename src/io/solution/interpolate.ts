@@ -10,6 +10,7 @@ import type { Mesh } from "../../mesh/mesh.ts";
 import type { BrokenPolynomial } from "../../space/batches.ts";
 import { connectNodes } from "../../space/space.ts";
 import { lobattoNodes, toEvenNodes } from "../node-places.ts";
+import { cornerCountOf } from "./nodal-cells.ts";
 import { CONTINUITY, curvedNote, jumpError, MOST_SLACK, modesOfNodes, type PlacedCells, STRAY_NODES } from "./nodes.ts";
 
 /** The affine map of a cell, and its inverse. */
@@ -20,7 +21,7 @@ class Frame {
   readonly cornerCount: number;
 
   constructor({ points, corners }: PlacedCells, cell: number) {
-    this.cornerCount = corners[4 * cell + 3] === corners[4 * cell + 2] ? 3 : 4;
+    this.cornerCount = cornerCountOf(corners, cell);
     const [origin, first, second] = [0, 1, 3].map((k) => [
       points[2 * corners[4 * cell + k]],
       points[2 * corners[4 * cell + k] + 1],
@@ -109,7 +110,7 @@ export function interpolate(cells: PlacedCells, mesh: Mesh, notes: string[]): Br
   const tree = new BoxTree(cells.points, cells.corners, 4);
   let degree = 1;
   for (let cell = 0; cell + 1 < cells.starts.length; cell++) {
-    const cornerCount = cells.corners[4 * cell + 3] === cells.corners[4 * cell + 2] ? 3 : 4;
+    const cornerCount = cornerCountOf(cells.corners, cell);
     degree = Math.max(degree, nodalElement(cornerCount, cells.starts[cell + 1] - cells.starts[cell])?.degree ?? 1);
   }
   const [lattice, size] = [lagrangeNodes(degree), modeCount(degree)];

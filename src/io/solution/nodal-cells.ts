@@ -17,6 +17,9 @@ export interface NodalCells {
   readonly values: Float64Array;
 }
 
+export const cornerCountOf = (corners: ArrayLike<number>, cell: number): number =>
+  corners[4 * cell + 3] === corners[4 * cell + 2] ? 3 : 4;
+
 /** Arrays that number points or mark copies of them. */
 const BOOKKEEPING = /^(vtk|gmsh:)|^(global|original)_?(node|point)?_?ids?$/i;
 
@@ -70,8 +73,7 @@ function listNodes(cells: Elements): { starts: Int32Array; tags: Float64Array } 
   const starts = new Int32Array(corners.length / 4 + 1);
   const tags = new NumberList();
   for (let cell = 0, at = 0; 4 * cell < corners.length; starts[++cell] = tags.length) {
-    for (let k = 0; k < (corners[4 * cell + 3] === corners[4 * cell + 2] ? 3 : 4); k++)
-      tags.push(corners[4 * cell + k]);
+    for (let k = 0; k < cornerCountOf(corners, cell); k++) tags.push(corners[4 * cell + k]);
     if (inner[at] !== cell) continue;
     for (let k = 0; k < inner[at + 1]; k++) tags.push(inner[at + 2 + k]);
     at += 2 + inner[at + 1];

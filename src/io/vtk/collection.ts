@@ -2,7 +2,7 @@
 
 import { Scanner } from "../scanner.ts";
 import { decodeText } from "../text.ts";
-import { nextTag } from "./tags.ts";
+import { nextTag } from "./xml-tags.ts";
 
 /** The paths that such a file names, of a series those of its last time; or null for any other file. */
 export function filesNamedIn(bytes: Uint8Array, name: string): string[] | null {

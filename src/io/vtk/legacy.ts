@@ -14,9 +14,9 @@ const POLY_LISTS: ReadonlyMap<string, number> = new Map([
   ["POLYGONS", CELL.polygon],
   ["TRIANGLE_STRIPS", CELL.strip],
 ]);
-/** Attributes that are a name, a type and so many numbers for each point or cell. */
+/** Unused attributes that are a name, a type and so many numbers for each point or cell. */
 const WIDTHS: ReadonlyMap<string, number> = new Map(
-  Object.entries({ VECTORS: 3, NORMALS: 3, TENSORS: 9, TENSORS6: 6, GLOBAL_IDS: 1, PEDIGREE_IDS: 1, EDGE_FLAGS: 1 }),
+  Object.entries({ NORMALS: 3, TENSORS: 9, TENSORS6: 6, GLOBAL_IDS: 1, PEDIGREE_IDS: 1, EDGE_FLAGS: 1 }),
 );
 
 interface CellList {

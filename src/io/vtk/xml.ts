@@ -6,7 +6,7 @@ import { showText } from "../text.ts";
 import { type BinaryLayout, base64Source, rawSource, readBinaryArray } from "./binary.ts";
 import { addCells, dataArray, type Grid, nameTag } from "./grid.ts";
 import { fromBytes, fromText, numberType } from "./numbers.ts";
-import { nextTag, type XmlTag } from "./tags.ts";
+import { nextTag, type XmlTag } from "./xml-tags.ts";
 
 /** A DataArray, with the element that holds it and the place where its content begins. */
 interface Place {

@@ -1,7 +1,7 @@
 // Where the picture of a solid looks from. It turns about the point in its middle.
 
 import { type Axes, axesFrom, FIRST_AZIMUTH, FIRST_ELEVATION, type Projection } from "../../io/picture/oblique.ts";
-import { boxOf } from "../../mesh/geometry.ts";
+import { boxCentre, boxOf } from "../../mesh/geometry.ts";
 import type { Point } from "../camera.ts";
 
 export interface Ball {
@@ -16,8 +16,7 @@ const MOST_ZOOM = 1e4;
 
 /** Round the middle of the points' box. */
 export function ballOf(points: ArrayLike<number>): Ball {
-  const { minX, maxX, minY, maxY, minZ = 0, maxZ = 0 } = boxOf(points, 3);
-  const centre = [(minX + maxX) / 2, (minY + maxY) / 2, (minZ + maxZ) / 2];
+  const centre = boxCentre(boxOf(points, 3));
   let squared = 0;
   for (let at = 0; at < points.length; at += 3) {
     const own = (points[at] - centre[0]) ** 2 + (points[at + 1] - centre[1]) ** 2 + (points[at + 2] - centre[2]) ** 2;

@@ -3,8 +3,8 @@
 import { largestMagnitude } from "../../element/vectors.ts";
 import type { Skin } from "../../io/picture/skin.ts";
 import { modesOnSkin } from "../../io/picture/skin-modes.ts";
+import { cellMeasure } from "../../mesh/measures.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
-import { spanVolume } from "../../mesh/solid/faces.ts";
 import type { Result } from "../../problem/result.ts";
 import { type Cover, layersOf, type Shown, type ShownField } from "../layers.ts";
 import { lengthScale, type Scale, valueScale } from "../scales.ts";
@@ -14,10 +14,8 @@ import { ballOf } from "./camera.ts";
 /** By the modes of a field. */
 const scales = new WeakMap<Float64Array, Scale>();
 
-function volumesOf({ points, cells, cellCount }: Mesh): Float64Array {
-  return new Float64Array(cellCount).map((_, cell) =>
-    spanVolume(points, cells[4 * cell], cells[4 * cell + 1], cells[4 * cell + 2], cells[4 * cell + 3]),
-  );
+function volumesOf(mesh: Mesh): Float64Array {
+  return new Float64Array(mesh.cellCount).map((_, cell) => cellMeasure(mesh, cell));
 }
 
 export function buildSolidScene(mesh: Mesh, result: Result<unknown> | null, shown: Shown, skin: Skin): Scene {

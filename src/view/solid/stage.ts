@@ -14,7 +14,7 @@ import { ballOf, SolidCamera } from "./camera.ts";
 import { drawAxes, drawSolidArrows } from "./overlay.ts";
 import { buildSolidScene } from "./scene.ts";
 import { type Hit, hitOf, sightings } from "./sight.ts";
-import { Ancestry, type Tint, tintedSides } from "./tints.ts";
+import { CoarseFinder, type Tint, tintedSides } from "./tints.ts";
 
 function removedBy(cut: Cut | null, middle: readonly number[]): HalfSpace[] {
   if (!cut) return [];
@@ -35,7 +35,7 @@ export class SolidStage implements Stage {
   private skin: Skin | null = null;
   private plain: Scene | null = null;
   private tinted: Scene | null = null;
-  private ancestry: Ancestry | null = null;
+  private finder: CoarseFinder | null = null;
 
   show(subject: Subject | null): void {
     const [old, ball] = [this.subject, subject && ballOf(subject.mesh.points)];
@@ -43,13 +43,13 @@ export class SolidStage implements Stage {
     if (subject?.mesh !== old?.mesh || JSON.stringify(removed) !== JSON.stringify(this.removed)) this.skin = null;
     if (!this.skin || subject?.result !== old?.result || !isSameShown(subject?.shown, old?.shown))
       this.plain = this.tinted = null;
-    if (subject?.mesh !== old?.mesh) this.ancestry = null;
+    if (subject?.mesh !== old?.mesh) this.finder = null;
     [this.subject, this.removed] = [subject, removed];
     if (ball) this.camera.follow(ball);
   }
 
   tint(tints: readonly Tint[], mesh: Mesh | null): void {
-    if (mesh !== this.tintedMesh) this.ancestry = null;
+    if (mesh !== this.tintedMesh) this.finder = null;
     [this.tints, this.tintedMesh, this.tinted] = [tints, mesh, null];
   }
 
@@ -59,8 +59,8 @@ export class SolidStage implements Stage {
     const skin = this.skinOf(mesh);
     this.plain ??= buildSolidScene(mesh, result, shown, skin);
     if (this.tints.length === 0) return this.plain;
-    this.ancestry ??= new Ancestry(mesh, this.tintedMesh?.dimension === 3 ? this.tintedMesh : mesh);
-    this.tinted ??= { ...this.plain, sides: tintedSides(skin, this.tints, this.ancestry) };
+    this.finder ??= new CoarseFinder(mesh, this.tintedMesh?.dimension === 3 ? this.tintedMesh : mesh);
+    this.tinted ??= { ...this.plain, sides: tintedSides(skin, this.tints, this.finder) };
     return this.tinted;
   }
 

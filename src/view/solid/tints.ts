@@ -25,7 +25,7 @@ function packed(colour: string): number {
 }
 
 /** Finds the cells and faces of a mesh in one that it refines. */
-export class Ancestry {
+export class CoarseFinder {
   private readonly cells = new Map<number, number>();
   private readonly faces = new Map<number, number>();
   private locate: ((place: readonly number[]) => Site | null) | null = null;
@@ -59,15 +59,15 @@ export class Ancestry {
 }
 
 /** The skin's `sides`, each with the last tint that names its face or its cell. */
-export function tintedSides(skin: Skin, tints: readonly Tint[], ancestry: Ancestry): Uint32Array<ArrayBuffer> {
+export function tintedSides(skin: Skin, tints: readonly Tint[], finder: CoarseFinder): Uint32Array<ArrayBuffer> {
   const sides = skin.sides.slice();
   for (const tint of tints) {
     const [faces, cells] = [tint.faces, tint.cells].map((own) => new Set(Array.from(own ?? [])));
     const colour = packed(tint.colour);
     skin.faces.forEach((face, triangle) => {
       if (
-        (faces.size > 0 && face >= 0 && faces.has(ancestry.faceOf(face))) ||
-        (cells.size > 0 && cells.has(ancestry.cellOf(skin.cells[triangle])))
+        (faces.size > 0 && face >= 0 && faces.has(finder.faceOf(face))) ||
+        (cells.size > 0 && cells.has(finder.cellOf(skin.cells[triangle])))
       )
         sides[triangle] = skin.sides[triangle] | colour;
     });
