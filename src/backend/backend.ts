@@ -105,6 +105,13 @@ export interface FanData {
   readonly corners: Int32Array;
 }
 
+/** The most spokes that one fan has. */
+export function longestFan({ count, heads }: Pick<FanData, "count" | "heads">): number {
+  let longest = 0;
+  for (let fan = 0; fan < count; fan++) longest = Math.max(longest, (heads[fan + 1] >> 3) - (heads[fan] >> 3));
+  return longest;
+}
+
 /** Owns device memory until it is released. */
 export interface Arena {
   /** Filled with zeros. */
@@ -151,7 +158,7 @@ export interface Backend {
   arena(): Arena;
   /** A power of two that brings numbers of this size near one, if the precision needs it; else 1. */
   scaleFor(magnitude: () => number): number;
-  /** The values times `scale`, record after record.  The sources must not be written while the result is in use. */
+  /** The values times `scale`, record after record. The sources must not be written while the result is in use. */
   read(sources: readonly Reals[], scale?: number): Promise<Float64Array[]>;
 
   /** out = table(weights, inputs) for each record, or out += with `add`. A missing factor counts as 1. */
@@ -186,7 +193,9 @@ export interface Backend {
   /** Solves a triangular system in place. */
   sweep(matrix: Triangular, x: Reals): void;
 
+  /** Inverts positive definite blocks in place. */
   invertBlocks(blocks: Blocks, matrices: Reals): void;
+  /** y = M x on the entries that the blocks cover. */
   multiplyBlocks(blocks: Blocks, matrices: Reals, x: Reals, y: Reals): void;
 
   /** out = base + sign × A x, on the matrix's rows alone. `out` may be `base`. */
@@ -195,6 +204,7 @@ export interface Backend {
   relax(matrix: Sparse, weights: Reals, damping: number, b: Reals, x: Reals | null, out: Reals): void;
 
   clear(vector: Reals): void;
+  /** scalars[slot] = x · y */
   dot(x: Reals, y: Reals, scalars: Reals, slot: number): void;
   /** out = x + ratio × y. `out` is one of the two. */
   update(out: Reals, x: Reals, ratio: Ratio, y: Reals): void;

@@ -5,7 +5,7 @@
 // It is eliminated cell by cell in a front of the unknowns [z of this spoke | z of the next | z₀ | c].
 
 import { packedIndex, packedSize } from "../../element/table.ts";
-import { FAN_CLOSED, FAN_FREE_END, FAN_FREE_START, type FanData } from "../backend.ts";
+import { FAN_CLOSED, FAN_FREE_END, FAN_FREE_START, type FanData, longestFan } from "../backend.ts";
 import { LEAST_RECORDS } from "./unrolled/generate.ts";
 import { unrolledPatches } from "./unrolled/patches.ts";
 
@@ -26,9 +26,7 @@ export function solvePatches(
   const columns = size + 1;
   const front = new Float64Array(size * columns);
   const solution = new Float64Array(size);
-  let longest = 0;
-  for (let fan = 0; fan < count; fan++) longest = Math.max(longest, (heads[fan + 1] >> 3) - (heads[fan] >> 3));
-  const rows = new Float64Array(longest * degree * columns);
+  const rows = new Float64Array(longestFan({ count, heads }) * degree * columns);
   const unrolled = count >= LEAST_RECORDS && unrolledPatches(degree, cellSize);
   if (unrolled) {
     unrolled(count, heads, corners, mass, loads, spokes, out, rows);

@@ -18,11 +18,18 @@ import sweepSource from "../../../shaders/sweep.wgsl?raw";
 import updateSource from "../../../shaders/update.wgsl?raw";
 import { packedSize, type Table } from "../../element/table.ts";
 import type { Backend, Blocks, CellMap, FanData, Ratio, Reals, Sparse, Traffic, Triangular } from "../backend.ts";
+import { longestFan } from "../backend.ts";
 import { contraction } from "../unrolled/contract.ts";
 import { elimination, expansion, reduction } from "../unrolled/dense.ts";
 import { MOST_STEPS, type RecordProgram } from "../unrolled/program.ts";
-import type { DeviceTriangular } from "./arena.ts";
-import { DeviceArena, type DeviceMap, type DeviceReals, type DeviceSparse, LOOP_BUDGET } from "./arena.ts";
+import {
+  DeviceArena,
+  type DeviceMap,
+  type DeviceReals,
+  type DeviceSparse,
+  type DeviceTriangular,
+  LOOP_BUDGET,
+} from "./arena.ts";
 import { groupOutputs, paddedLength, separate } from "./layouts.ts";
 import { BufferPool } from "./pool.ts";
 import { CommandQueue, type Dispatch, GROUP } from "./queue.ts";
@@ -144,8 +151,7 @@ export class GpuBackend implements Backend {
   }
 
   solvePatches({ degree, count, heads, corners }: FanData, mass: Reals, loads: Reals, spokes: Reals, out: Reals): void {
-    let longest = 0;
-    for (let fan = 0; fan < count; fan++) longest = Math.max(longest, (heads[fan + 1] >> 3) - (heads[fan] >> 3));
+    const longest = longestFan({ count, heads });
     const size = 3 * degree + 1;
     const spokeCost = 4 * degree ** 3 + 30 * degree ** 2 + 50;
     const span = Math.max(1, Math.floor(LOOP_BUDGET / spokeCost));
