@@ -58,3 +58,11 @@ export function onlyFile(command: string, files: readonly string[], kind: string
     `${command} takes one ${kind} file, and was given ${files.length}. Try: equiflux ${command} ${kind === "mesh" ? "MESH" : "PROBLEM.json"}`,
   );
 }
+
+/** The names that were given, or without any all that are known. */
+export function chosenNames(given: readonly string[], known: readonly string[], kind: string): readonly string[] {
+  const stranger = given.find((name) => !known.includes(name));
+  if (stranger !== undefined)
+    throw new InputError(`there is no ${kind} ${JSON.stringify(stranger)}. They are ${showList(known)}.`);
+  return given.length > 0 ? given : known;
+}

@@ -1,8 +1,7 @@
 // equiflux certify
 
 import { InputError } from "../errors.ts";
-import { readSolution } from "../io/solution/read.ts";
-import { inFile, loadProblem, solutionFiles } from "../node/files.ts";
+import { inFile, loadProblem, solutionWithPaths } from "../node/files.ts";
 import { certify, checkCertifiable } from "../problem/certify.ts";
 import { onlyFile, override, readArguments } from "./arguments.ts";
 import { RUN_FLAGS, runJob } from "./job.ts";
@@ -22,14 +21,10 @@ export async function certifyCommand(args: string[]): Promise<number> {
   } catch (error) {
     throw inFile(file, error);
   }
-  const parts = solutionFiles(name);
-  const solution = readSolution(
-    parts.flatMap(({ bytes }) => (bytes ? [bytes] : [])),
-    { field: values.field, name },
-  );
+  const { solution, paths } = solutionWithPaths(name, values.field);
   const result = await runJob(values, {
     file,
-    inputs: parts.map(({ path }) => path),
+    inputs: paths,
     problem,
     work: (options) => certify(problem, solution, options),
     row: (number, step) => tableRow(number, step, {}),

@@ -19,7 +19,7 @@ import type { Result } from "../problem/result.ts";
 import { isWellFormed } from "../problem/schema.ts";
 import { solve, withBackend } from "../problem/solve.ts";
 import { onlyFile, override, readArguments } from "./arguments.ts";
-import { alignRows, fieldErrors, print } from "./report.ts";
+import { alignRows, fieldErrors, print, printJson } from "./report.ts";
 
 const FLAGS = {
   json: "boolean",
@@ -34,19 +34,20 @@ const FLAGS = {
 
 type Results = Readonly<Record<string, Result>>;
 
-function courses(results: Results): Course[] {
-  return Object.entries(results).map(([name, { steps }]) => {
-    let seconds = 0;
-    const points = steps.map((step) => {
-      // Measuring the true error is no part of a method.
-      seconds += step.seconds.total - step.seconds.error;
-      return { dofs: step.spaceTimeDofs ?? step.dofs, seconds, bound: step.estimate };
-    });
-    return {
-      name: steps.every(({ upperBound }) => upperBound !== null) ? name : `${name} (an estimate, not guaranteed)`,
-      points,
-    };
+function pointsOf({ steps }: Result): Course["points"] {
+  let seconds = 0;
+  return steps.map((step) => {
+    // Measuring the true error is no part of a method.
+    seconds += step.seconds.total - step.seconds.error;
+    return { dofs: step.spaceTimeDofs ?? step.dofs, seconds, bound: step.estimate };
   });
+}
+
+function courses(results: Results): Course[] {
+  return Object.entries(results).map(([name, result]) => ({
+    name: result.steps.every(({ upperBound }) => upperBound !== null) ? name : `${name} (an estimate, not guaranteed)`,
+    points: pointsOf(result),
+  }));
 }
 
 const WRITERS: Readonly<Record<string, (results: Results) => string>> = {
@@ -54,9 +55,9 @@ const WRITERS: Readonly<Record<string, (results: Results) => string>> = {
   ".csv": (results) =>
     writeCsv([
       ["method", "step", "dofs", "seconds", "estimate", "lowerBound", "upperBound", "error"],
-      ...Object.entries(results).flatMap(([name, { steps }], run) => {
-        const { points } = courses(results)[run];
-        return steps.map(({ dofs, estimate, lowerBound, upperBound, error }, k) => [
+      ...Object.entries(results).flatMap(([name, result]) => {
+        const points = pointsOf(result);
+        return result.steps.map(({ dofs, estimate, lowerBound, upperBound, error }, k) => [
           name,
           k + 1,
           dofs,
@@ -73,10 +74,7 @@ const WRITERS: Readonly<Record<string, (results: Results) => string>> = {
 /** Estimators get their own figure, and their own time. */
 function table(results: Results, showsEstimates: boolean): string {
   const rows = Object.entries(results).map(
-    (
-      [name, { degree, steps, dofs, lowerBound, upperBound, estimate, error, stressError, pressureError, norm }],
-      run,
-    ) => ({
+    ([name, { degree, steps, dofs, lowerBound, upperBound, estimate, error, stressError, pressureError, norm }]) => ({
       [showsEstimates ? "run" : "method"]: name,
       degree,
       steps: steps.length,
@@ -87,7 +85,7 @@ function table(results: Results, showsEstimates: boolean): string {
       relative: norm > 0 ? showUpper(estimate / norm, 3) : "-",
       ...(error === null ? {} : { "true error": error.toExponential(3), "over error": (estimate / error).toFixed(2) }),
       ...fieldErrors({ stressError, pressureError }),
-      seconds: (courses(results)[run].points.at(-1)?.seconds ?? 0).toFixed(2),
+      seconds: (pointsOf(results[name]).at(-1)?.seconds ?? 0).toFixed(2),
       ...(showsEstimates && {
         estimating: sum(steps.map(({ seconds }) => seconds.estimate + seconds.lowerBound)).toFixed(2),
       }),
@@ -218,7 +216,7 @@ function deliver(results: Results, asJson: boolean, paths: readonly string[], sh
     const names = Object.keys(results).filter((name) => results[name].notes.includes(note));
     return `Note${names.length < Object.keys(results).length ? ` on ${names.join(", ")}` : ""}: ${note}`;
   });
-  if (asJson) process.stdout.write(`${JSON.stringify(results, null, 2)}\n`);
+  if (asJson) printJson(results);
   print(asJson ? process.stderr : process.stdout, [table(results, showsEstimates), ...said].join("\n"));
   for (const path of paths) {
     writeAtomically(path, WRITERS[extname(path).toLowerCase()](results));

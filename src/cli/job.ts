@@ -8,7 +8,7 @@ import type { Result, Step } from "../problem/result.ts";
 import { type SolveOptions, withBackend } from "../problem/solve.ts";
 import type { FlagValues } from "./arguments.ts";
 import { prepareOutputs } from "./outputs.ts";
-import { print } from "./report.ts";
+import { print, printJson } from "./report.ts";
 
 export const RUN_FLAGS = {
   json: "boolean",
@@ -41,7 +41,7 @@ export async function runJob(
     problem.time?.end,
   );
   const deliver = (result: Result): void => {
-    if (values.json) process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
+    if (values.json) printJson(result);
     print(values.json ? process.stderr : process.stdout, summary(result));
     write(result);
   };

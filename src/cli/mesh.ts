@@ -7,7 +7,7 @@ import { showCount } from "../io/text.ts";
 import { meshFile } from "../node/files.ts";
 import { showTag } from "../problem/tags.ts";
 import { onlyFile, readArguments } from "./arguments.ts";
-import { print } from "./report.ts";
+import { print, printJson } from "./report.ts";
 
 const SHAPES = { triangle: "triangles", quad: "quadrilaterals", tetrahedron: "tetrahedra" } as const;
 
@@ -36,7 +36,7 @@ export async function meshCommand(args: string[]): Promise<number> {
   const { values, files } = readArguments("mesh", args, { json: "boolean" });
   const file = onlyFile("mesh", files, "mesh");
   const facts = describeMesh(...meshFile(file));
-  if (values.json) process.stdout.write(`${JSON.stringify(facts, null, 2)}\n`);
+  if (values.json) printJson(facts);
   else print(process.stdout, report(file, facts).join("\n"));
   return 0;
 }

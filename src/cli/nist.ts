@@ -1,13 +1,13 @@
 // equiflux nist
 
 import type { BackendChoice } from "../backend/select.ts";
-import { InputError, showList, showLower, showUpper } from "../errors.ts";
+import { showLower, showUpper } from "../errors.ts";
 import { nistProblems } from "../problem/nist.ts";
 import type { Problem } from "../problem/problem.ts";
 import type { Result } from "../problem/result.ts";
 import { solve, withBackend } from "../problem/solve.ts";
-import { override, readArguments } from "./arguments.ts";
-import { print } from "./report.ts";
+import { chosenNames, override, readArguments } from "./arguments.ts";
+import { print, printJson } from "./report.ts";
 
 const FLAGS = {
   json: "boolean",
@@ -40,11 +40,7 @@ function figures({ steps, dofs, degree, lowerBound, error, upperBound, norm }: R
 export async function nistCommand(args: string[]): Promise<number> {
   const { values, files: given } = readArguments("nist", args, FLAGS);
   const problems = nistProblems();
-  const stranger = given.find((name) => !Object.hasOwn(problems, name));
-  if (stranger !== undefined)
-    throw new InputError(
-      `there is no problem ${JSON.stringify(stranger)}. They are ${showList(Object.keys(problems))}.`,
-    );
+  const names = chosenNames(given, Object.keys(problems), "problem");
   const changes = {
     ...override({}, "method", values.method),
     ...override({}, "hpStrategy", values.strategy, "strategy"),
@@ -60,7 +56,7 @@ export async function nistCommand(args: string[]): Promise<number> {
   const results: Record<string, Result> = {};
   await withBackend({ backend: values.backend as BackendChoice | undefined }, async (backend) => {
     print(table, `Backend: ${backend.name} (${backend.description})\n${row("problem", HEADER)}`);
-    for (const name of given.length > 0 ? given : Object.keys(problems)) {
+    for (const name of names) {
       results[name] = await solve({ ...problems[name], ...changes, ...pointsOf(name) }, { backend });
       print(
         table,
@@ -68,6 +64,6 @@ export async function nistCommand(args: string[]): Promise<number> {
       );
     }
   });
-  if (values.json) process.stdout.write(`${JSON.stringify(results, null, 2)}\n`);
+  if (values.json) printJson(results);
   return Object.values(results).every(({ converged, upperBound }) => converged && upperBound !== null) ? 0 : 3;
 }

@@ -7,8 +7,7 @@ import { checkOutput, writeAtomically } from "../node/files.ts";
 import type { Result } from "../problem/result.ts";
 import type { Solution } from "../problem/solution.ts";
 import { print } from "./report.ts";
-import type { Series } from "./series.ts";
-import { openSeries } from "./series.ts";
+import { openSeries, type Series } from "./series.ts";
 
 type Writers = Readonly<Record<string, (result: Result) => Uint8Array | string>>;
 

@@ -1,12 +1,11 @@
 // equiflux papers
 
 import type { BackendChoice } from "../backend/select.ts";
-import { InputError, showList } from "../errors.ts";
 import { PAPERS } from "../problem/papers/index.ts";
 import type { Experiment } from "../problem/papers/paper.ts";
 import { solve, withBackend } from "../problem/solve.ts";
-import { readArguments } from "./arguments.ts";
-import { alignRows, print } from "./report.ts";
+import { chosenNames, readArguments } from "./arguments.ts";
+import { alignRows, print, printJson } from "./report.ts";
 
 function show(value: string | number | null): string {
   if (typeof value !== "number") return value ?? "-";
@@ -21,14 +20,12 @@ function show(value: string | number | null): string {
 
 export async function papersCommand(args: string[]): Promise<number> {
   const { values, files: given } = readArguments("papers", args, { json: "boolean", backend: "string" });
-  const stranger = given.find((name) => !Object.hasOwn(PAPERS, name));
-  if (stranger !== undefined)
-    throw new InputError(`there is no paper ${JSON.stringify(stranger)}. They are ${showList(Object.keys(PAPERS))}.`);
+  const names = chosenNames(given, Object.keys(PAPERS), "paper");
   const out = values.json ? process.stderr : process.stdout;
   const found: Record<string, Experiment[]> = {};
   await withBackend({ backend: values.backend as BackendChoice | undefined }, async (backend) => {
     print(out, `Backend: ${backend.name} (${backend.description})`);
-    for (const name of given.length > 0 ? given : Object.keys(PAPERS)) {
+    for (const name of names) {
       found[name] = [];
       print(out, `\n${PAPERS[name].title}`);
       for await (const experiment of PAPERS[name].repeat((problem) => solve(problem, { backend }), backend)) {
@@ -41,6 +38,6 @@ export async function papersCommand(args: string[]): Promise<number> {
       }
     }
   });
-  if (values.json) process.stdout.write(`${JSON.stringify(found, null, 2)}\n`);
+  if (values.json) printJson(found);
   return 0;
 }

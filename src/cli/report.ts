@@ -97,6 +97,11 @@ export function print(stream: NodeJS.WriteStream, text: string): void {
   stream.write(`${text.replace(/[^\P{Cc}\n]/gu, "?")}\n`);
 }
 
+/** The one document of --json. */
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+}
+
 /** A table with the keys as its headings, and the first column to the left. */
 export function alignRows(rows: readonly Readonly<Record<string, string | number>>[]): string {
   const lines = [Object.keys(rows[0]), ...rows.map((row) => Object.values(row).map(String))];

@@ -64,7 +64,7 @@ export function loadMesh(path: string): Mesh {
 }
 
 /** The files that hold a solution: the one that is named, or those that a .pvd or .pvtu file leads to. */
-export function solutionFiles(path: string, depth: number = 0): { path: string; bytes: Uint8Array | null }[] {
+function solutionFiles(path: string, depth: number = 0): { path: string; bytes: Uint8Array | null }[] {
   const bytes = readBytes(path, "the solution file", "Check the path.", MOST_BYTES);
   const named = depth < 2 ? filesNamedIn(plainBytes(bytes), path) : null;
   if (!named) return [{ path, bytes }];
@@ -74,11 +74,15 @@ export function solutionFiles(path: string, depth: number = 0): { path: string; 
   ];
 }
 
+/** A solution, and the paths of all the files that were read for it. */
+export function solutionWithPaths(path: string, field?: string): { solution: GivenSolution; paths: string[] } {
+  const files = solutionFiles(path);
+  const pieces = files.flatMap(({ bytes }) => (bytes ? [bytes] : []));
+  return { solution: readSolution(pieces, { field, name: path }), paths: files.map((file) => file.path) };
+}
+
 export function loadSolution(path: string, field?: string): GivenSolution {
-  return readSolution(
-    solutionFiles(path).flatMap(({ bytes }) => (bytes ? [bytes] : [])),
-    { field, name: path },
-  );
+  return solutionWithPaths(path, field).solution;
 }
 
 /** Puts the name of a problem file before the message of bad input. */
