@@ -20,7 +20,7 @@ import { isSplit, MechanicalSystem } from "./system.ts";
 import { dilationOf, energySquares, inPlane, stressOf, tracesOf } from "./tensors.ts";
 
 /** How far one correction in 32 bits is trusted. Slender bodies lose digits to their rotation. */
-const REACH = 1e-4;
+const REACH = 2e-5;
 
 /** Modes on each cell, in the complex's order of vertices. A tensor has xx, xy, yx and yy. */
 export interface State {
